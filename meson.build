@@ -1,0 +1,23 @@
+project('rtugate', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['c_std=gnu17', 'warning_level=2', 'buildtype=debugoptimized'])
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64',
+  '-DRTUGATE_VERSION="@0@"'.format(meson.project_version()),
+  '-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla',
+  language: 'c')
+
+libm = cc.find_library('m')
+threads = dependency('threads')
+libmodbus = dependency('libmodbus', include_type: 'system')
+libmosquitto = dependency('libmosquitto', include_type: 'system')
+libsystemd = dependency('libsystemd', include_type: 'system')
+libyaml = dependency('yaml-0.1', include_type: 'system')
+jsonc = dependency('json-c', include_type: 'system')
+sqlite = dependency('sqlite3', include_type: 'system')
+
+subdir('src')

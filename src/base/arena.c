@@ -1,0 +1,83 @@
+#include "base/arena.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#define CHUNK_SIZE ((size_t)32 * 1024)
+#define ALIGNMENT ((size_t)8)
+
+struct arena_chunk {
+    struct arena_chunk *next;
+    size_t used, size;
+    _Alignas(ALIGNMENT) char bytes[];
+};
+
+void *arena_alloc(struct arena *arena, size_t count, size_t size)
+{
+    size_t wanted;
+
+    if (__builtin_mul_overflow(count, size, &wanted) || wanted > SIZE_MAX / 2)
+        abort();
+    wanted = (wanted + ALIGNMENT - 1) & ~(ALIGNMENT - 1);
+
+    struct arena_chunk *chunk = arena->chunks;
+    if (!chunk || chunk->size - chunk->used < wanted) {
+        /* A large piece gets a chunk of its own, behind the one that is being filled. */
+        bool large = wanted > CHUNK_SIZE / 8;
+        struct arena_chunk **place = large && chunk ? &chunk->next : &arena->chunks;
+        size_t room = large ? wanted : CHUNK_SIZE;
+
+        chunk = xalloc(1, sizeof(*chunk) + room);
+        chunk->size = room;
+        chunk->next = *place;
+        *place = chunk;
+        arena->size += room;
+    }
+    chunk->used += wanted;
+    return chunk->bytes + chunk->used - wanted;
+}
+
+char *arena_strndup(struct arena *arena, const char *text, size_t length)
+{
+    return memcpy(arena_alloc(arena, length + 1, 1), text, length);
+}
+
+char *arena_strdup(struct arena *arena, const char *text)
+{
+    return arena_strndup(arena, text, strlen(text));
+}
+
+char *arena_printf(struct arena *arena, const char *format, ...)
+{
+    va_list args;
+
+    va_start(args, format);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, args) + 1;
+    va_end(args);
+
+    char *text = arena_alloc(arena, size, 1);
+    va_start(args, format);
+    vsnprintf(text, size, format, args);
+    va_end(args);
+    return text;
+}
+
+void *arena_grow(struct arena *arena, void *items, size_t count, size_t size)
+{
+    /* The capacity is the next power of two, so it need not be stored. */
+    if (count & (count - 1))
+        return items;
+
+    void *grown = arena_alloc(arena, MAX(2 * count, 1), size);
+    return count ? memcpy(grown, items, count * size) : grown;
+}
+
+void arena_free(struct arena *arena)
+{
+    while (arena->chunks) {
+        struct arena_chunk *chunk = arena->chunks;
+        arena->chunks = chunk->next;
+        free(chunk);
+    }
+    arena->size = 0;
+}

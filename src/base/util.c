@@ -1,0 +1,68 @@
+#include "base/util.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+static void *checked(void *memory)
+{
+    if (!memory) {
+        fputs("out of memory\n", stderr);
+        abort();
+    }
+    return memory;
+}
+
+void *xalloc(size_t count, size_t size)
+{
+    return checked(calloc(MAX(count, 1), size));
+}
+
+void *xresize(void *memory, size_t count, size_t size)
+{
+    return checked(reallocarray(memory, MAX(count, 1), size));
+}
+
+char *xstrdup(const char *text)
+{
+    return checked(strdup(text));
+}
+
+char *xprintf(const char *format, ...)
+{
+    char *text;
+    va_list args;
+
+    va_start(args, format);
+    int length = vasprintf(&text, format, args);
+    va_end(args);
+    return checked(length < 0 ? NULL : text);
+}
+
+static usec_t read_clock(clockid_t id)
+{
+    struct timespec now;
+
+    clock_gettime(id, &now);
+    return (usec_t)now.tv_sec * SEC + now.tv_nsec / 1000;
+}
+
+usec_t monotonic_us(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+usec_t wall_clock_us(void)
+{
+    return read_clock(CLOCK_REALTIME);
+}
+
+bool error_set(struct error *error, const char *format, ...)
+{
+    va_list args;
+
+    va_start(args, format);
+    vsnprintf(error->text, sizeof(error->text), format, args);
+    va_end(args);
+    return false;
+}

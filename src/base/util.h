@@ -1,0 +1,53 @@
+/* What every file needs: time units, small macros, and allocation that cannot fail. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Microseconds: a span, or an instant on the monotonic clock. 64 bits on every machine. */
+typedef int64_t usec_t;
+
+#define MSEC INT64_C(1000)
+#define SEC INT64_C(1000000)
+#define USEC_NEVER INT64_MAX
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
+#define PRINTF(format_at, args_at) __attribute__((format(printf, format_at, args_at)))
+#define CLEANUP(function) __attribute__((cleanup(function)))
+#define AUTO_FREE CLEANUP(free_indirect)
+
+static inline void free_indirect(void *pointer)
+{
+    free(*(void **)pointer);
+}
+
+static inline bool streq(const char *a, const char *b)
+{
+    return strcmp(a, b) == 0;
+}
+
+/* Every queue and buffer has a limit, so a failed allocation means that the machine is in
+ * trouble. These abort, and the service manager starts us anew. xalloc() zeroes. */
+void *xalloc(size_t count, size_t size) __attribute__((returns_nonnull));
+void *xresize(void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
+char *xstrdup(const char *text) __attribute__((returns_nonnull));
+char *xprintf(const char *format, ...) PRINTF(1, 2) __attribute__((returns_nonnull));
+
+usec_t monotonic_us(void);
+/* Since 1970, UTC. It may jump: use it to label things, never to schedule them. */
+usec_t wall_clock_us(void);
+
+/* Why something failed, in words for the user. */
+struct error {
+    char text[768];
+};
+
+/* Returns false, so that a caller can explain and fail in one statement. */
+bool error_set(struct error *error, const char *format, ...) PRINTF(2, 3);

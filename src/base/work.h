@@ -1,0 +1,20 @@
+/* What must block runs on a thread of its own, which reports through an eventfd.
+ *
+ * From work_start() until `done` is called, `data` belongs to that thread. It touches nothing
+ * else, so there are no locks. */
+#pragma once
+
+#include "base/loop.h"
+
+struct work;
+
+/* Calls run(data) on a new thread, then done(data) from the loop; by then the handle is gone.
+ * Returns NULL, with errno set, if the thread cannot be started. */
+struct work *work_start(struct loop *loop, void (*run)(void *data), void (*done)(void *data),
+                        void *data);
+
+/* Gives up on it: `done` is not called, and discard(data) is, on either thread, once `run` ends. */
+void work_abandon(struct work *work, void (*discard)(void *data));
+
+/* For shutdown: blocks until `run` has ended and calls `done`. False if `limit_us` passes first. */
+bool work_finish(struct work *work, usec_t limit_us);

@@ -1,0 +1,30 @@
+#include "wire/mbap.h"
+
+int mbap_decode(const uint8_t *bytes, size_t length, struct mbap *message)
+{
+    if (length >= 4 && get_be16(bytes + 2) != 0)
+        return -1;
+    if (length < 6)
+        return 0;
+
+    /* The length field counts the unit id too. */
+    size_t following = get_be16(bytes + 4);
+    if (following < 2 || following > PDU_MAX + 1)
+        return -1;
+    if (length < 6 + following)
+        return 0;
+    message->transaction = get_be16(bytes);
+    message->unit = bytes[6];
+    pdu_set(&message->pdu, bytes + MBAP_HEADER, following - 1);
+    return (int)(6 + following);
+}
+
+size_t mbap_encode(uint16_t transaction, uint8_t unit, const struct pdu *pdu, uint8_t *out)
+{
+    put_be16(out, transaction);
+    put_be16(out + 2, 0);
+    put_be16(out + 4, pdu->length + 1U);
+    out[6] = unit;
+    memcpy(out + MBAP_HEADER, pdu->bytes, pdu->length);
+    return MBAP_HEADER + (size_t)pdu->length;
+}

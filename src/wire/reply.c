@@ -1,0 +1,124 @@
+#include "wire/reply.h"
+
+void reply_begin(struct reply_search *search, const struct framing *framing, uint8_t address,
+                 const struct pdu *request, enum echo echo)
+{
+    search->framing = framing;
+    search->request = (struct frame){address, *request};
+    search->sent_length = framing_encode(framing, &search->request, search->sent);
+    search->echo = echo;
+    search->held_length = 0;
+    search->echoed = false;
+    search->faults = (struct reply_faults){0};
+}
+
+/* Whether the request's own bytes would be taken for its reply. */
+static bool echo_passes_for_reply(const struct reply_search *search)
+{
+    struct received own = {search->sent, search->sent_length, true};
+    struct frame frame;
+    size_t size;
+
+    return framing_cut(search->framing, &search->request, own, &frame, &size) == CUT_FRAME &&
+           pdu_answers(&search->request.pdu, &frame.pdu);
+}
+
+static enum cut cut_echo(const struct reply_search *search, struct received in)
+{
+    if (search->echoed || memcmp(in.bytes, search->sent, MIN(in.length, search->sent_length)) != 0)
+        return CUT_NOISE;
+    if (search->echo != ECHO_PRESENT &&
+        (search->echo == ECHO_ABSENT || pdu_reply_repeats(&search->request.pdu)) &&
+        echo_passes_for_reply(search))
+        return CUT_NOISE;
+    if (in.length >= search->sent_length)
+        return CUT_FRAME;
+    return in.ended ? CUT_NOISE : CUT_MORE;
+}
+
+/* Judges what starts `in`. Returns the bytes that it took, or 0 if it needs more. */
+static size_t step(struct reply_search *search, struct received in, bool *found)
+{
+    struct frame *frame = &search->reply;
+    enum cut cut = cut_echo(search, in);
+    size_t size;
+
+    if (cut == CUT_FRAME) {
+        search->echoed = true;
+        return search->sent_length;
+    }
+    if (cut == CUT_NOISE)
+        cut = framing_cut(search->framing, &search->request, in, frame, &size);
+
+    switch (cut) {
+    case CUT_MORE:
+        return 0;
+    case CUT_BAD:
+        search->faults.damaged++;
+        return 1;
+    case CUT_NOISE:
+        search->faults.noise++;
+        return 1;
+    case CUT_FRAME:
+        break;
+    }
+
+    /* Behind a damaged echo, a frame that cannot be an echo itself is still the reply. */
+    bool too_early = search->echo == ECHO_PRESENT && !search->echoed &&
+                     pdu_equal(&frame->pdu, &search->request.pdu) && echo_passes_for_reply(search);
+    if (frame->address != search->request.address)
+        search->faults.foreign++;
+    else if (too_early || !pdu_answers(&search->request.pdu, &frame->pdu))
+        search->faults.misfit++;
+    else
+        *found = true;
+    return size;
+}
+
+static bool scan(struct reply_search *search, bool ended)
+{
+    struct received in = {search->held, search->held_length, ended};
+    bool found = false;
+
+    for (size_t taken; !found && in.length > 0 && (taken = step(search, in, &found)) > 0;) {
+        in.bytes += taken;
+        in.length -= taken;
+    }
+    memmove(search->held, in.bytes, in.length);
+    search->held_length = found ? 0 : in.length;
+    if (found)
+        search->faults.noise += (unsigned)in.length;
+    return found;
+}
+
+bool reply_feed(struct reply_search *search, const uint8_t *bytes, size_t length)
+{
+    while (length > 0) {
+        size_t piece = MIN(length, sizeof(search->held) - search->held_length);
+
+        memcpy(search->held + search->held_length, bytes, piece);
+        search->held_length += piece;
+        bytes += piece;
+        length -= piece;
+        if (scan(search, false)) {
+            search->faults.noise += (unsigned)length;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool reply_pause(struct reply_search *search)
+{
+    struct reply_search trial = *search;
+
+    if (!scan(&trial, true))
+        return false;
+    *search = trial;
+    return true;
+}
+
+void reply_abandon(struct reply_search *search)
+{
+    scan(search, true);
+}

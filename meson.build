@@ -11,6 +11,10 @@ add_project_arguments(
   '-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla',
   language: 'c')
 
+if get_option('b_sanitize') != 'none'
+  add_project_arguments('-fno-sanitize-recover=all', language: 'c')
+endif
+
 libm = cc.find_library('m')
 threads = dependency('threads')
 libmodbus = dependency('libmodbus', include_type: 'system')

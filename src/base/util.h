@@ -6,6 +6,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h> /* MIN and MAX */
 
 /* Microseconds: a span, or an instant on the monotonic clock. 64 bits on every machine. */
 typedef int64_t usec_t;
@@ -15,8 +16,6 @@ typedef int64_t usec_t;
 #define USEC_NEVER INT64_MAX
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
 #define PRINTF(format_at, args_at) __attribute__((format(printf, format_at, args_at)))

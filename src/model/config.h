@@ -1,0 +1,102 @@
+/* The config file, checked whole and with every default filled in. It never changes once loaded,
+ * and owns all that it points to. docs/configuration.md describes the keys. */
+#pragma once
+
+#include "base/net.h"
+#include "model/profile.h"
+#include "wire/framing.h"
+
+#define CONFIG_DEFAULT_PATH "/etc/rtugate/rtugate.yaml"
+#define CONFIG_BUSES_MAX 256
+#define CONFIG_DEVICES_MAX 8192
+#define CONFIG_POINTS_MAX 250000
+#define UNIT_NONE (-1)
+
+struct line_settings {
+    unsigned baud;
+    unsigned data_bits, stop_bits;
+    char parity; /* 'N', 'E' or 'O' */
+};
+
+/* "8N1" and its like; leaves the baud rate. */
+bool line_parse_format(const char *text, struct line_settings *line);
+
+/* How long `count` characters take on the wire, rounded up. */
+static inline usec_t line_time_us(const struct line_settings *line, size_t count)
+{
+    usec_t bits = 1 + line->data_bits + (line->parity != 'N') + line->stop_bits;
+
+    return ((usec_t)count * bits * SEC + line->baud - 1) / line->baud;
+}
+
+/* Modbus over Serial Line V1.02, 2.5.1.1: 3.5 characters, and 1.75 ms above 19200 baud. */
+static inline usec_t line_silence_us(const struct line_settings *line)
+{
+    return line->baud > 19200 ? 1750 : (line_time_us(line, 7) + 1) / 2;
+}
+
+struct bus_config {
+    const char *name, *port;
+    struct line_settings line;
+    struct framing framing;
+    usec_t timeout_us; /* 0 leaves it to each device's profile */
+    unsigned retries;
+    bool echo, rs485, broadcast;
+};
+
+struct device_config {
+    const char *name;
+    const struct bus_config *bus;
+    uint8_t address;
+    int unit_id; /* or UNIT_NONE */
+    usec_t interval_us, settings_interval_us, max_age_us, timeout_us;
+    bool writable;
+    struct profile profile;
+};
+
+struct access_list {
+    bool everyone;
+    struct subnet *subnets;
+    size_t count;
+};
+
+struct tcp_config {
+    struct endpoint listen;
+    struct access_list allow, allow_write;
+    size_t max_clients;
+};
+
+struct mqtt_config {
+    const char *host, *prefix, *client_id;
+    const char *username, *password_file;       /* may be NULL */
+    const char *ca_file, *cert_file, *key_file; /* may be NULL */
+    bool tls;
+    uint16_t port;
+    int qos;
+    usec_t heartbeat_us, keepalive_us;
+    bool point_topics;
+    uint64_t spool_bytes;
+};
+
+/* Something that is allowed, but is likely a mistake. */
+struct note {
+    const char *text; /* "FILE:LINE:COLUMN: what" */
+};
+
+struct config {
+    struct arena arena;
+    const char *gateway;
+    const char *state_dir; /* NULL if none is given and none can be found */
+    struct bus_config *buses;
+    struct device_config *devices;
+    struct note *notes;
+    size_t bus_count, device_count, note_count;
+    const struct tcp_config *tcp;   /* NULL when off */
+    const struct mqtt_config *mqtt; /* NULL when off */
+};
+
+/* Each returns NULL on a bad config, with "FILE:LINE:COLUMN: what; what to do" in `error`.
+ * config_parse() takes the contents that a file at `path` would have. */
+struct config *config_load(const char *path, struct error *error);
+struct config *config_parse(const char *path, const char *text, size_t length, struct error *error);
+void config_free(struct config *config);

@@ -1,0 +1,60 @@
+/* Private to the loader: how its files call each other. */
+#pragma once
+
+#include "model/reader.h"
+
+#define INTERVAL_MAX_US (86400 * SEC)
+#define TIMEOUT_MAX_US (60 * SEC)
+
+/* Names for constants (parameters, a `for` counter) and for the expressions under `let`. */
+struct bindings {
+    struct scope scope;
+    struct reader *reader;
+    const struct scope *inside; /* where the expressions under `let` look up their own names */
+    struct binding {
+        const char *name;
+        struct symbol symbol;
+        const struct node *node; /* parsed when it is first used */
+        bool parsing;
+    } * items;
+    size_t count;
+};
+
+/* A device's profile while it is being read. */
+struct draft {
+    struct reader *reader;
+    struct device_config *device;
+    struct profile *profile;
+    const struct node *entry; /* the device's, in the config */
+    const struct node *root;  /* the profile's; NULL if it has none */
+    struct scope points;      /* the innermost scope: points, then `let`, then parameters */
+    bool swap_bytes;
+};
+
+/* load_names.c */
+struct bindings *bindings_new(struct reader *reader, const struct scope *outer);
+void bindings_add(struct bindings *bindings, const char *name, struct decimal value,
+                  const struct labels *labels);
+void bindings_add_lets(struct bindings *bindings, const struct node *lets,
+                       const struct scope *inside);
+struct bindings *load_params(struct draft *draft);
+
+/* load_point.c. A point is read in two goes, since its expressions may name later points. */
+void load_layout(struct draft *draft, const struct node *node, const struct scope *scope,
+                 struct point *point);
+void load_meaning(struct draft *draft, const struct node *node, const struct scope *scope,
+                  struct point *point);
+void load_look(struct draft *draft, const struct node *node, struct point *point);
+
+/* load_points.c */
+void load_points(struct draft *draft);
+
+/* load_command.c */
+void load_commands(struct draft *draft);
+
+/* load_profile.c. Returns a hash of the profile's text. */
+uint64_t load_profile(struct reader *reader, const struct node *entry,
+                      struct device_config *device);
+
+/* load_faces.c */
+void load_faces(struct reader *reader, const struct node *root);

@@ -1,0 +1,100 @@
+/* A point: where one value lies in a device's registers, and what its bits mean. Points are made
+ * when a profile is loaded and never change. The arguments of a command and the fields of its
+ * reads and writes are points too. */
+#pragma once
+
+#include "model/expr.h"
+#include "wire/pdu.h"
+
+#define POINT_WORDS_MAX 64
+
+enum type {
+    TYPE_U16,
+    TYPE_I16,
+    TYPE_U32,
+    TYPE_I32,
+    TYPE_U48,
+    TYPE_I48,
+    TYPE_U64,
+    TYPE_I64,
+    TYPE_F32,
+    TYPE_F64,
+    TYPE_BOOL,
+    TYPE_BCD,
+    TYPE_STRING,
+};
+
+/* The bits of `order`: abcd is neither, dcba is both. */
+enum { ORDER_SWAP_WORDS = 1, ORDER_SWAP_BYTES = 2 };
+
+enum group { GROUP_LIVE, GROUP_SETTINGS, GROUP_COUNT };
+
+/* How a value looks to the user. Inside, all but a string are numbers. */
+enum look {
+    LOOK_NUMBER,
+    LOOK_BOOL,
+    LOOK_ENUM,
+    LOOK_STRING,
+    LOOK_DATE,  /* seconds since 2000 as "2012-04-26T19:53:35" */
+    LOOK_CLOCK, /* the digits 130 as "01:30" */
+};
+
+/* By the enums above, each ending in NULL. */
+extern const char *const type_names[];
+extern const char *const group_names[];
+
+/* A condition that makes the value null. */
+struct quality_rule {
+    const char *quality;
+    const struct expr *when;
+};
+
+struct point {
+    const char *name;
+    const char *description, *unit, *assumed; /* each may be NULL */
+    const struct point *unit_from;            /* an enum whose label is the unit, or NULL */
+
+    struct span span;
+    enum type type;
+    enum look look;
+    enum group group;
+    enum rounding rounding; /* of what is written */
+    uint8_t order;
+    uint8_t first_bit, bit_count; /* no bit field if the count is 0 */
+    int8_t decimals;              /* to round to, or -1 */
+    bool readable, writable;
+    bool eeprom;   /* writes wear it out */
+    bool whole;    /* takes no fractions */
+    bool optional; /* an argument that may be left out */
+    usec_t interval_us;
+
+    /* Each of these may be NULL. */
+    const struct expr *scale, *offset, *formula, *min, *max, *deadband;
+    const struct expr *value;     /* an argument's default; what a field writes */
+    const struct labels *labels;  /* `enum` */
+    const struct labels *lookup;  /* each text is the number that its code stands for */
+    const struct labels *invalid; /* each code is a pattern of bits, each text a quality */
+    const struct quality_rule *rules;
+    size_t rule_count;
+};
+
+static inline bool type_is_signed(enum type type)
+{
+    return type <= TYPE_I64 && type % 2 == 1;
+}
+
+static inline bool type_is_float(enum type type)
+{
+    return type == TYPE_F32 || type == TYPE_F64;
+}
+
+/* The width of its raw value. Not for strings. */
+static inline unsigned point_bits(const struct point *point)
+{
+    return point->bit_count ? point->bit_count : 16U * point->span.count;
+}
+
+/* Visits the variables that decoding it needs, its unit's point among them. `points` is the array
+ * that VARIABLE_POINT counts in. */
+void point_visit(const struct point *point, const struct point *points,
+                 void (*visit)(void *context, struct variable variable), void *context);

@@ -1,0 +1,48 @@
+#include "model/profile.h"
+
+const char *const type_names[] = {"u16", "i16", "u32", "i32",  "u48", "i48",    "u64",
+                                  "i64", "f32", "f64", "bool", "bcd", "string", NULL};
+const char *const group_names[] = {"live", "settings", NULL};
+
+void point_visit(const struct point *point, const struct point *points,
+                 void (*visit)(void *context, struct variable variable), void *context)
+{
+    expr_visit(point->scale, visit, context);
+    expr_visit(point->offset, visit, context);
+    expr_visit(point->formula, visit, context);
+    for (size_t i = 0; i < point->rule_count; i++)
+        expr_visit(point->rules[i].when, visit, context);
+    if (point->unit_from)
+        visit(context, (struct variable){VARIABLE_POINT, (size_t)(point->unit_from - points)});
+}
+
+static int compare_name(const void *name, const void *item)
+{
+    return strcmp(name, (*(const struct point *const *)item)->name);
+}
+
+const struct point *profile_point(const struct profile *profile, const char *name)
+{
+    if (profile->point_count == 0)
+        return NULL;
+
+    const struct point *const *found = bsearch(name, profile->points_by_name, profile->point_count,
+                                               sizeof(struct point *), compare_name);
+    return found ? *found : NULL;
+}
+
+const struct command *profile_command(const struct profile *profile, const char *name)
+{
+    for (size_t i = 0; i < profile->command_count; i++)
+        if (streq(profile->commands[i].name, name))
+            return &profile->commands[i];
+    return NULL;
+}
+
+const char *profile_param(const struct profile *profile, const char *name)
+{
+    for (size_t i = 0; i < profile->param_count; i++)
+        if (streq(profile->params[i].name, name))
+            return profile->params[i].text;
+    return NULL;
+}

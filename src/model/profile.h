@@ -1,0 +1,59 @@
+/* All that is known of one device: its profile with its parameters filled in, and what its own
+ * entry in the config adds. It lives in the config's arena and never changes. */
+#pragma once
+
+#include "base/embedded.h"
+#include "model/command.h"
+#include "model/point.h"
+
+#define PROFILE_POINTS_MAX 4096
+
+/* Addresses that may be read, whether or not a point lies on them. */
+struct range {
+    enum table table;
+    uint16_t first, last;
+    bool whole; /* poll all of it if any of it */
+};
+
+/* At the bus's baud rate. */
+struct timing {
+    usec_t reply_us;   /* the usual delay before a reply; for the plan and the predicted load */
+    usec_t timeout_us; /* 0 if the profile does not say */
+    /* How long the whole line must have been silent before a request to this device, if the last
+     * exchange was with it, or with another. */
+    usec_t silence_us, silence_after_other_us;
+    usec_t rest_us;            /* after its reply it takes no request; others may be served */
+    usec_t after_broadcast_us; /* the same after a broadcast */
+};
+
+/* A parameter as it was set, or its default. */
+struct param {
+    const char *name, *text;
+};
+
+enum write_function { WRITE_EITHER, WRITE_SINGLE, WRITE_MULTIPLE };
+
+struct profile {
+    const char *name;        /* a built-in's name, a file as the config names it, or NULL */
+    const char *description; /* may be NULL */
+    const char *write_hint;  /* added to the message of a refused write; may be NULL */
+    struct timing timing;
+    uint16_t max_read, max_read_bits, max_write;
+    enum write_function write_function;
+    bool hears_broadcast;
+
+    struct param *params;
+    struct range *ranges;
+    struct point *points;
+    const struct point **points_by_name;
+    struct command *commands;
+    size_t param_count, range_count, point_count, command_count;
+};
+
+/* Each gives NULL if there is no such name. */
+const struct point *profile_point(const struct profile *profile, const char *name);
+const struct command *profile_command(const struct profile *profile, const char *name);
+const char *profile_param(const struct profile *profile, const char *name);
+
+/* The files of conf/profiles, compiled in and named without ".yaml". */
+extern const struct embedded builtin_profiles[];

@@ -1,0 +1,55 @@
+#include "sim/trace.h"
+
+#include <errno.h>
+
+#include "base/log.h"
+#include "sim/words.h"
+
+static void add_text(struct buf *out, const char *key, const char *text)
+{
+    buf_printf(out, ", \"%s\": ", key);
+    word_add_json(out, text);
+}
+
+static void add_hex(struct buf *out, const char *key, const uint8_t *bytes, size_t length)
+{
+    static const char digits[] = "0123456789ABCDEF";
+    char text[2 * FRAME_MAX + 1];
+
+    for (size_t i = 0; i < length; i++) {
+        text[2 * i] = digits[bytes[i] >> 4];
+        text[2 * i + 1] = digits[bytes[i] & 15];
+    }
+    text[2 * length] = '\0';
+    add_text(out, key, length > 0 ? text : NULL);
+}
+
+static double seconds(usec_t time_us)
+{
+    return (double)time_us / SEC;
+}
+
+void trace_write(FILE *file, const char *bus, const struct exchange *exchange)
+{
+    static struct log_once complaint;
+    AUTO_BUF faults = {0};
+    AUTO_BUF out = {0};
+
+    buf_printf(&out, "{\"t\": %.6f", seconds(exchange->start_us));
+    add_text(&out, "bus", bus);
+    add_text(&out, "device", exchange->station ? exchange->station->slave.config->name : NULL);
+    buf_printf(&out, ", \"gap\": %.6f", seconds(exchange->gap_us));
+    add_hex(&out, "request", exchange->bytes, exchange->size);
+    add_hex(&out, "pdu", exchange->request.pdu.bytes, exchange->request.pdu.length);
+    add_hex(&out, "reply", exchange->reply, exchange->reply_size);
+    if (exchange->reply_size > 0)
+        buf_printf(&out, ", \"reply_end\": %.6f", seconds(exchange->reply_end_us));
+    else
+        add_text(&out, "reply_end", NULL);
+    fault_describe(exchange->faults, &faults);
+    add_text(&out, "fault", exchange->faults ? buf_text(&faults) : NULL);
+    buf_puts(&out, "}\n");
+
+    if (fputs(buf_text(&out), file) == EOF || fflush(file) == EOF)
+        log_complain(&complaint, NULL, "cannot write the trace: %s", strerror(errno));
+}

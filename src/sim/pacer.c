@@ -14,7 +14,6 @@
 #define PIECES_LEAST 3
 
 struct burst {
-    struct list link;
     usec_t start_us;
     size_t length, sent;
     size_t piece; /* bytes in each; 0 for PACE_UART */
@@ -55,8 +54,8 @@ static void schedule(struct pacer *pacer)
 {
     usec_t next_us = MAX(babble_due_us(pacer), pacer->wrote_us + CHUNK_US);
 
-    LIST_FOREACH (burst, &pacer->bursts, struct burst, link)
-        next_us = MIN(next_us, wake_us(pacer, burst));
+    for (size_t i = 0; i < pacer->burst_count; i++)
+        next_us = MIN(next_us, wake_us(pacer, pacer->bursts[i]));
     timer_at(&pacer->timer, pacer->fd < 0 ? USEC_NEVER : next_us);
 }
 
@@ -66,7 +65,8 @@ static bool take_byte(struct pacer *pacer, usec_t now_us, uint8_t *byte)
     usec_t first_us = babble_due_us(pacer);
     struct burst *first = NULL;
 
-    LIST_FOREACH (burst, &pacer->bursts, struct burst, link) {
+    for (size_t i = 0; i < pacer->burst_count; i++) {
+        struct burst *burst = pacer->bursts[i];
         if (burst->sent < burst->length && due_us(pacer, burst, burst->sent) < first_us) {
             first_us = due_us(pacer, burst, burst->sent);
             first = burst;
@@ -83,13 +83,21 @@ static bool take_byte(struct pacer *pacer, usec_t now_us, uint8_t *byte)
     return true;
 }
 
-static void discard(struct pacer *pacer, struct burst *burst)
+static void free_bursts(struct pacer *pacer, bool unsent_too)
 {
-    if (burst == pacer->followed)
-        pacer->followed = NULL;
-    list_remove(&burst->link);
-    pacer->burst_count--;
-    free(burst);
+    size_t kept = 0;
+
+    for (size_t i = 0; i < pacer->burst_count; i++) {
+        struct burst *burst = pacer->bursts[i];
+        if (burst->sent < burst->length && !unsent_too) {
+            pacer->bursts[kept++] = burst;
+            continue;
+        }
+        if (burst == pacer->followed)
+            pacer->followed = NULL;
+        free(burst);
+    }
+    pacer->burst_count = kept;
 }
 
 static void write_due(void *owner)
@@ -110,9 +118,7 @@ static void write_due(void *owner)
     }
     if (followed && followed->sent > sent_before)
         pacer->progress(pacer->owner, now_us, now_us - due_us(pacer, followed, sent_before));
-    LIST_FOREACH (burst, &pacer->bursts, struct burst, link)
-        if (burst->sent == burst->length)
-            discard(pacer, burst);
+    free_bursts(pacer, false);
     schedule(pacer);
 }
 
@@ -126,7 +132,6 @@ void pacer_init(struct pacer *pacer, struct clock *clock, const struct line_sett
         .owner = owner,
         .babble_start_us = USEC_NEVER,
     };
-    list_init(&pacer->bursts);
     timer_init(&pacer->timer, clock, write_due, pacer);
 }
 
@@ -137,8 +142,7 @@ void pacer_start(struct pacer *pacer, int fd)
 
 void pacer_stop(struct pacer *pacer)
 {
-    LIST_FOREACH (burst, &pacer->bursts, struct burst, link)
-        discard(pacer, burst);
+    free_bursts(pacer, true);
     pacer->fd = -1;
     pacer->babble_start_us = USEC_NEVER;
     timer_stop(&pacer->timer);
@@ -147,10 +151,11 @@ void pacer_stop(struct pacer *pacer)
 /* What the wire brings in one period, but few enough to split even the shortest reply. */
 static size_t piece_size(const struct pacer *pacer, size_t length)
 {
-    size_t most = (size_t)(PIECE_US / line_time_us(pacer->line, 1));
-    size_t share = (length + PIECES_LEAST - 1) / PIECES_LEAST;
+    size_t size = (length + PIECES_LEAST - 1) / PIECES_LEAST;
 
-    return most > 0 ? MIN(share, most) : 0;
+    while (line_time_us(pacer->line, size) > PIECE_US)
+        size--;
+    return size;
 }
 
 usec_t pacer_send(struct pacer *pacer, const uint8_t *bytes, size_t length, usec_t start_us,
@@ -165,8 +170,7 @@ usec_t pacer_send(struct pacer *pacer, const uint8_t *bytes, size_t length, usec
     burst->length = length;
     burst->piece = pace == PACE_PIECES ? piece_size(pacer, length) : 0;
     memcpy(burst->bytes, bytes, length);
-    list_append(&pacer->bursts, &burst->link);
-    pacer->burst_count++;
+    pacer->bursts[pacer->burst_count++] = burst;
     if (follow)
         pacer->followed = burst;
     schedule(pacer);

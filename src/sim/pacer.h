@@ -3,7 +3,6 @@
  * come out interleaved. */
 #pragma once
 
-#include "base/list.h"
 #include "base/timer.h"
 #include "model/config.h"
 #include "sim/fault.h"
@@ -15,7 +14,7 @@ struct pacer {
     const struct line_settings *line;
     int fd;
     struct timer timer;
-    struct list bursts;
+    struct burst *bursts[PACER_BURSTS_MAX]; /* oldest first */
     size_t burst_count;
     usec_t wrote_us; /* just before the last write */
 

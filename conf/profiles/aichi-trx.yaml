@@ -30,7 +30,7 @@ points:
   flow: {register: 0x0200, type: i32, scale: 0.01, unit: m³/h}
   pressure: {register: 0x0202, scale: 0.1, unit: kPa}
   temperature: {register: 0x0203, type: i16, scale: 0.1, unit: °C}
-  total_forward: &total {register: 0x0204, type: u48, scale: total_scale, unit: m³}
+  total_forward: &total {register: 0x0204, type: u48, scale: total_scale, unit: m³, total: true}
   total_reverse: {<<: *total, register: 0x0207, description: A magnitude}
   total_trip: {<<: *total, register: 0x020A}
   ultrasound_fault: {register: 0x020D, type: bool}

@@ -171,7 +171,7 @@ points:
     format: date
     quality: {inactive: not clock_in_use}
     description: By the controller's clock, which has no time zone
-  move_count: {when: model != 'generic', group: settings, register: 0x8400, type: u32}
+  move_count: {when: model != 'generic', group: settings, register: 0x8400, type: u32, total: true}
   odometer: {when: model != 'generic', group: settings, register: 0x8402, type: u32, unit: m}
   clock: {<<: *seconds, when: clock_at, register: clock_at}
   clock_date: {<<: *date, when: clock_at, register: clock_at}

@@ -1,6 +1,5 @@
 #include "base/buf.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
 static void reserve(struct buf *buf, size_t more)
@@ -29,19 +28,25 @@ void buf_putc(struct buf *buf, char c)
     buf_add(buf, &c, 1);
 }
 
+void buf_vprintf(struct buf *buf, const char *format, va_list args)
+{
+    va_list again;
+
+    va_copy(again, args);
+    size_t length = (size_t)vsnprintf(NULL, 0, format, args);
+    reserve(buf, length);
+    vsnprintf(buf->data + buf->length, length + 1, format, again);
+    va_end(again);
+    buf->length += length;
+}
+
 void buf_printf(struct buf *buf, const char *format, ...)
 {
     va_list args;
 
     va_start(args, format);
-    size_t length = (size_t)vsnprintf(NULL, 0, format, args);
+    buf_vprintf(buf, format, args);
     va_end(args);
-
-    reserve(buf, length);
-    va_start(args, format);
-    vsnprintf(buf->data + buf->length, length + 1, format, args);
-    va_end(args);
-    buf->length += length;
 }
 
 void buf_join(struct buf *buf, const char *separator, const char *text)

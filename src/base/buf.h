@@ -1,6 +1,8 @@
 /* A growing run of bytes, always followed by a NUL. A zeroed buf is empty. Its owner bounds it. */
 #pragma once
 
+#include <stdarg.h>
+
 #include "base/util.h"
 
 struct buf {
@@ -14,6 +16,7 @@ void buf_add(struct buf *buf, const void *bytes, size_t length);
 void buf_puts(struct buf *buf, const char *text);
 void buf_putc(struct buf *buf, char c);
 void buf_printf(struct buf *buf, const char *format, ...) PRINTF(2, 3);
+void buf_vprintf(struct buf *buf, const char *format, va_list args) PRINTF(2, 0);
 
 /* Adds `separator` and `text`, or only `text` to an empty buf. */
 void buf_join(struct buf *buf, const char *separator, const char *text);

@@ -2,7 +2,9 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
+#include <netdb.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -115,6 +117,16 @@ static void set_option(int fd, int level, int name, int value)
     setsockopt(fd, level, name, &value, sizeof(value));
 }
 
+static void tune_connection(int fd)
+{
+    /* A peer that lost its power is noticed after a minute. */
+    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, 30);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, 10);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, 3);
+    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+}
+
 int net_listen(const struct endpoint *endpoint)
 {
     union address local = {0};
@@ -157,11 +169,45 @@ int net_accept(int listener, struct endpoint *peer)
     else
         *peer = (struct endpoint){remote.v6.sin6_addr, ntohs(remote.v6.sin6_port)};
 
-    /* A peer that lost its power is noticed after a minute. */
-    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, 30);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, 10);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, 3);
-    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    tune_connection(fd);
     return fd;
+}
+
+static int connect_to(const struct addrinfo *address, usec_t timeout_us)
+{
+    int fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    struct pollfd writable = {.fd = fd, .events = POLLOUT};
+    socklen_t size = sizeof(int);
+    int cause = ETIMEDOUT;
+
+    if (fd < 0)
+        return -errno;
+    if (connect(fd, address->ai_addr, address->ai_addrlen) < 0 && errno != EINPROGRESS)
+        cause = errno;
+    else if (poll(&writable, 1, (int)(timeout_us / MSEC)) == 1)
+        getsockopt(fd, SOL_SOCKET, SO_ERROR, &cause, &size);
+    if (cause != 0) {
+        close(fd);
+        return -cause;
+    }
+    tune_connection(fd);
+    return fd;
+}
+
+int net_connect(const char *host, uint16_t port, usec_t timeout_us, struct error *error)
+{
+    struct addrinfo hints = {.ai_socktype = SOCK_STREAM}, *addresses;
+    AUTO_FREE char *service = xprintf("%u", port);
+    int result = getaddrinfo(host, service, &hints, &addresses), fd = -EHOSTUNREACH;
+
+    if (result != 0) {
+        error_set(error, "%s", gai_strerror(result));
+        return -1;
+    }
+    for (const struct addrinfo *address = addresses; address && fd < 0; address = address->ai_next)
+        fd = connect_to(address, timeout_us);
+    freeaddrinfo(addresses);
+    if (fd < 0)
+        error_set(error, "%s", strerror(-fd));
+    return MAX(fd, -1);
 }

@@ -1,8 +1,11 @@
 #include "base/util.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 static void *checked(void *memory)
 {
@@ -55,6 +58,19 @@ usec_t monotonic_us(void)
 usec_t wall_clock_us(void)
 {
     return read_clock(CLOCK_REALTIME);
+}
+
+int make_directories(const char *path)
+{
+    AUTO_FREE char *copy = xprintf("%s/", path);
+
+    for (char *slash = strchr(copy + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (access(copy, F_OK) < 0 && mkdir(copy, 0750) < 0 && errno != EEXIST)
+            return -1;
+        *slash = '/';
+    }
+    return 0;
 }
 
 bool error_set(struct error *error, const char *format, ...)

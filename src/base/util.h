@@ -18,6 +18,9 @@ typedef int64_t usec_t;
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define CONTAINER_OF(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
+/* A list of words that ends in NULL. */
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 #define PRINTF(format_at, args_at) __attribute__((format(printf, format_at, args_at)))
 #define CLEANUP(function) __attribute__((cleanup(function)))
 #define AUTO_FREE CLEANUP(free_indirect)
@@ -32,6 +35,12 @@ static inline bool streq(const char *a, const char *b)
     return strcmp(a, b) == 0;
 }
 
+/* The same, for strings that may be NULL. */
+static inline bool same_text(const char *a, const char *b)
+{
+    return a && b ? streq(a, b) : a == b;
+}
+
 /* Every queue and buffer has a limit, so a failed allocation means that the machine is in
  * trouble. These abort, and the service manager starts us anew. xalloc() zeroes. */
 void *xalloc(size_t count, size_t size) __attribute__((returns_nonnull));
@@ -42,6 +51,9 @@ char *xprintf(const char *format, ...) PRINTF(1, 2) __attribute__((returns_nonnu
 usec_t monotonic_us(void);
 /* Since 1970, UTC. It may jump: use it to label things, never to schedule them. */
 usec_t wall_clock_us(void);
+
+/* As `mkdir -p`, for this user and group alone. Returns 0, or -1 with errno set. */
+int make_directories(const char *path);
 
 /* Why something failed, in words for the user. */
 struct error {

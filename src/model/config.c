@@ -1,73 +1,8 @@
 /* The top of the config file: the gateway, its buses and its devices. */
-#include <ctype.h>
 #include <limits.h>
 #include <unistd.h>
 
 #include "model/load.h"
-
-#define USUAL_TIMEOUT_US (500 * MSEC)
-
-bool line_parse_format(const char *text, struct line_settings *line)
-{
-    if (strlen(text) != 3 || !strchr("78", text[0]) || !strchr("NEOneo", text[1]) ||
-        !strchr("12", text[2]))
-        return false;
-    line->data_bits = (unsigned)(text[0] - '0');
-    line->parity = (char)toupper(text[1]);
-    line->stop_bits = (unsigned)(text[2] - '0');
-    return true;
-}
-
-static void load_line(struct reader *reader, const struct node *node, struct bus_config *bus)
-{
-    const struct node *format = node_get(node, "format"), *shimaden = node_get(node, "shimaden");
-    struct framing *framing = &bus->framing;
-
-    framing->protocol = (enum protocol)get_choice(reader, node, "protocol", protocol_names, 0);
-    read_keys(reader, shimaden, "shimaden", WORDS("control", "check"));
-    if (shimaden && framing->protocol != PROTOCOL_SHIMADEN)
-        read_fail(reader, shimaden, "this needs \"protocol: shimaden\"; add it");
-    framing->control =
-        (enum shimaden_control)get_choice(reader, shimaden, "control", shimaden_control_names, 0);
-    framing->check =
-        (enum shimaden_check)get_choice(reader, shimaden, "check", shimaden_check_names, 0);
-
-    bus->line.baud = (unsigned)get_int(reader, node, "baud", NULL, 50, 4000000, 19200);
-    if (!line_parse_format(format ? read_scalar(reader, format, "format") : "8N1", &bus->line))
-        read_fail(reader, format,
-                  "format is \"%.80s\"; give data bits, parity and stop bits, as in 8N1 or 7E2",
-                  format ? format->text : "");
-    if (bus->line.data_bits != 8 && framing->protocol == PROTOCOL_RTU)
-        read_fail(reader, format, "RTU needs 8 data bits; is it \"protocol: ascii\"?");
-}
-
-static void load_bus(struct reader *reader, const struct entry *entry, struct bus_config *bus)
-{
-    const struct node *node = entry->value;
-
-    bus->name = read_name(reader, entry->key, entry->key->text);
-    read_keys(reader, node, bus->name,
-              WORDS("port", "baud", "format", "protocol", "shimaden", "timeout", "retries", "echo",
-                    "rs485", "broadcast"));
-    load_line(reader, node, bus);
-
-    const struct node *port = read_required(reader, node, "port");
-    bus->port = get_path(reader, node, "port");
-    for (const struct bus_config *other = reader->config->buses; other < bus; other++)
-        if (streq(other->port, bus->port))
-            read_fail(reader, port,
-                      "the bus %s has this port too; a line has one master, so put "
-                      "its devices on one bus",
-                      other->name);
-
-    bus->timeout_us = get_duration(reader, node, "timeout", MSEC, TIMEOUT_MAX_US, 0);
-    bus->retries = (unsigned)get_int(reader, node, "retries", NULL, 0, 10, 1);
-    bus->echo = get_bool(reader, node, "echo", false);
-    bus->rs485 = get_bool(reader, node, "rs485", false);
-    bus->broadcast = get_bool(reader, node, "broadcast", false);
-    if (bus->broadcast && bus->framing.protocol == PROTOCOL_SHIMADEN)
-        read_fail(reader, node_get(node, "broadcast"), "the Shimaden protocol has no broadcast");
-}
 
 static const struct bus_config *find_bus(struct reader *reader, const struct entry *device)
 {
@@ -95,7 +30,8 @@ static void load_addresses(struct reader *reader, const struct node *node, bool 
     const struct node *address = read_required(reader, node, "address");
     const struct node *unit = node_get(node, "unit_id");
 
-    device->address = (uint8_t)read_int(reader, address, "address", NULL, 1, UINT8_MAX);
+    device->address = (uint8_t)read_int(reader, address, "address", NULL,
+                                        device->bus->line.no_wire ? 0 : 1, UINT8_MAX);
     if (!unit)
         device->unit_id = serves_tcp ? device->address : UNIT_NONE;
     else if (strcasecmp(unit->text, "none") == 0)
@@ -132,7 +68,9 @@ static void load_device(struct reader *reader, const struct entry *entry, bool s
     device->max_age_us = get_duration(reader, node, "max_age", 0, 3 * INTERVAL_MAX_US,
                                       MAX(3 * device->interval_us, SEC));
     device->writable = get_bool(reader, node, "writable", false);
-    load_profile(reader, node, device);
+    device->fingerprint =
+        node_hash(load_profile(reader, node, device) ^ device->bus->fingerprint, node);
+    device->fingerprint += (uint64_t)device->unit_id;
 
     usec_t needed = device->profile.timing.timeout_us;
     usec_t usual = device->bus->timeout_us ? device->bus->timeout_us : needed;
@@ -169,7 +107,7 @@ static void load(struct reader *reader, const struct node *root)
     char host[HOST_NAME_MAX + 1] = "";
 
     read_keys(reader, root, "the config",
-              WORDS("gateway", "state_dir", "buses", "devices", "modbus_tcp", "mqtt"));
+              WORDS("gateway", "state_dir", "buses", "devices", "modbus_tcp", "mqtt", "http"));
     gethostname(host, sizeof(host) - 1);
     config->gateway = gateway ? read_name(reader, gateway, read_scalar(reader, gateway, "gateway"))
                               : read_name(reader, root, *host ? host : "gateway");
@@ -210,7 +148,7 @@ static bool try_load(struct reader *reader, const char *path, const char *text, 
 
 struct config *config_parse(const char *path, const char *text, size_t length, struct error *error)
 {
-    struct config *config = xalloc(1, sizeof(*config));
+    struct config *config = config_hold(xalloc(1, sizeof(*config)));
     struct reader reader = {.config = config, .keep = &config->arena, .error = error};
     bool loaded = try_load(&reader, path, text, length);
 
@@ -226,9 +164,16 @@ struct config *config_load(const char *path, struct error *error)
     return config_parse(path, NULL, 0, error);
 }
 
+struct config *config_hold(struct config *config)
+{
+    config->holders++;
+    return config;
+}
+
 void config_free(struct config *config)
 {
-    if (config)
+    if (config && --config->holders == 0) {
         arena_free(&config->arena);
-    free(config);
+        free(config);
+    }
 }

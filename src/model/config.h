@@ -15,7 +15,8 @@
 struct line_settings {
     unsigned baud;
     unsigned data_bits, stop_bits;
-    char parity; /* 'N', 'E' or 'O' */
+    char parity;  /* 'N', 'E' or 'O' */
+    bool no_wire; /* Modbus TCP: characters take no time, and frames need no silence */
 };
 
 /* "8N1" and its like; leaves the baud rate. */
@@ -26,22 +27,34 @@ static inline usec_t line_time_us(const struct line_settings *line, size_t count
 {
     usec_t bits = 1 + line->data_bits + (line->parity != 'N') + line->stop_bits;
 
-    return ((usec_t)count * bits * SEC + line->baud - 1) / line->baud;
+    return line->no_wire ? 0 : ((usec_t)count * bits * SEC + line->baud - 1) / line->baud;
 }
 
 /* Modbus over Serial Line V1.02, 2.5.1.1: 3.5 characters, and 1.75 ms above 19200 baud. */
 static inline usec_t line_silence_us(const struct line_settings *line)
 {
-    return line->baud > 19200 ? 1750 : (line_time_us(line, 7) + 1) / 2;
+    return line->baud > 19200 && !line->no_wire ? 1750 : (line_time_us(line, 7) + 1) / 2;
 }
+
+struct rs485_config {
+    bool on;
+    bool rts_low; /* while sending */
+    usec_t before_us, after_us;
+};
 
 struct bus_config {
     const char *name, *port;
+    const char *host; /* with tcp_port, if the port is on the network; else NULL */
+    uint16_t tcp_port;
     struct line_settings line;
     struct framing framing;
+    struct rs485_config rs485;
     usec_t timeout_us; /* 0 leaves it to each device's profile */
     unsigned retries;
-    bool echo, rs485, broadcast;
+    bool echo, low_latency, broadcast, transparent;
+    /* Stands for each address that no device has: on a transparent bus, and for a broadcast. */
+    const struct device_config *guest;
+    uint64_t fingerprint; /* the same in two loads if nothing about it has changed */
 };
 
 struct device_config {
@@ -52,6 +65,7 @@ struct device_config {
     usec_t interval_us, settings_interval_us, max_age_us, timeout_us;
     bool writable;
     struct profile profile;
+    uint64_t fingerprint; /* likewise, its bus and its profile included */
 };
 
 struct access_list {
@@ -60,7 +74,22 @@ struct access_list {
     size_t count;
 };
 
+/* One value in a made-up unit. */
+struct map_row {
+    struct point layout; /* named as in the config: "oven.pv" */
+    enum { ROW_POINT, ROW_ONLINE, ROW_AGE } kind;
+    size_t device, point; /* indices into the config's devices, and into that one's points */
+    uint64_t fallback;    /* the raw bits for no value */
+    bool has_fallback;    /* they are the user's own */
+};
+
+struct map {
+    struct map_row *rows; /* by address */
+    size_t row_count;
+};
+
 struct tcp_config {
+    const struct map *maps[256]; /* by unit id */
     struct endpoint listen;
     struct access_list allow, allow_write;
     size_t max_clients;
@@ -75,7 +104,16 @@ struct mqtt_config {
     int qos;
     usec_t heartbeat_us, keepalive_us;
     bool point_topics;
+    const char *discovery; /* Home Assistant's prefix; NULL when that is off */
     uint64_t spool_bytes;
+    uint64_t fingerprint; /* of all that a connection is made with */
+};
+
+struct http_config {
+    struct endpoint listen;
+    const char *token_file; /* NULL: read-only */
+    const char **hosts;     /* names that it may be reached by, besides addresses and its own */
+    size_t host_count;
 };
 
 /* Something that is allowed, but is likely a mistake. */
@@ -85,6 +123,7 @@ struct note {
 
 struct config {
     struct arena arena;
+    unsigned holders;
     const char *gateway;
     const char *state_dir; /* NULL if none is given and none can be found */
     struct bus_config *buses;
@@ -93,10 +132,15 @@ struct config {
     size_t bus_count, device_count, note_count;
     const struct tcp_config *tcp;   /* NULL when off */
     const struct mqtt_config *mqtt; /* NULL when off */
+    const struct http_config *http; /* NULL when off */
 };
 
 /* Each returns NULL on a bad config, with "FILE:LINE:COLUMN: what; what to do" in `error`.
  * config_parse() takes the contents that a file at `path` would have. */
 struct config *config_load(const char *path, struct error *error);
 struct config *config_parse(const char *path, const char *text, size_t length, struct error *error);
+
+/* A device that a reload leaves as it is holds on to the config that it came from. config_free()
+ * drops one hold; the loader's caller has the first. */
+struct config *config_hold(struct config *config);
 void config_free(struct config *config);

@@ -5,6 +5,9 @@
 
 #define INTERVAL_MAX_US (86400 * SEC)
 #define TIMEOUT_MAX_US (60 * SEC)
+#define USUAL_TIMEOUT_US (500 * MSEC)
+/* Modbus over Serial Line V1.02, 2.4.1: after a broadcast, typically 100 to 200 ms. */
+#define USUAL_TURNAROUND_US (100 * MSEC)
 
 /* Names for constants (parameters, a `for` counter) and for the expressions under `let`. */
 struct bindings {
@@ -45,9 +48,14 @@ void load_layout(struct draft *draft, const struct node *node, const struct scop
 void load_meaning(struct draft *draft, const struct node *node, const struct scope *scope,
                   struct point *point);
 void load_look(struct draft *draft, const struct node *node, struct point *point);
+/* A raw value as the point's type reads it, or with `as_bits` as its registers hold it. */
+int64_t read_code(struct reader *reader, const struct node *key, const struct point *point,
+                  bool as_bits);
 
 /* load_points.c */
 void load_points(struct draft *draft);
+/* From `register` and `table`, or `ref`; the count is left 0. */
+struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope);
 
 /* load_command.c */
 void load_commands(struct draft *draft);
@@ -55,6 +63,12 @@ void load_commands(struct draft *draft);
 /* load_profile.c. Returns a hash of the profile's text. */
 uint64_t load_profile(struct reader *reader, const struct node *entry,
                       struct device_config *device);
+
+/* load_bus.c */
+void load_bus(struct reader *reader, const struct entry *entry, struct bus_config *bus);
+
+/* load_maps.c */
+void load_maps(struct reader *reader, const struct node *maps, struct tcp_config *tcp);
 
 /* load_faces.c */
 void load_faces(struct reader *reader, const struct node *root);

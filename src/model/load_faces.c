@@ -1,7 +1,9 @@
 /* The sections of the config that face the network. */
+#include "base/text.h"
 #include "model/load.h"
 
 #define SUBNETS_MAX 256
+#define HOSTS_MAX 64
 #define CLIENTS_MAX 10000
 #define SPOOL_MIN_BYTES (INT64_C(64) << 10)
 
@@ -44,11 +46,13 @@ static const struct tcp_config *load_tcp(struct reader *reader, const struct nod
 {
     struct tcp_config *tcp = ARENA_NEW(reader->keep, struct tcp_config);
 
-    read_keys(reader, node, "modbus_tcp", WORDS("listen", "allow", "allow_write", "max_clients"));
+    read_keys(reader, node, "modbus_tcp",
+              WORDS("listen", "allow", "allow_write", "max_clients", "maps"));
     tcp->listen = get_endpoint(reader, node, "0.0.0.0", MODBUS_TCP_DEFAULT_PORT);
     tcp->allow = get_access(reader, node, "allow");
     tcp->allow_write = get_access(reader, node, "allow_write");
     tcp->max_clients = (size_t)get_int(reader, node, "max_clients", NULL, 1, CLIENTS_MAX, 256);
+    load_maps(reader, node_get(node, "maps"), tcp);
     return tcp;
 }
 
@@ -115,6 +119,7 @@ static const struct mqtt_config *load_mqtt(struct reader *reader, const struct n
     const struct node *spool = node_get(node, "spool"), *prefix = node_get(node, "prefix");
     const struct entry *password = node_entry(node, "password");
     const char *gateway = reader->config->gateway;
+    const struct node *discovery = node_get(node, "discovery_prefix");
 
     if (password)
         read_fail(reader, password->key,
@@ -122,7 +127,8 @@ static const struct mqtt_config *load_mqtt(struct reader *reader, const struct n
                   "password_file");
     read_keys(reader, node, "mqtt",
               WORDS("host", "port", "username", "password_file", "tls", "client_id", "keepalive",
-                    "prefix", "qos", "heartbeat", "point_topics", "spool"));
+                    "prefix", "qos", "heartbeat", "point_topics", "home_assistant",
+                    "discovery_prefix", "spool"));
     load_tls(reader, node, mqtt);
     mqtt->host = get_text(reader, node, "host", "localhost");
 
@@ -148,13 +154,39 @@ static const struct mqtt_config *load_mqtt(struct reader *reader, const struct n
                   "heartbeat must be 10ms or more, or 0 for none");
     mqtt->point_topics = get_bool(reader, node, "point_topics", false);
     mqtt->spool_bytes = spool ? read_size(reader, spool) : UINT64_C(64) << 20;
+    if (get_bool(reader, node, "home_assistant", false))
+        mqtt->discovery = discovery ? read_prefix(reader, discovery) : "homeassistant";
+
+    mqtt->fingerprint = text_hash(0, gateway);
+    for (const char *const *key = WORDS("host", "port", "username", "password_file", "tls",
+                                        "client_id", "keepalive", "prefix");
+         *key; key++)
+        mqtt->fingerprint = node_hash(mqtt->fingerprint, node_get(node, *key));
     return mqtt;
+}
+
+static const struct http_config *load_http(struct reader *reader, const struct node *node)
+{
+    struct http_config *http = ARENA_NEW(reader->keep, struct http_config);
+    const struct node *hosts = node_get(node, "hosts");
+
+    read_keys(reader, node, "http", WORDS("listen", "token_file", "hosts"));
+    http->listen = get_endpoint(reader, node, "127.0.0.1", 8502);
+    http->token_file = get_path(reader, node, "token_file");
+    if (read_list(reader, hosts, "hosts") > HOSTS_MAX)
+        read_fail(reader, hosts, "hosts has over %d names; use fewer", HOSTS_MAX);
+    for (size_t i = 0; hosts && i < hosts->count; i++)
+        *ARENA_PUSH(reader->keep, http->hosts, http->host_count) =
+            arena_strdup(reader->keep, read_scalar(reader, hosts->entries[i].value, "a host"));
+    return http;
 }
 
 void load_faces(struct reader *reader, const struct node *root)
 {
     const struct node *tcp = node_get(root, "modbus_tcp"), *mqtt = node_get(root, "mqtt");
+    const struct node *http = node_get(root, "http");
 
     reader->config->tcp = tcp ? load_tcp(reader, tcp) : NULL;
     reader->config->mqtt = mqtt ? load_mqtt(reader, mqtt) : NULL;
+    reader->config->http = http ? load_http(reader, http) : NULL;
 }

@@ -45,9 +45,9 @@ static void load_bits(struct reader *reader, const struct node *node, const stru
     point->bit_count = (uint8_t)(ends[1] - ends[0] + 1);
 }
 
-/* A code as the point's type reads it, so that 0xFFFF and -1 are the same on an i16. */
-static int64_t read_code(struct reader *reader, const struct node *key, const struct point *point,
-                         bool as_bits)
+/* 0xFFFF and -1 are the same on an i16. */
+int64_t read_code(struct reader *reader, const struct node *key, const struct point *point,
+                  bool as_bits)
 {
     unsigned width = point->span.count ? point_bits(point) : 64;
     uint64_t mask = UINT64_MAX >> (64 - width), raw = 0;

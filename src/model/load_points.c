@@ -7,10 +7,11 @@
 #define DEPENDENCY_COST_MAX 256
 
 static const char *const point_keys[] = {
-    "register", "table",    "ref",      "type",    "length",      "order",  "bit",  "bits",
-    "scale",    "offset",   "formula",  "lookup",  "decimals",    "round",  "unit", "unit_from",
-    "enum",     "format",   "invalid",  "quality", "access",      "eeprom", "min",  "max",
-    "group",    "interval", "deadband", "assumed", "description", "when",   "for",  NULL,
+    "register",    "table",     "ref",    "type",    "length",   "order",    "bit",
+    "bits",        "scale",     "offset", "formula", "lookup",   "decimals", "round",
+    "unit",        "unit_from", "enum",   "format",  "invalid",  "quality",  "access",
+    "eeprom",      "min",       "max",    "group",   "interval", "deadband", "assumed",
+    "description", "when",      "for",    "total",   NULL,
 };
 
 /* Where a point is written down. */
@@ -147,15 +148,14 @@ static struct span read_ref(struct reader *reader, const struct node *node)
     return (struct span){tables[*text - '0'], (uint16_t)(number - 1), 0};
 }
 
-static struct span read_address(struct reader *reader, const struct source *source)
+struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope)
 {
-    const struct node *node = source->node, *ref = node_get(node, "ref");
+    const struct node *ref = node_get(node, "ref");
     const struct node *address = node_get(node, "register");
     enum table table = (enum table)get_choice(reader, node, "table", table_names, TABLE_HOLDING);
 
     if (!ref == !address)
-        read_fail(reader, source->key, "the point \"%s\" needs either register or ref; give one",
-                  source->name);
+        read_fail(reader, node, "this needs either register or ref; give one");
     if (ref) {
         struct span span = read_ref(reader, ref);
         if (node_get(node, "table") && table != span.table)
@@ -163,7 +163,7 @@ static struct span read_address(struct reader *reader, const struct source *sour
         return span;
     }
 
-    int64_t start = read_int(reader, address, "register", source->scope, 0, INT32_MAX);
+    int64_t start = read_int(reader, address, "register", scope, 0, INT32_MAX);
     if (start > UINT16_MAX)
         read_fail(reader, address, "register %" PRId64 " is past 65535; was ref meant?", start);
     if (start > 30000 && start < 50000 && !address->text[strspn(address->text, "0123456789")])
@@ -212,7 +212,7 @@ static void declare(struct draft *draft, const struct source *source, struct poi
     const struct node *node = source->node;
 
     point->name = read_name(reader, source->key, source->name);
-    point->span = read_address(reader, source);
+    point->span = read_address(reader, node, source->scope);
     load_layout(draft, node, source->scope, point);
     if (span_end(point->span) > 0x10000)
         read_fail(reader, source->key, "%s runs past address 65535; check its type", point->name);
@@ -223,6 +223,7 @@ static void declare(struct draft *draft, const struct source *source, struct poi
         get_duration(reader, node, "interval", 0, INTERVAL_MAX_US,
                      point->group == GROUP_LIVE ? draft->device->interval_us
                                                 : draft->device->settings_interval_us);
+    point->total = get_bool(reader, node, "total", false);
     point->assumed = get_text(reader, node, "assumed", NULL);
     if (point->assumed && streq(point->assumed, "false"))
         point->assumed = NULL;

@@ -105,8 +105,8 @@ static void load_limits(struct draft *draft)
     timing->silence_after_other_us =
         get_timing(draft, "silence_after_other", SILENCE_MAX_US, timing->silence_us);
     timing->rest_us = get_timing(draft, "rest", SILENCE_MAX_US, 0);
-    /* Modbus over Serial Line V1.02, 2.4.1: the turnaround delay is typically 100 to 200 ms. */
-    timing->after_broadcast_us = get_timing(draft, "after_broadcast", SILENCE_MAX_US, 100 * MSEC);
+    timing->after_broadcast_us =
+        get_timing(draft, "after_broadcast", SILENCE_MAX_US, USUAL_TURNAROUND_US);
 
     profile->max_read =
         (uint16_t)get_int(reader, holder(draft, "max_read"), "max_read", &draft->points, 1,
@@ -191,6 +191,8 @@ static void check_line(struct draft *draft)
     read_keys(reader, line, "line",
               WORDS("protocols", "bauds", "formats", "addresses", "broadcast", "max_devices"));
     draft->profile->hears_broadcast = get_bool(reader, line, "broadcast", true);
+    if (settings->no_wire)
+        return;
     snprintf(baud, sizeof(baud), "%u", settings->baud);
     snprintf(format, sizeof(format), "%u%c%u", settings->data_bits, settings->parity,
              settings->stop_bits);

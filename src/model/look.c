@@ -2,29 +2,12 @@
 
 #include <stdio.h>
 
-#define DAY_SECONDS INT64_C(86400)
-#define YEAR_MAX 2399
+#include "base/date.h"
 
-static int days_in_month(int year, int month)
+static bool show_date(int64_t since_2000, char room[DECIMAL_TEXT_MAX])
 {
-    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-
-    return month == 2 ? 28 + leap : 30 + (month + month / 8) % 2;
-}
-
-/* Not gmtime(): time_t ends in 2038 on 32-bit Debian 12, and these counters do not. */
-static bool show_date(int64_t seconds, char room[DECIMAL_TEXT_MAX])
-{
-    int64_t days = seconds / DAY_SECONDS;
-    int time = (int)(seconds % DAY_SECONDS), year = 2000, month = 1;
-
-    for (; days >= days_in_month(year, month) && year <= YEAR_MAX; month = month % 12 + 1) {
-        days -= days_in_month(year, month);
-        year += month == 12;
-    }
-    snprintf(room, DECIMAL_TEXT_MAX, "%d-%02d-%02dT%02d:%02d:%02d", year, month, (int)days + 1,
-             time / 3600, time / 60 % 60, time % 60);
-    return seconds >= 0 && year <= YEAR_MAX;
+    return since_2000 >= 0 && since_2000 < INT64_MAX / 2 &&
+           date_format(DATE_2000 + since_2000, room);
 }
 
 struct literal look_show(const struct point *point, const struct value *value,
@@ -135,11 +118,7 @@ static bool take_date(const char *text, struct decimal *out)
     if (!take_pattern(text, "9999-99-99T99:99:99", parts))
         return false;
 
-    int64_t days = parts[2] - 1;
-    for (int month = 12 * 2000; month < 12 * parts[0] + parts[1] - 1; month++)
-        days += days_in_month(month / 12, month % 12 + 1);
-
-    int64_t seconds = ((days * 24 + parts[3]) * 60 + parts[4]) * 60 + parts[5];
+    int64_t seconds = date_seconds(parts) - DATE_2000;
     *out = decimal_from_int(seconds);
     return show_date(seconds, room) && streq(room, text);
 }

@@ -64,6 +64,7 @@ struct point {
     int8_t decimals;              /* to round to, or -1 */
     bool readable, writable;
     bool eeprom;   /* writes wear it out */
+    bool total;    /* it counts up, as a meter does */
     bool whole;    /* takes no fractions */
     bool optional; /* an argument that may be left out */
     usec_t interval_us;
@@ -86,6 +87,11 @@ static inline bool type_is_signed(enum type type)
 static inline bool type_is_float(enum type type)
 {
     return type == TYPE_F32 || type == TYPE_F64;
+}
+
+static inline const char *point_access(const struct point *point)
+{
+    return !point->writable ? "r" : point->readable ? "rw" : "w";
 }
 
 /* The width of its raw value. Not for strings. */

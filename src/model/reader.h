@@ -14,9 +14,6 @@
 #define NAME_BYTES_MAX 128
 #define LOAD_BYTES_MAX ((size_t)512 << 20)
 
-/* A list of words that ends in NULL. */
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 struct reader {
     struct config *config;
     struct arena *keep;   /* the config's */

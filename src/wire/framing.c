@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-const char *const protocol_names[] = {"rtu", "ascii", "shimaden", NULL};
+const char *const protocol_names[] = {"rtu", "ascii", "shimaden", "tcp", NULL};
 const char *const shimaden_control_names[] = {"stx", "at", NULL};
 const char *const shimaden_check_names[] = {"sum", "complement", "xor", "none", NULL};
 
@@ -10,6 +10,7 @@ static const struct framing_ops *const framings[] = {
     [PROTOCOL_RTU] = &rtu_framing,
     [PROTOCOL_ASCII] = &ascii_framing,
     [PROTOCOL_SHIMADEN] = &shimaden_framing,
+    [PROTOCOL_TCP] = &mbap_framing,
 };
 
 uint8_t framing_refuses(const struct framing *framing, const struct pdu *request)
@@ -29,6 +30,7 @@ enum cut framing_cut(const struct framing *framing, const struct frame *request,
                      struct frame *reply, size_t *size)
 {
     in.length = MIN(in.length, FRAME_MAX);
+    reply->transaction = request->transaction;
 
     enum cut cut = framings[framing->protocol]->cut(framing, request, in, reply, size);
     return cut == CUT_MORE && (in.ended || in.length == FRAME_MAX) ? CUT_NOISE : cut;

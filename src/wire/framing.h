@@ -1,4 +1,4 @@
-/* The serial framings, from the master's side: Modbus RTU, Modbus ASCII and the Shimaden protocol.
+/* The framings, from the master's side: Modbus RTU, ASCII and TCP, and the Shimaden protocol.
  * Each carries PDUs, so nothing above this layer knows which one a line speaks. No allocation and
  * no I/O. */
 #pragma once
@@ -8,7 +8,7 @@
 /* A colon, the address, PDU and LRC in hex, CR and LF. */
 #define FRAME_MAX (1 + 2 * (PDU_MAX + 2) + 2)
 
-enum protocol { PROTOCOL_RTU, PROTOCOL_ASCII, PROTOCOL_SHIMADEN };
+enum protocol { PROTOCOL_RTU, PROTOCOL_ASCII, PROTOCOL_SHIMADEN, PROTOCOL_TCP };
 enum shimaden_control { SHIMADEN_STX, SHIMADEN_AT };
 enum shimaden_check { SHIMADEN_SUM, SHIMADEN_COMPLEMENT, SHIMADEN_XOR, SHIMADEN_NONE };
 
@@ -26,6 +26,7 @@ struct framing {
 struct frame {
     uint8_t address;
     struct pdu pdu;
+    uint16_t transaction; /* only Modbus TCP has one */
 };
 
 /* What lies at the start of the bytes received. */

@@ -11,7 +11,7 @@ struct framing_ops {
     size_t overhead, per_byte;
 };
 
-extern const struct framing_ops rtu_framing, ascii_framing, shimaden_framing;
+extern const struct framing_ops rtu_framing, ascii_framing, shimaden_framing, mbap_framing;
 
 /* Writes `digits` upper-case hex digits, and returns where they end. */
 uint8_t *put_hex(uint8_t *out, unsigned value, unsigned digits);

@@ -1,5 +1,7 @@
 #include "wire/mbap.h"
 
+#include "wire/framings.h"
+
 int mbap_decode(const uint8_t *bytes, size_t length, struct mbap *message)
 {
     if (length >= 4 && get_be16(bytes + 2) != 0)
@@ -28,3 +30,31 @@ size_t mbap_encode(uint16_t transaction, uint8_t unit, const struct pdu *pdu, ui
     memcpy(out + MBAP_HEADER, pdu->bytes, pdu->length);
     return MBAP_HEADER + (size_t)pdu->length;
 }
+
+static size_t encode(const struct framing *framing, const struct frame *request, uint8_t *out)
+{
+    (void)framing;
+    return mbap_encode(request->transaction, request->address, &request->pdu, out);
+}
+
+static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
+                    struct frame *reply, size_t *size)
+{
+    struct mbap message;
+    int length = mbap_decode(in.bytes, in.length, &message);
+
+    (void)framing;
+    (void)request;
+    if (length <= 0)
+        return length == 0 ? CUT_MORE : CUT_NOISE;
+    *reply = (struct frame){message.unit, message.pdu, message.transaction};
+    *size = (size_t)length;
+    return CUT_FRAME;
+}
+
+const struct framing_ops mbap_framing = {
+    .encode = encode,
+    .cut = cut,
+    .overhead = MBAP_HEADER,
+    .per_byte = 1,
+};

@@ -1,10 +1,10 @@
 #include "wire/reply.h"
 
-void reply_begin(struct reply_search *search, const struct framing *framing, uint8_t address,
-                 const struct pdu *request, enum echo echo)
+void reply_begin(struct reply_search *search, const struct framing *framing,
+                 const struct frame *request, enum echo echo)
 {
     search->framing = framing;
-    search->request = (struct frame){address, *request};
+    search->request = *request;
     search->sent_length = framing_encode(framing, &search->request, search->sent);
     search->echo = echo;
     search->held_length = 0;
@@ -66,7 +66,8 @@ static size_t step(struct reply_search *search, struct received in, bool *found)
     /* Behind a damaged echo, a frame that cannot be an echo itself is still the reply. */
     bool too_early = search->echo == ECHO_PRESENT && !search->echoed &&
                      pdu_equal(&frame->pdu, &search->request.pdu) && echo_passes_for_reply(search);
-    if (frame->address != search->request.address)
+    if (frame->address != search->request.address ||
+        frame->transaction != search->request.transaction)
         search->faults.foreign++;
     else if (too_early || !pdu_answers(&search->request.pdu, &frame->pdu))
         search->faults.misfit++;

@@ -34,8 +34,8 @@ struct reply_search {
 };
 
 /* Fills in `sent`, for the caller to send. */
-void reply_begin(struct reply_search *search, const struct framing *framing, uint8_t address,
-                 const struct pdu *request, enum echo echo);
+void reply_begin(struct reply_search *search, const struct framing *framing,
+                 const struct frame *request, enum echo echo);
 
 /* Each returns true once `reply` holds the reply; feed it nothing after that. */
 bool reply_feed(struct reply_search *search, const uint8_t *bytes, size_t length);

@@ -1,0 +1,83 @@
+/* From the counters to words that say what to do. */
+#include "field/plant.h"
+#include "field/port.h"
+
+#define LATELY_US (30 * SEC)
+
+/* As error_set(), but true: there is something to say. */
+#define say(out, ...) (!error_set((out), __VA_ARGS__))
+
+static bool came_late(const struct device *device)
+{
+    return device->late_at_us && device_now(device) - device->late_at_us < LATELY_US;
+}
+
+bool diagnose_device(const struct device *device, struct error *out)
+{
+    const uint64_t *endings = device->counters.endings;
+    double timeout_ms = (double)device->config->timeout_us / MSEC;
+    uint64_t good = endings[ENDING_OK] + endings[ENDING_EXCEPTION];
+
+    if (device->bus->unreachable)
+        return say(out, "the port of %s is not open", device->bus->config->name);
+    if (came_late(device))
+        return say(out,
+                   "replies come just after the timeout of %g ms, the last after %.0f "
+                   "ms; raise timeout",
+                   timeout_ms, (double)device->late_delay_us / MSEC);
+    if (device->health != HEALTH_OFFLINE && device->failures == 0) {
+        /* More than one in twenty, and not by a chance few. */
+        return endings[ENDING_DAMAGED] >= 10 && endings[ENDING_DAMAGED] * 20 > good &&
+               say(out,
+                   "%.0f %% of its replies are damaged; check termination, bias and "
+                   "shielding",
+                   100.0 * (double)endings[ENDING_DAMAGED] /
+                       (double)(good + endings[ENDING_DAMAGED]));
+    }
+
+    switch (device->last_ending) {
+    case ENDING_DAMAGED:
+        return say(out, "only damaged replies (CRC errors); check baud, parity and "
+                        "termination, and that no two devices share the address");
+    case ENDING_MISFIT:
+        return say(out, "its replies do not fit the requests; check that no other master "
+                        "is on the line");
+    case ENDING_JAMMED:
+        return say(out, "the line is never silent; look for a babbling device, another "
+                        "master, or missing bias");
+    case ENDING_EXCEPTION:
+        return say(out, "the gateway upstream cannot reach it; check the address there");
+    case ENDING_OK:
+    case ENDING_TIMEOUT:
+    case ENDING_COUNT:
+        break;
+    }
+    return say(out, "no reply in %g ms; check %s", timeout_ms,
+               device->bus->config->line.no_wire ? "the address"
+                                                 : "wiring, address, baud and parity");
+}
+
+bool diagnose_bus(const struct bus *bus, struct error *out)
+{
+    size_t tried = 0, offline = 0, damaged = 0, late = 0;
+
+    if (bus->unreachable)
+        return say(out, "%s", bus->port ? port_trouble(bus->port) : "the port is not open");
+    LIST_FOREACH (device, &bus->devices, struct device, link) {
+        tried += device->health != HEALTH_UNKNOWN;
+        offline += device->health == HEALTH_OFFLINE;
+        damaged += device->last_ending == ENDING_DAMAGED;
+        late += came_late(device) || device->last_ending == ENDING_JAMMED;
+    }
+    if (tried > 0 && offline == tried && damaged > 0)
+        return say(out, "only CRC errors; check baud, parity and termination");
+    if (bus->line.echo == ECHO_PRESENT && !bus->config->echo)
+        return say(out, "the adapter echoes its own requests; set \"echo: true\" on this bus");
+    if (tried > 0 && offline == tried && late == 0)
+        return say(out, "nobody answers; check power, the A and B wires (try them swapped), "
+                        "baud, parity and addresses");
+    if (bus->late_said.said && clock_now(bus->timer.clock) - bus->last_late_us < LATELY_US)
+        return say(out, "the line is overloaded, and polls run late; lengthen the "
+                        "intervals, or raise the baud rate");
+    return false;
+}

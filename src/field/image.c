@@ -1,0 +1,134 @@
+/* A device's registers as last polled, and the values that they make. */
+#include "field/plant.h"
+
+static const uint16_t *words_in(const struct device *device, size_t block, struct span span)
+{
+    return device->poll.samples[block].words +
+           (span.start - device->poll.plan.blocks[block].span.start);
+}
+
+const uint16_t *image_words(const struct device *device, const struct point *point)
+{
+    return words_in(device, device->poll.plan.home[point - device->config->profile.points],
+                    point->span);
+}
+
+bool image_read(const struct device *device, struct span span, uint16_t *words)
+{
+    const struct poll *poll = &device->poll;
+    usec_t oldest_us = device_now(device) - device->config->max_age_us;
+
+    while (span.count > 0) {
+        size_t best = 0, count = 0;
+
+        /* Where blocks overlap, the one that reaches furthest, so that no value is torn. */
+        for (size_t i = 0; i < poll->plan.block_count; i++) {
+            struct span block = poll->plan.blocks[i].span;
+
+            if (span_contains(block, (struct span){span.table, span.start, 1}) &&
+                span_end(block) - span.start > count && poll->samples[i].current &&
+                poll->samples[i].read_us > oldest_us) {
+                best = i;
+                count = span_end(block) - span.start;
+            }
+        }
+        if (count == 0)
+            return false;
+        count = MIN(count, span.count);
+        memcpy(words, words_in(device, best, span), count * sizeof(*words));
+        words += count;
+        span.start = (uint16_t)(span.start + count);
+        span.count = (uint16_t)(span.count - count);
+    }
+    return true;
+}
+
+bool image_store(struct device *device, size_t index, const struct pdu *reply)
+{
+    const struct block *block = &device->poll.plan.blocks[index];
+    struct sample *sample = &device->poll.samples[index];
+    uint16_t words[MODBUS_MAX_READ_BITS];
+    size_t size = block->span.count * sizeof(*words);
+    bool moved = !sample->known;
+
+    pdu_get_read_reply(reply, block->span, words);
+    if (!sample->known || memcmp(words, sample->words, size) != 0) {
+        for (size_t i = 0; block->is_source && i < block->point_count; i++) {
+            const struct point *point = &device->config->profile.points[block->points[i]];
+            size_t at = (size_t)(point->span.start - block->span.start);
+
+            moved |= device->poll.plan.feeds[block->points[i]] &&
+                     value_raw(point, words + at) != value_raw(point, sample->words + at);
+        }
+        memcpy(sample->words, words, size);
+        sample->decoded = false;
+    }
+    sample->known = sample->current = true;
+    sample->read_us = device_now(device);
+    sample->read_wall_us = wall_clock_us();
+    return moved && block->is_source;
+}
+
+/* The other points, as the points of one block see them. */
+struct view {
+    struct environment base;
+    const struct device *device;
+    size_t block;
+};
+
+static const char *get_point(const struct environment *environment, struct variable variable,
+                             struct decimal *out)
+{
+    const struct view *view = (const struct view *)environment;
+    const struct poll *poll = &view->device->poll;
+    const struct point *point = &view->device->config->profile.points[variable.index];
+    size_t block = span_contains(poll->plan.blocks[view->block].span, point->span)
+                       ? view->block
+                       : poll->plan.home[variable.index];
+    struct value value;
+
+    if (poll->samples[block].fault)
+        return poll->samples[block].fault;
+    value_decode(point, words_in(view->device, block, point->span), environment, &value);
+    *out = value.number;
+    return value.quality;
+}
+
+void image_decode(struct device *device, size_t index, const char *quality)
+{
+    const struct block *block = &device->poll.plan.blocks[index];
+    struct sample *sample = &device->poll.samples[index];
+    struct view view = {{get_point}, device, index};
+    usec_t wall_us = quality ? wall_clock_us() : sample->read_wall_us;
+    enum group own = device->poll.plan.cycles[block->cycle].group;
+    char text[4 * POINT_WORDS_MAX + 1];
+
+    for (size_t i = 0; (quality || !sample->decoded) && i < block->point_count; i++) {
+        const struct point *point = &device->config->profile.points[block->points[i]];
+        struct value value = {.quality = quality, .text = text};
+
+        if (!quality)
+            value_decode(point, words_in(device, index, point->span), &view.base, &value);
+        device_update(device, point, &value, wall_us);
+    }
+    sample->decoded = !quality;
+    sample->overwritten &= !quality && !sample->current;
+    if (quality)
+        return;
+    sample->decoded_us = sample->read_us;
+    if (own == GROUP_LIVE)
+        device->read_us = sample->read_us;
+    /* A few settings that ride along with the live points do not make the others any newer. */
+    device->groups[own].wall_us = wall_us;
+    if (device->poll.plan.cycles[device->poll.plan.cycle_count - 1].group == GROUP_LIVE)
+        device->groups[GROUP_SETTINGS].wall_us = wall_us;
+}
+
+usec_t image_max_age_us(const struct device *device, size_t block)
+{
+    const struct plan *plan = &device->poll.plan;
+    usec_t interval_us = plan->cycles[plan->blocks[block].cycle].interval_us;
+
+    return interval_us > device->config->interval_us ? MAX(3 * interval_us, SEC)
+                                                     : device->config->max_age_us;
+}

@@ -1,0 +1,280 @@
+#include "field/plant.h"
+
+#include "field/port.h"
+
+#define LOOK_EVERY_US (10 * MSEC)
+#define RELOAD_PATIENCE_US (15 * SEC) /* for a running command to end by itself */
+#define CLOSING_PATIENCE_US (3 * SEC) /* for its closing steps */
+
+#define TELL(plant, event, ...)                                                                    \
+    LIST_FOREACH (observer, &(plant)->observers, struct observer, link)                            \
+        if (observer->event)                                                                       \
+    observer->event(observer, __VA_ARGS__)
+
+void plant_tell_health(struct device *device)
+{
+    if (!device->guest)
+        TELL(device->bus->plant, health, device);
+}
+
+void plant_tell_values(struct device *device, enum group group)
+{
+    TELL(device->bus->plant, values, device, group);
+}
+
+void plant_tell_exchange(const struct bus *bus, const struct device *device,
+                         const struct exchange *exchange, enum ending ending)
+{
+    TELL(bus->plant, exchanged, bus, device, exchange, ending);
+}
+
+void plant_observe(struct plant *plant, struct observer *observer)
+{
+    list_append(&plant->observers, &observer->link);
+}
+
+static const struct device_config *successor_of(const struct config *config,
+                                                const struct device *device)
+{
+    for (size_t i = 0; config && i < config->device_count; i++)
+        if (streq(config->devices[i].name, device->config->name))
+            return &config->devices[i];
+    return NULL;
+}
+
+static bool bus_stays(const struct config *config, const struct bus *bus)
+{
+    for (size_t i = 0; config && i < config->bus_count; i++)
+        if (config->buses[i].fingerprint == bus->config->fingerprint)
+            return true;
+    return false;
+}
+
+static void remove_bus(struct bus *bus)
+{
+    port_free(bus->port);
+    bus_free(bus);
+}
+
+static struct bus *bus_for(struct plant *plant, const struct bus_config *config)
+{
+    LIST_FOREACH (bus, &plant->buses, struct bus, link)
+        if (bus->config->fingerprint == config->fingerprint)
+            return bus;
+    return bus_new(plant, plant->config, config);
+}
+
+static int name_order(const void *left, const void *right)
+{
+    return strcmp((*(struct device *const *)left)->config->name,
+                  (*(struct device *const *)right)->config->name);
+}
+
+static void take_down(struct plant *plant)
+{
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        LIST_FOREACH (device, &bus->devices, struct device, link) {
+            if (device->leaving && !device->guest) {
+                jobs_release(device);
+                TELL(plant, removed, device);
+                device_free(device);
+            }
+        }
+        if (bus->closing)
+            remove_bus(bus);
+    }
+}
+
+static struct device *device_for(struct plant *plant, const struct device_config *config)
+{
+    struct bus *bus = bus_for(plant, config->bus);
+    struct device *device = bus->by_address[config->address];
+
+    if (device && !device->guest)
+        return device;
+    if (device)
+        device_free(device);
+    device = device_new(bus, plant->config, config);
+    TELL(plant, added, device);
+    if (bus->unreachable)
+        device_unreachable(device);
+    return device;
+}
+
+static void apply(struct plant *plant, struct config *config)
+{
+    size_t count = config->device_count;
+
+    plant->changing = true;
+    take_down(plant);
+    config_free(plant->config);
+    plant->config = config;
+    plant->device_count = count;
+    plant->devices = xresize(plant->devices, count, sizeof(struct device *));
+    plant->by_name = xresize(plant->by_name, count, sizeof(struct device *));
+    memset(plant->units, 0, sizeof(plant->units));
+
+    for (size_t i = 0; i < config->bus_count; i++)
+        bus_for(plant, &config->buses[i]);
+    for (size_t i = 0; i < count; i++) {
+        plant->devices[i] = plant->by_name[i] = device_for(plant, &config->devices[i]);
+        if (config->devices[i].unit_id != UNIT_NONE)
+            plant->units[config->devices[i].unit_id] = plant->devices[i];
+    }
+    qsort(plant->by_name, count, sizeof(struct device *), name_order);
+    plant->changing = false;
+    LIST_FOREACH (bus, &plant->buses, struct bus, link)
+        if (plant->loop && !bus->port)
+            bus->port = port_new(plant->loop, bus);
+}
+
+static void wind_down(void *owner)
+{
+    struct plant *plant = owner;
+    usec_t now = clock_now(plant->clock);
+    bool still = true;
+
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        LIST_FOREACH (device, &bus->devices, struct device, link) {
+            if (!device->leaving)
+                continue;
+            if (now >= plant->cancel_at_us)
+                jobs_cancel(device, true,
+                            plant->next ? "cancelled by a reload" : "cancelled by shutdown");
+            still &= jobs_idle(&device->jobs) && !(bus->turn.device == device && bus->turn.writes);
+        }
+        /* The port's next user must not get the reply to our last request. */
+        still &= !bus->closing || bus_at_rest(bus);
+    }
+    if (!still && now < plant->force_at_us) {
+        timer_after(&plant->timer, LOOK_EVERY_US);
+        return;
+    }
+
+    struct config *next = plant->next;
+    plant->next = NULL;
+    if (next)
+        apply(plant, next);
+    plant->wound_down(plant->owner);
+}
+
+void plant_change(struct plant *plant, struct config *config, void (*done)(void *owner),
+                  void *owner)
+{
+    config_free(plant->next);
+    plant->next = config ? config_hold(config) : NULL;
+    plant->wound_down = done;
+    plant->owner = owner;
+    plant->cancel_at_us = clock_now(plant->clock) + (config ? RELOAD_PATIENCE_US : 0);
+    plant->force_at_us = plant->cancel_at_us + CLOSING_PATIENCE_US;
+
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        bus->closing = !bus_stays(config, bus);
+        bus_wake(bus);
+        LIST_FOREACH (device, &bus->devices, struct device, link) {
+            const struct device_config *next = device->guest ? NULL : successor_of(config, device);
+
+            device->leaving = device->guest
+                                  ? bus->closing
+                                  : !next || next->fingerprint != device->config->fingerprint;
+            if (device->leaving)
+                jobs_cancel(device, false,
+                            config ? "cancelled by a reload" : "cancelled by shutdown");
+        }
+    }
+    timer_after(&plant->timer, 0);
+}
+
+struct plant *plant_new(struct loop *loop, struct clock *clock, struct config *config)
+{
+    struct plant *plant = xalloc(1, sizeof(*plant));
+
+    plant->loop = loop;
+    plant->clock = clock;
+    list_init(&plant->buses);
+    list_init(&plant->observers);
+    timer_init(&plant->timer, clock, wind_down, plant);
+    apply(plant, config_hold(config));
+    return plant;
+}
+
+void plant_free(struct plant *plant)
+{
+    plant->changing = true;
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        bus->closing = true;
+        LIST_FOREACH (device, &bus->devices, struct device, link)
+            device->leaving = true;
+    }
+    take_down(plant);
+    timer_stop(&plant->timer);
+    config_free(plant->next);
+    config_free(plant->config);
+    free(plant->devices);
+    free(plant->by_name);
+    free(plant);
+}
+
+static int compare_name(const void *name, const void *item)
+{
+    return strcmp(name, (*(struct device *const *)item)->config->name);
+}
+
+struct device *plant_device(const struct plant *plant, const char *name)
+{
+    struct device **found = plant->changing ? NULL
+                                            : bsearch(name, plant->by_name, plant->device_count,
+                                                      sizeof(struct device *), compare_name);
+
+    return found ? *found : NULL;
+}
+
+struct device *plant_unit(struct plant *plant, uint8_t unit_id)
+{
+    struct bus *transparent = NULL;
+
+    if (plant->changing)
+        return NULL;
+    if (plant->units[unit_id])
+        return plant->units[unit_id];
+    LIST_FOREACH (bus, &plant->buses, struct bus, link)
+        if (bus->config->transparent)
+            transparent = bus;
+
+    /* Clients use these two to mean "whatever is at this IP address". */
+    if (unit_id == 0 || (unit_id == MODBUS_TCP_SLAVE && !transparent)) {
+        bool alone = plant->device_count == 1 && !transparent &&
+                     plant->devices[0]->config->unit_id != UNIT_NONE;
+        return alone ? plant->devices[0] : NULL;
+    }
+    if (!transparent)
+        return NULL;
+
+    /* A listed device keeps its own rules, such as being read-only, under whatever unit id. */
+    struct device *device = transparent->by_address[unit_id];
+    if (device)
+        return device->guest ? device : NULL;
+    return device_new_guest(transparent, unit_id);
+}
+
+struct device *plant_broadcast(const struct plant *plant, size_t *index)
+{
+    size_t at = 0;
+
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        if (at++ >= *index && bus->everyone && !plant->changing) {
+            *index = at;
+            return bus->everyone;
+        }
+    }
+    return NULL;
+}
+
+size_t plant_online(const struct plant *plant)
+{
+    size_t online = 0;
+
+    for (size_t i = 0; i < plant->device_count; i++)
+        online += plant->devices[i]->health == HEALTH_ONLINE;
+    return online;
+}

@@ -1,0 +1,404 @@
+#include <assert.h>
+
+#include "field/plant.h"
+
+#define REDOS_MAX 3 /* of a read whose scale will not hold still */
+#define REFUSED_RETRY_US (600 * SEC)
+#define SETTINGS_PAUSE_US (2 * SEC) /* between rounds of settings that writes bring on */
+#define LATE_ROUNDS_TOLERATED 3
+
+static void start_plan(struct device *device)
+{
+    struct poll *poll = &device->poll;
+
+    plan_make(&poll->plan, device->config, poll->cuts);
+    poll->samples = xalloc(poll->plan.block_count, sizeof(*poll->samples));
+    poll->rounds = xalloc(poll->plan.cycle_count, sizeof(*poll->rounds));
+    for (size_t i = 0; i < poll->plan.block_count; i++)
+        poll->samples[i].words = xalloc(poll->plan.blocks[i].span.count, sizeof(uint16_t));
+    for (size_t i = 0; i < poll->plan.cycle_count; i++)
+        poll->rounds[i].due_us = device_now(device);
+}
+
+static void end_plan(struct poll *poll)
+{
+    for (size_t i = 0; i < poll->plan.block_count; i++)
+        free(poll->samples[i].words);
+    free(poll->samples);
+    free(poll->rounds);
+    plan_free(&poll->plan);
+}
+
+void poll_init(struct device *device)
+{
+    device->poll = (struct poll){0};
+    start_plan(device);
+}
+
+void poll_release(struct device *device)
+{
+    end_plan(&device->poll);
+    free(device->poll.cuts);
+}
+
+void poll_reset(struct device *device)
+{
+    poll_release(device);
+    poll_init(device);
+}
+
+static bool pending(const struct sample *sample)
+{
+    return sample->wanted || sample->unconfirmed;
+}
+
+static void want(struct device *device, size_t block)
+{
+    struct poll *poll = &device->poll;
+    struct round *round = &poll->rounds[poll->plan.blocks[block].cycle];
+
+    poll->samples[block].wanted = true;
+    poll->samples[block].unconfirmed = false;
+    if (!round->open) {
+        round->open = true;
+        round->scheduled = false;
+        round->deadline_us = device_now(device);
+    }
+}
+
+void poll_open_round(struct device *device, size_t cycle, usec_t now)
+{
+    struct poll *poll = &device->poll;
+    struct round *round = &poll->rounds[cycle];
+    usec_t next_us = USEC_NEVER;
+
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        if (poll->plan.blocks[i].cycle != cycle)
+            continue;
+        if (poll->samples[i].refused_until_us <= now)
+            want(device, i);
+        next_us = MIN(next_us, poll->samples[i].refused_until_us);
+    }
+    if (!round->open) {
+        round->due_us = next_us;
+        return;
+    }
+    round->scheduled = true;
+    round->troubled = false;
+    round->deadline_us = round->due_us + poll->plan.cycles[cycle].interval_us;
+}
+
+/* A source of `block` that has not been tried since `order`. What was refused stays so. */
+static bool find_source_before(const struct poll *poll, size_t block, uint64_t order,
+                               size_t *source)
+{
+    for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++) {
+        *source = poll->plan.blocks[block].sources[i];
+        if (poll->samples[*source].order <= order && !poll->samples[*source].refused_until_us)
+            return true;
+    }
+    return false;
+}
+
+/* Among the blocks of `cycle`, or with PLAN_NONE among the demanded ones: those that are wanted,
+ * sources last; then a source of the one that has waited longest for its sources. */
+static bool find_next(const struct poll *poll, size_t cycle, size_t *next)
+{
+    size_t wanted = PLAN_NONE, waiting = PLAN_NONE;
+
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        const struct sample *sample = &poll->samples[i];
+
+        if (cycle == PLAN_NONE ? !sample->demanded : poll->plan.blocks[i].cycle != cycle)
+            continue;
+        if (sample->wanted && (wanted == PLAN_NONE || poll->plan.blocks[wanted].is_source >
+                                                          poll->plan.blocks[i].is_source))
+            wanted = i;
+        if (sample->unconfirmed &&
+            (waiting == PLAN_NONE || sample->order < poll->samples[waiting].order))
+            waiting = i;
+    }
+    if (wanted == PLAN_NONE)
+        return waiting != PLAN_NONE &&
+               find_source_before(poll, waiting, poll->samples[waiting].order, next);
+    if (!find_source_before(poll, wanted, 0, next))
+        *next = wanted;
+    return true;
+}
+
+size_t poll_next(const struct device *device, size_t cycle)
+{
+    size_t block = 0;
+    bool found = find_next(&device->poll, cycle, &block);
+
+    assert(found);
+    (void)found;
+    return block;
+}
+
+bool poll_next_demanded(const struct device *device, size_t *block)
+{
+    return find_next(&device->poll, PLAN_NONE, block);
+}
+
+struct span poll_probe_span(const struct device *device)
+{
+    return device->config->profile.points[device->poll.plan.blocks[0].points[0]].span;
+}
+
+/* There is no new value, for now. The old ones stand as long as they may. */
+static bool bear_with(struct device *device, size_t block)
+{
+    struct sample *sample = &device->poll.samples[block];
+
+    device->poll.demand_failed |= sample->demanded;
+    return sample->decoded_us &&
+           device_now(device) - sample->decoded_us <= image_max_age_us(device, block);
+}
+
+static void confirm(struct device *device, size_t index)
+{
+    struct poll *poll = &device->poll;
+    const struct block *block = &poll->plan.blocks[index];
+    bool source_silent = false;
+
+    poll->samples[index].unconfirmed = false;
+    poll->samples[index].redos = 0;
+    for (size_t i = 0; i < block->source_count; i++)
+        source_silent |= poll->samples[block->sources[i]].fault == quality_offline;
+    if (!source_silent || !bear_with(device, index))
+        image_decode(device, index, NULL);
+}
+
+static void close_round(struct device *device, size_t cycle)
+{
+    struct round *round = &device->poll.rounds[cycle];
+    struct cycle planned = device->poll.plan.cycles[cycle];
+    usec_t now = device_now(device);
+
+    round->open = false;
+    if (round->scheduled) {
+        bool timed = planned.interval_us > 0 && planned.group == GROUP_LIVE;
+        usec_t late_us = timed ? MAX(now - round->deadline_us, 0) : 0;
+
+        if (late_us == 0 || round->troubled)
+            round->late_running = 0;
+        else if (round->late_running <= LATE_ROUNDS_TOLERATED)
+            round->late_running++;
+        bus_note_round(device->bus, device, late_us, round->late_running > LATE_ROUNDS_TOLERATED);
+        round->closed_us = now;
+        /* A write may have brought the next round forward meanwhile. */
+        if (round->due_us <= round->deadline_us - planned.interval_us)
+            round->due_us = MAX(round->deadline_us, now);
+    }
+    device_round_ended(device, planned.group);
+}
+
+/* After each read: decodes what is confirmed, and ends the rounds and the demand that are done. */
+static void settle(struct device *device)
+{
+    struct poll *poll = &device->poll;
+    bool demanded = false, busy = false;
+    size_t source;
+
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        struct sample *sample = &poll->samples[i];
+
+        if (sample->unconfirmed && !find_source_before(poll, i, sample->order, &source))
+            confirm(device, i);
+        sample->demanded &= pending(sample);
+        demanded |= sample->demanded;
+    }
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        size_t cycle = poll->plan.blocks[i].cycle;
+
+        busy |= pending(&poll->samples[i]);
+        if (i + 1 < poll->plan.block_count && poll->plan.blocks[i + 1].cycle == cycle)
+            continue;
+        if (!busy && poll->rounds[cycle].open)
+            close_round(device, cycle);
+        busy = false;
+    }
+    if (poll->demanded && !demanded) {
+        poll->demanded = false;
+        jobs_refreshed(device, !poll->demand_failed);
+    }
+}
+
+/* What the block `source` says has changed; with `moved`, all that depends on it is read anew. */
+static void tell_dependents(struct device *device, size_t source, bool moved)
+{
+    struct poll *poll = &device->poll;
+
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        struct sample *sample = &poll->samples[i];
+        bool depends = false;
+
+        for (size_t j = 0; j < poll->plan.blocks[i].source_count; j++)
+            depends |= poll->plan.blocks[i].sources[j] == source;
+        sample->decoded &= !depends;
+        if (!depends || !moved || !sample->known || sample->refused_until_us)
+            continue;
+        if (sample->unconfirmed && ++sample->redos > REDOS_MAX) {
+            sample->unconfirmed = false;
+            sample->redos = 0;
+            image_decode(device, i, quality_invalid);
+        } else {
+            want(device, i);
+        }
+    }
+}
+
+static void end_try(struct device *device, size_t block, const char *fault, bool moved)
+{
+    struct sample *sample = &device->poll.samples[block];
+
+    if (device->poll.plan.blocks[block].is_source && (moved || fault != sample->fault))
+        tell_dependents(device, block, moved);
+    /* One that was read only for the sake of others keeps its values, unless it can have new ones
+     * for free. */
+    sample->unconfirmed =
+        !fault && (pending(sample) || device->poll.plan.blocks[block].source_count == 0);
+    sample->wanted = false;
+    sample->attempts = 0;
+    sample->fault = fault;
+    sample->order = ++device->poll.tries;
+    settle(device);
+}
+
+static bool same_read(const struct block *a, const struct block *b)
+{
+    return span_contains(a->span, b->span) && a->span.count == b->span.count &&
+           a->point_count == b->point_count && a->points[0] == b->points[0];
+}
+
+/* Plans anew around a cut. A read that is the same in both plans carries on as it was. */
+static void replan(struct device *device)
+{
+    struct poll *poll = &device->poll, old = *poll;
+
+    start_plan(device);
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        const struct block *block = &poll->plan.blocks[i];
+        size_t was = old.plan.home[block->points[0]];
+        struct sample fresh = poll->samples[i];
+
+        poll->rounds[block->cycle].due_us = old.rounds[old.plan.blocks[was].cycle].due_us;
+        if (same_read(block, &old.plan.blocks[was])) {
+            poll->samples[i] = old.samples[was];
+            old.samples[was].words = fresh.words;
+        }
+        poll->samples[i].decoded = false;
+        for (size_t j = 0; j < block->point_count; j++)
+            poll->samples[i].demanded |= old.samples[old.plan.home[block->points[j]]].demanded;
+        if (pending(&poll->samples[i]) || poll->samples[i].order == 0)
+            want(device, i);
+    }
+    /* A round that was under way goes on as one that was due. */
+    for (size_t i = 0; i < poll->plan.cycle_count; i++) {
+        struct round *round = &poll->rounds[i];
+
+        round->scheduled = round->troubled = round->open && round->due_us <= device_now(device);
+        if (round->scheduled)
+            round->deadline_us = round->due_us + poll->plan.cycles[i].interval_us;
+    }
+    end_plan(&old);
+    settle(device);
+}
+
+static void refused(struct device *device, size_t index, uint8_t code)
+{
+    struct poll *poll = &device->poll;
+    const struct profile *profile = &device->config->profile;
+    const struct block *block = &poll->plan.blocks[index];
+    struct sample *sample = &poll->samples[index];
+    bool lacks = code <= MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
+
+    if (lacks && !sample->refused_until_us) {
+        /* The first refusal also ends the reading of ranges whole. */
+        bool first = !poll->cuts;
+
+        if (first)
+            poll->cuts = xalloc(profile->point_count, sizeof(*poll->cuts));
+        if (plan_cut(block, profile, poll->cuts) || first) {
+            replan(device);
+            return;
+        }
+    }
+    if (sample->fault != quality_rejected)
+        log_about(&device->subject, LOG_WARNING,
+                  "the read of %s (%s 0x%04X) is refused with %02X, %s; %s",
+                  profile->points[block->points[0]].name, table_names[block->span.table],
+                  block->span.start, code, pdu_exception_text(code),
+                  lacks ? "check its address, or whether that option is fitted" : "trying on");
+    sample->refused_until_us = lacks ? device_now(device) + REFUSED_RETRY_US : 0;
+    sample->current = false;
+    sample->decoded_us = 0;
+    image_decode(device, index, quality_rejected);
+    end_try(device, index, quality_rejected, false);
+}
+
+void poll_answered(struct device *device, size_t block, const struct pdu *reply)
+{
+    if (pdu_exception(reply)) {
+        refused(device, block, pdu_exception(reply));
+        return;
+    }
+    device->poll.samples[block].refused_until_us = 0;
+    end_try(device, block, NULL, image_store(device, block, reply));
+}
+
+bool poll_missed(struct device *device, size_t block)
+{
+    struct poll *poll = &device->poll;
+
+    for (size_t i = 0; i < poll->plan.cycle_count; i++)
+        poll->rounds[i].troubled = true;
+    if (poll->samples[block].attempts++ < device->bus->config->retries)
+        return false;
+    if (!bear_with(device, block))
+        image_decode(device, block, quality_offline);
+    end_try(device, block, quality_offline, false);
+    return true;
+}
+
+void poll_written(struct device *device, const struct span *span)
+{
+    struct poll *poll = &device->poll;
+    usec_t now = device_now(device);
+    bool live = false;
+
+    /* Who knows what else a write changes: none of the image is served until it is read anew. */
+    for (size_t i = 0; i < poll->plan.block_count; i++) {
+        const struct block *block = &poll->plan.blocks[i];
+
+        poll->samples[i].current = false;
+        if (span && span_overlaps(*span, block->span)) {
+            poll->samples[i].overwritten = true;
+            want(device, i);
+            live |= poll->plan.cycles[block->cycle].group == GROUP_LIVE;
+        }
+    }
+    /* A setting or a command may change other settings. */
+    for (size_t i = 0; !live && i < poll->plan.cycle_count; i++) {
+        struct round *round = &poll->rounds[i];
+
+        if (poll->plan.cycles[i].group != GROUP_SETTINGS)
+            continue;
+        if (round->open && round->scheduled)
+            round->due_us = now + SETTINGS_PAUSE_US;
+        else
+            round->due_us = MIN(round->due_us, MAX(now, round->closed_us + SETTINGS_PAUSE_US));
+    }
+}
+
+void poll_demand(struct device *device, const struct point *point)
+{
+    struct poll *poll = &device->poll;
+    size_t block = poll->plan.home[point - device->config->profile.points];
+
+    poll->demand_failed &= poll->demanded;
+    poll->demanded = poll->samples[block].demanded = true;
+    want(device, block);
+    bus_wake(device->bus);
+}

@@ -1,0 +1,84 @@
+/* Polling one device: its rounds of reads, and its register image.
+ *
+ * A value is decoded only once each scale that it takes from another read has been seen unchanged
+ * both before and after its own read. A read that the device refuses is halved until only the
+ * points that it lacks are left out. */
+#pragma once
+
+#include "model/plan.h"
+#include "model/value.h"
+
+struct device;
+
+/* One planned read, as last made. */
+struct sample {
+    uint16_t *words;
+    const char *fault; /* the quality that the last try earned, or NULL */
+    uint64_t order;    /* of the last try, among the device's */
+    usec_t read_us, read_wall_us, decoded_us;
+    usec_t refused_until_us;
+    uint8_t attempts, redos;
+    bool known;       /* `words` hold something that the device has said */
+    bool current;     /* and nothing has been written since */
+    bool decoded;     /* and the values are up to date with them */
+    bool wanted;      /* to be read */
+    bool overwritten; /* since the read that its values come from */
+    bool unconfirmed; /* read, and waiting for its sources to be read after it */
+    bool demanded;    /* a command waits for it */
+};
+
+struct round {
+    usec_t due_us, deadline_us, closed_us;
+    bool open;
+    bool scheduled; /* it opened because it was due, not for a command or a changed scale */
+    bool troubled;  /* a read in it failed */
+    uint8_t late_running;
+};
+
+struct poll {
+    struct plan plan;
+    struct sample *samples; /* by block */
+    struct round *rounds;   /* by cycle */
+    bool *cuts;             /* NULL until a read is refused */
+    uint64_t tries;
+    bool demanded, demand_failed;
+};
+
+void poll_init(struct device *device);
+void poll_release(struct device *device);
+
+/* Forgets the image and what was refused. Each round is due at once. */
+void poll_reset(struct device *device);
+
+/* For the bus. An open round always has a next block. */
+void poll_open_round(struct device *device, size_t cycle, usec_t now);
+size_t poll_next(const struct device *device, size_t cycle);
+bool poll_next_demanded(const struct device *device, size_t *block);
+struct span poll_probe_span(const struct device *device);
+void poll_answered(struct device *device, size_t block, const struct pdu *reply);
+/* True if that was the last try. */
+bool poll_missed(struct device *device, size_t block);
+
+/* A write goes out: to `span`, or with NULL to who knows where. */
+void poll_written(struct device *device, const struct span *span);
+
+/* Has a readable point read anew, ahead of all polls. jobs_refreshed() is called when all that
+ * were demanded have been. */
+void poll_demand(struct device *device, const struct point *point);
+
+/* image.c */
+
+/* Copies out registers that were polled within the device's max_age, if all of them were. */
+bool image_read(const struct device *device, struct span span, uint16_t *words);
+
+/* The registers of a readable point, as last read. */
+const uint16_t *image_words(const struct device *device, const struct point *point);
+
+/* Takes in a reply. True if a point that another block depends on has changed. */
+bool image_store(struct device *device, size_t block, const struct pdu *reply);
+
+/* Updates the block's values from its words, or makes them null if `quality` is not NULL. */
+void image_decode(struct device *device, size_t block, const char *quality);
+
+/* How old the block's values may be before they are null. */
+usec_t image_max_age_us(const struct device *device, size_t block);

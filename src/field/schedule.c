@@ -1,0 +1,166 @@
+/* Who speaks next on a bus: stops; writes, and the reads that commands wait for; forwarded reads
+ * and polls, turn about; settings. No rank can shut out those below it for long. */
+#include "field/plant.h"
+
+#define WRITES_RUNNING_MAX 16 /* then a read gets one turn */
+#define SETTINGS_EVERY 8      /* turns, on a line with no time to spare */
+
+/* After a probe has met with silence, the next waits so many times as long as that took: dead
+ * devices get at most a tenth of a full line, and a quarter of one with time to spare. */
+#define PROBE_PAUSE_FULL 9
+#define PROBE_PAUSE_SPARE 3
+
+struct choice {
+    struct bus *bus;
+    usec_t due_by_us;  /* polls that fall due later wait for the next choice */
+    usec_t horizon_us; /* the soonest that any request can leave */
+    usec_t *wake_us;
+};
+
+static bool reached(const struct choice *choice, usec_t time_us, usec_t limit_us)
+{
+    if (time_us > limit_us)
+        *choice->wake_us = MIN(*choice->wake_us, time_us);
+    return time_us <= limit_us;
+}
+
+/* While one device rests, another may be served. */
+static bool rested(const struct choice *choice, const struct device *device)
+{
+    return reached(choice, choice->bus->not_before_us[device->config->address], choice->horizon_us);
+}
+
+static struct turn from_lane(const struct choice *choice, enum lane lane)
+{
+    LIST_FOREACH (request, &choice->bus->lanes[lane], struct request, link) {
+        struct device *device = request->device;
+
+        /* The line is kept free for a stop. A write stays out from between a command's read of a
+         * register and its write. */
+        if (lane == LANE_STOP ||
+            (rested(choice, device) && (lane != LANE_WRITE || !device->poll.demanded)))
+            return (struct turn){TURN_REQUEST, device, request, 0, !pdu_only_reads(&request->pdu)};
+    }
+    return (struct turn){0};
+}
+
+static struct turn next_demand(const struct choice *choice)
+{
+    size_t block;
+
+    LIST_FOREACH (device, &choice->bus->devices, struct device, link)
+        if (device->poll.demanded && rested(choice, device) && poll_next_demanded(device, &block))
+            return (struct turn){TURN_DEMAND, device, .block = block};
+    return (struct turn){0};
+}
+
+struct polls {
+    struct turn turns[GROUP_COUNT], probe;
+    bool any_online;
+};
+
+/* In each group the round with the earliest deadline, and the probe that is longest due. */
+static struct polls find_polls(const struct choice *choice)
+{
+    struct polls polls = {0};
+    struct {
+        usec_t deadline_us;
+        size_t cycle;
+    } best[GROUP_COUNT] = {{USEC_NEVER, 0}, {USEC_NEVER, 0}};
+
+    LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
+        polls.any_online |= device->health == HEALTH_ONLINE;
+        if (choice->bus->closing || device->poll.plan.block_count == 0 || !rested(choice, device))
+            continue;
+        if (device->health == HEALTH_OFFLINE) {
+            if (reached(choice, device->probe_us, choice->due_by_us) &&
+                (!polls.probe.device || device->probe_us < polls.probe.device->probe_us))
+                polls.probe = (struct turn){TURN_PROBE, .device = device};
+            continue;
+        }
+        for (size_t i = 0; i < device->poll.plan.cycle_count; i++) {
+            const struct round *round = &device->poll.rounds[i];
+            enum group group = device->poll.plan.cycles[i].group;
+
+            if (!round->open && reached(choice, round->due_us, choice->due_by_us))
+                poll_open_round(device, i, choice->due_by_us);
+            if (!round->open)
+                reached(choice, round->due_us, choice->due_by_us);
+            else if (round->deadline_us < best[group].deadline_us) {
+                best[group].deadline_us = round->deadline_us;
+                best[group].cycle = i;
+                polls.turns[group] = (struct turn){group == GROUP_LIVE ? TURN_POLL : TURN_SETTINGS,
+                                                   .device = device};
+            }
+        }
+    }
+    for (size_t group = 0; group < GROUP_COUNT; group++)
+        if (polls.turns[group].device)
+            polls.turns[group].block = poll_next(polls.turns[group].device, best[group].cycle);
+    return polls;
+}
+
+static struct turn next_read(const struct choice *choice)
+{
+    const struct schedule *schedule = &choice->bus->schedule;
+    struct polls polls = find_polls(choice);
+    struct turn forward = from_lane(choice, LANE_READ), poll = polls.turns[GROUP_LIVE];
+    bool others_wait = forward.kind || poll.kind;
+
+    if (polls.probe.kind && reached(choice,
+                                    others_wait        ? schedule->probes_after_us
+                                    : polls.any_online ? schedule->spare_probes_after_us
+                                                       : 0,
+                                    choice->due_by_us))
+        return polls.probe;
+    if (polls.turns[GROUP_SETTINGS].kind &&
+        (!others_wait || schedule->since_settings >= SETTINGS_EVERY))
+        return polls.turns[GROUP_SETTINGS];
+    return forward.kind && (schedule->forward_next || !poll.kind) ? forward : poll;
+}
+
+struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
+{
+    struct schedule *schedule = &bus->schedule;
+    usec_t free_us = bus->line.quiet_since_us + line_silence_us(&bus->config->line);
+    /* A read that waits for a long silence keeps its turn, or the wait would be for nothing. */
+    struct choice choice = {bus, schedule->chosen_us ? schedule->chosen_us : now, MAX(now, free_us),
+                            wake_us};
+    struct turn turn = from_lane(&choice, LANE_STOP);
+
+    if (turn.kind)
+        return turn;
+
+    struct turn write = from_lane(&choice, LANE_WRITE);
+    if (!write.kind)
+        write = next_demand(&choice);
+    if (write.kind &&
+        (schedule->writes_running < WRITES_RUNNING_MAX || (write.request && write.request->first)))
+        return write;
+
+    turn = next_read(&choice);
+    schedule->chosen_us = turn.kind ? choice.due_by_us : 0;
+    return turn.kind ? turn : write;
+}
+
+void schedule_taken(struct bus *bus, const struct turn *turn)
+{
+    struct schedule *schedule = &bus->schedule;
+
+    schedule->chosen_us = 0;
+    if (turn->writes || turn->kind == TURN_DEMAND) {
+        schedule->writes_running = MIN(schedule->writes_running + 1, WRITES_RUNNING_MAX);
+        return;
+    }
+    schedule->writes_running = 0;
+    schedule->since_settings =
+        turn->kind == TURN_SETTINGS ? 0 : MIN(schedule->since_settings + 1, SETTINGS_EVERY);
+    if (turn->kind == TURN_POLL || turn->kind == TURN_REQUEST)
+        schedule->forward_next = turn->kind == TURN_POLL;
+}
+
+void schedule_probe_failed(struct bus *bus, usec_t took_us, usec_t now)
+{
+    bus->schedule.probes_after_us = now + PROBE_PAUSE_FULL * took_us;
+    bus->schedule.spare_probes_after_us = now + PROBE_PAUSE_SPARE * took_us;
+}

@@ -1,0 +1,20 @@
+/* Opening a serial port: alone, raw, non-blocking, and at exactly the settings asked for. */
+#pragma once
+
+#include "model/config.h"
+
+struct serial {
+    int fd;
+    int lock_fd;
+    modbus_t *modbus; /* puts the old settings back on closing */
+};
+
+/* On failure `error` says why, and what to do. */
+bool serial_open(struct serial *serial, const struct bus_config *config, struct error *error);
+void serial_close(struct serial *serial);
+
+/* Asks a USB adapter to hand bytes over at once, not every 16 ms. False if its driver cannot. */
+bool serial_low_latency(const struct serial *serial);
+
+/* Drops what has not yet been sent. */
+void serial_purge(const struct serial *serial);

@@ -5,8 +5,8 @@ base = declare_dependency(
   include_directories: includes,
   dependencies: [libsystemd, threads],
   link_with: static_library('base',
-    'base/arena.c', 'base/buf.c', 'base/log.c', 'base/loop.c', 'base/net.c', 'base/text.c',
-    'base/timer.c', 'base/util.c', 'base/work.c',
+    'base/arena.c', 'base/buf.c', 'base/date.c', 'base/log.c', 'base/loop.c', 'base/net.c',
+    'base/text.c', 'base/timer.c', 'base/util.c', 'base/work.c',
     dependencies: [libsystemd, threads]))
 
 wire = declare_dependency(
@@ -30,7 +30,39 @@ model = declare_dependency(
   dependencies: [wire, libyaml, libm],
   link_with: static_library('model', profiles,
     'model/config.c', 'model/decimal.c', 'model/document.c', 'model/expr.c', 'model/expr_parse.c',
-    'model/load_command.c', 'model/load_faces.c', 'model/load_names.c', 'model/load_point.c',
-    'model/load_points.c', 'model/load_profile.c', 'model/look.c', 'model/plan.c',
-    'model/profile.c', 'model/reader.c', 'model/value.c',
+    'model/load_bus.c', 'model/load_command.c', 'model/load_faces.c', 'model/load_maps.c',
+    'model/load_names.c', 'model/load_point.c', 'model/load_points.c', 'model/load_profile.c',
+    'model/look.c', 'model/plan.c', 'model/profile.c', 'model/reader.c', 'model/value.c',
     dependencies: [wire, libyaml, libm]))
+
+field = declare_dependency(
+  dependencies: model,
+  link_with: static_library('field',
+    'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/image.c',
+    'field/job.c', 'field/line.c', 'field/plant.c', 'field/poll.c', 'field/port.c', 'field/queue.c',
+    'field/recent.c', 'field/schedule.c', 'field/script.c', 'field/serial.c',
+    dependencies: model))
+
+serve_needs = [field, libmosquitto, jsonc, sqlite]
+serve = declare_dependency(
+  dependencies: serve_needs,
+  link_with: static_library('serve',
+    'serve/discovery.c', 'serve/emit.c', 'serve/faces.c', 'serve/listener.c', 'serve/mqtt.c',
+    'serve/mqtt_command.c', 'serve/mqtt_device.c', 'serve/mqtt_dial.c', 'serve/mqtt_link.c',
+    'serve/mqtt_outbox.c', 'serve/payload.c', 'serve/render.c', 'serve/secret.c', 'serve/spool.c',
+    'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c', 'serve/tcp_server.c',
+    dependencies: serve_needs))
+
+demo_files = custom_target('demo_files',
+  input: files('../conf/demo.yaml'),
+  output: 'demo_files.c',
+  command: [embed, 'demo_files', '', '@INPUT@'],
+  capture: true)
+
+rtugate = executable('rtugate', demo_files,
+  'cli/check.c', 'cli/child.c', 'cli/columns.c', 'cli/demo.c', 'cli/demo_view.c', 'cli/main.c',
+  'cli/profiles.c', 'cli/run.c',
+  dependencies: serve,
+  install: true)
+
+subdir('sim')

@@ -1,0 +1,29 @@
+/* The subcommands, and what they share. Each gets its own name as argv[0], and returns the exit
+ * status. */
+#pragma once
+
+#include <getopt.h>
+
+#include "model/config.h"
+
+enum { EXIT_USAGE = 2 }; /* also a bad config */
+
+int run_main(int argc, char **argv);
+int check_main(int argc, char **argv);
+int demo_main(int argc, char **argv);
+int profiles_main(int argc, char **argv);
+
+/* Prints "rtugate: " and the message on standard error, and returns `status`. */
+int cli_fail(int status, const char *format, ...) PRINTF(2, 3);
+
+/* Prints the message and the running subcommand's usage, and exits. */
+_Noreturn void cli_misuse(const char *format, ...) PRINTF(1, 2);
+
+/* getopt_long() that deals with --help and with bad options itself. Each option's `val` is also
+ * its short name, if it is in `shorts`. `options` may be NULL. Returns -1 at the end, with the
+ * operands from argv[optind]; there must be from `least` to `most` of them. */
+int cli_option(int argc, char **argv, const char *shorts, const struct option *options, int least,
+               int most);
+
+/* Loads the config at `path`, or with NULL the usual one. On failure prints why, and gives NULL. */
+struct config *cli_config(const char *path);

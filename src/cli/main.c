@@ -1,0 +1,123 @@
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/text.h"
+#include "cli/cli.h"
+
+#define OPTIONS_MAX 16
+
+static const struct subcommand {
+    const char *name, *usage, *summary;
+    int (*main)(int argc, char **argv);
+} subcommands[] = {
+    {"run", "[CONFIG]", "run the gateway; SIGHUP reloads, SIGTERM stops", run_main},
+    {"check", "[CONFIG]", "check a config, and show each bus's reads and load", check_main},
+    {"demo", "[--seconds N] [--mqtt HOST:PORT]", "run a simulated plant, a broker and the gateway",
+     demo_main},
+    {"profiles", "[NAME]", "list the built-in profiles, or print one", profiles_main},
+};
+
+static const struct subcommand *running;
+
+int cli_fail(int status, const char *format, ...)
+{
+    AUTO_BUF message = {0};
+    AUTO_BUF printable = {0};
+    va_list args;
+
+    va_start(args, format);
+    buf_vprintf(&message, format, args);
+    va_end(args);
+    text_add_printable(&printable, buf_text(&message));
+    fprintf(stderr, "rtugate: %s\n", buf_text(&printable));
+    return status;
+}
+
+void cli_misuse(const char *format, ...)
+{
+    va_list args;
+
+    va_start(args, format);
+    fputs("rtugate: ", stderr);
+    vfprintf(stderr, format, args);
+    va_end(args);
+    fprintf(stderr, "\nusage: rtugate %s %s\n", running->name, running->usage);
+    exit(EXIT_USAGE);
+}
+
+int cli_option(int argc, char **argv, const char *shorts, const struct option *options, int least,
+               int most)
+{
+    struct option all[OPTIONS_MAX] = {{"help", no_argument, NULL, 'h'}};
+    char spec[2 * OPTIONS_MAX];
+
+    for (size_t i = 0; options && options[i].name; i++)
+        all[i + 1] = options[i];
+    snprintf(spec, sizeof(spec), ":h%s", shorts);
+
+    int option = getopt_long(argc, argv, spec, all, NULL);
+    if (option == 'h') {
+        printf("usage: rtugate %s %s\n  %s\n", running->name, running->usage, running->summary);
+        exit(EXIT_SUCCESS);
+    }
+    if (option == ':')
+        cli_misuse("%s needs a value", argv[optind - 1]);
+    if (option == '?' && optopt)
+        cli_misuse("unknown option -%c", optopt);
+    if (option == '?')
+        cli_misuse("unknown option %s", argv[optind - 1]);
+    if (option == -1 && (argc - optind < least || argc - optind > most))
+        cli_misuse("too %s arguments", argc - optind < least ? "few" : "many");
+    return option;
+}
+
+struct config *cli_config(const char *path)
+{
+    struct error error;
+    struct config *config = config_load(path ? path : CONFIG_DEFAULT_PATH, &error);
+
+    if (!config)
+        fprintf(stderr, "%s\n", error.text);
+    return config;
+}
+
+static int usage(FILE *out)
+{
+    fputs("rtugate, a Modbus gateway: serial devices to Modbus TCP and MQTT\n\n", out);
+    for (size_t i = 0; i < ARRAY_SIZE(subcommands); i++)
+        fprintf(out, "  rtugate %s %s\n      %s\n", subcommands[i].name, subcommands[i].usage,
+                subcommands[i].summary);
+    fputs("\nCONFIG is " CONFIG_DEFAULT_PATH " unless given.\n"
+          "Exit status: 0 done, 1 failed, 2 bad usage or bad config.\n",
+          out);
+    return out == stdout ? EXIT_SUCCESS : EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2)
+        return usage(stderr);
+    if (streq(argv[1], "--help") || streq(argv[1], "-h") || streq(argv[1], "help"))
+        return usage(stdout);
+    if (streq(argv[1], "--version"))
+        return puts("rtugate " RTUGATE_VERSION) < 0;
+
+    struct guess guess = {.typed = argv[1]};
+    for (running = subcommands; running < subcommands + ARRAY_SIZE(subcommands); running++) {
+        guess_offer(&guess, running->name);
+        if (!streq(argv[1], running->name))
+            continue;
+
+        int status = running->main(argc - 1, argv + 1);
+        if (fflush(stdout) != 0 || ferror(stdout))
+            return errno == EPIPE
+                       ? status
+                       : cli_fail(EXIT_FAILURE, "cannot write the output: %s", strerror(errno));
+        return status;
+    }
+    if (guess.best)
+        return cli_fail(EXIT_USAGE, "unknown command \"%s\"; did you mean \"%s\"?", argv[1],
+                        guess.best);
+    return cli_fail(EXIT_USAGE, "unknown command \"%s\"; see rtugate --help", argv[1]);
+}

@@ -1,0 +1,213 @@
+/* `rtugate run`: the daemon. It wires the plant to its faces, and answers to signals and systemd.
+ */
+#include <errno.h>
+#include <malloc.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <systemd/sd-daemon.h>
+
+#include "base/work.h"
+#include "cli/cli.h"
+#include "serve/faces.h"
+
+/* A config being read. It belongs to its thread. */
+struct reading_config {
+    struct daemon *daemon;
+    const char *path;
+    struct config *config;
+    struct error error;
+};
+
+struct daemon {
+    const char *path;
+    struct loop *loop;
+    struct faces faces;
+    struct timer report;
+    usec_t report_every_us;
+    bool watchdog;
+    char status[128];
+    struct work *reading;
+    bool reloading, reload_again, stopping;
+};
+
+static void reload(struct daemon *daemon);
+
+/* From the loop, so that a loop that hangs is noticed. */
+static void report(void *owner)
+{
+    struct daemon *daemon = owner;
+    char status[sizeof(daemon->status)];
+
+    faces_summary(&daemon->faces, status, sizeof(status));
+    if (!streq(status, daemon->status))
+        sd_notifyf(false, "STATUS=%s", status);
+    memcpy(daemon->status, status, sizeof(status));
+    if (daemon->watchdog)
+        sd_notify(false, "WATCHDOG=1");
+    timer_after(&daemon->report, daemon->report_every_us);
+}
+
+static void start_reporting(struct daemon *daemon)
+{
+    uint64_t limit_us = 0;
+
+    daemon->watchdog = sd_watchdog_enabled(false, &limit_us) > 0;
+    daemon->report_every_us = daemon->watchdog ? MIN((usec_t)limit_us / 3, SEC) : SEC;
+    if (getenv("NOTIFY_SOCKET"))
+        report(daemon);
+}
+
+static void tell_notes(const struct config *config)
+{
+    for (size_t i = 0; i < config->note_count; i++)
+        log_warning("%s", config->notes[i].text);
+}
+
+static void reload_ended(struct daemon *daemon)
+{
+    daemon->reloading = false;
+    /* A config's text, and the tree made from it, are many times what is kept. */
+    malloc_trim(0);
+    if (daemon->reload_again)
+        reload(daemon);
+    else
+        sd_notify(false, "READY=1");
+}
+
+static void plant_changed(void *owner)
+{
+    struct daemon *daemon = owner;
+
+    faces_follow(&daemon->faces);
+    log_info("reloaded %s", daemon->path);
+    reload_ended(daemon);
+}
+
+static void read_config(void *data)
+{
+    struct reading_config *reading = data;
+
+    reading->config = config_load(reading->path, &reading->error);
+}
+
+static void discard_config(void *data)
+{
+    config_free(((struct reading_config *)data)->config);
+    free(data);
+}
+
+static void config_was_read(void *data)
+{
+    struct reading_config *reading = data;
+    struct daemon *daemon = reading->daemon;
+
+    daemon->reading = NULL;
+    if (reading->config && faces_prepare(&daemon->faces, reading->config, &reading->error)) {
+        tell_notes(reading->config);
+        plant_change(daemon->faces.plant, reading->config, plant_changed, daemon);
+    } else {
+        log_error("not reloaded, and nothing is changed: %s", reading->error.text);
+        reload_ended(daemon);
+    }
+    discard_config(reading);
+}
+
+static void reload(struct daemon *daemon)
+{
+    daemon->reload_again = daemon->reloading;
+    if (daemon->reloading || daemon->stopping)
+        return;
+
+    struct reading_config *reading = xalloc(1, sizeof(*reading));
+    *reading = (struct reading_config){.daemon = daemon, .path = daemon->path};
+    daemon->reloading = true;
+    sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%lld", (long long)monotonic_us());
+    daemon->reading = work_start(daemon->loop, read_config, config_was_read, reading);
+    if (!daemon->reading) {
+        error_set(&reading->error, "%s", strerror(errno));
+        config_was_read(reading);
+    }
+}
+
+static void wound_down(void *owner)
+{
+    loop_quit(((struct daemon *)owner)->loop);
+}
+
+static void caught(void *owner, int number)
+{
+    struct daemon *daemon = owner;
+
+    if (number == SIGHUP) {
+        reload(daemon);
+    } else if (!daemon->stopping) {
+        daemon->stopping = true;
+        sd_notify(false, "STOPPING=1");
+        log_info("stopping");
+        if (daemon->reading)
+            work_abandon(daemon->reading, discard_config);
+        plant_change(daemon->faces.plant, NULL, wound_down, daemon);
+    }
+}
+
+/* The usual 1024 is there for select(), which we do not use. */
+static void raise_file_limit(void)
+{
+    struct rlimit files;
+
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+/* Takes over the hold on `config`. */
+static int serve(struct daemon *daemon, struct config *config)
+{
+    struct plant *plant = plant_new(daemon->loop, loop_clock(daemon->loop), config);
+    struct error error;
+    int status = EXIT_SUCCESS;
+
+    config_free(config);
+    faces_init(&daemon->faces, plant);
+    if (faces_prepare(&daemon->faces, plant->config, &error)) {
+        faces_follow(&daemon->faces);
+        timer_init(&daemon->report, plant->clock, report, daemon);
+        malloc_trim(0);
+        sd_notify(false, "READY=1");
+        start_reporting(daemon);
+        log_info("ready");
+        loop_run(daemon->loop);
+        timer_stop(&daemon->report);
+    } else {
+        log_error("%s", error.text);
+        status = EXIT_FAILURE;
+    }
+    faces_release(&daemon->faces);
+    plant_free(plant);
+    return status;
+}
+
+int run_main(int argc, char **argv)
+{
+    struct daemon daemon = {0};
+
+    cli_option(argc, argv, "", NULL, 0, 1);
+    daemon.path = optind < argc ? argv[optind] : CONFIG_DEFAULT_PATH;
+    daemon.loop = loop_new();
+    if (!daemon.loop)
+        return cli_fail(EXIT_FAILURE, "cannot start: %s", strerror(errno));
+    loop_catch_signals(daemon.loop, caught, &daemon);
+    raise_file_limit();
+
+    struct config *config = cli_config(daemon.path);
+    int status = EXIT_USAGE;
+    if (config) {
+        log_info("rtugate " RTUGATE_VERSION ", gateway %s, from %s", config->gateway, daemon.path);
+        tell_notes(config);
+        status = serve(&daemon, config);
+    }
+    loop_free(daemon.loop);
+    return status;
+}

@@ -1,0 +1,27 @@
+/* All the faces of one plant, kept in step with its config. */
+#pragma once
+
+#include "serve/mqtt.h"
+#include "serve/tcp_server.h"
+
+struct faces {
+    struct plant *plant;
+    struct tcp_server tcp;
+    struct mqtt *mqtt; /* NULL when off */
+    usec_t started_us;
+};
+
+/* Takes over the sockets that systemd has passed. */
+void faces_init(struct faces *faces, struct plant *plant);
+
+/* The part of a change that can fail, done before the plant changes: listening where `config` says.
+ * If it fails, all is as it was. */
+bool faces_prepare(struct faces *faces, const struct config *config, struct error *error);
+
+/* The rest, once the plant has the config. */
+void faces_follow(struct faces *faces);
+
+void faces_release(struct faces *faces);
+
+/* "5/5 devices online, broker connected" */
+void faces_summary(const struct faces *faces, char *text, size_t size);

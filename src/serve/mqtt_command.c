@@ -1,0 +1,226 @@
+/* Sets and calls that come over MQTT, and their results. */
+#include <mqtt_protocol.h>
+
+#include "base/text.h"
+#include "serve/mqtt.h"
+#include "serve/payload.h"
+#include "serve/render.h"
+
+#define ID_MEMORY_US (60 * SEC)
+#define IDS_MAX 8192
+#define RETAINED_MAX 64
+
+struct commands {
+    struct mqtt *mqtt;
+    struct list callers;
+    /* The ids of the last minute: a ring, made when the first comes. */
+    struct seen {
+        uint64_t hash;
+        usec_t at_us;
+    } * ids;
+    size_t next_id;
+    /* Topics on which a retained command has been seen. */
+    uint64_t retained[RETAINED_MAX];
+    size_t next_retained;
+};
+
+/* Who awaits a result. */
+struct caller {
+    struct list link;
+    struct commands *commands; /* NULL if the face has gone meanwhile */
+    char *topic, *response_topic, *id;
+    void *correlation;
+    uint16_t correlation_length;
+};
+
+struct commands *commands_new(struct mqtt *mqtt)
+{
+    struct commands *commands = xalloc(1, sizeof(*commands));
+
+    commands->mqtt = mqtt;
+    list_init(&commands->callers);
+    return commands;
+}
+
+void commands_free(struct commands *commands)
+{
+    LIST_FOREACH (caller, &commands->callers, struct caller, link) {
+        list_remove(&caller->link);
+        caller->commands = NULL;
+    }
+    free(commands->ids);
+    free(commands);
+}
+
+void commands_subscribe(struct commands *commands)
+{
+    AUTO_FREE char *sets = xprintf("%s/+/set/+", commands->mqtt->root);
+    AUTO_FREE char *calls = xprintf("%s/+/call/+", commands->mqtt->root);
+
+    link_subscribe(&commands->mqtt->link, sets);
+    link_subscribe(&commands->mqtt->link, calls);
+}
+
+static void send_result(const struct caller *caller, const struct result *result)
+{
+    struct mqtt_link *link = &caller->commands->mqtt->link;
+    mosquitto_property *properties = NULL;
+    AUTO_BUF payload = {0};
+
+    emit_open(&payload, NULL, '{');
+    render_result(&payload, caller->id, result);
+    emit_close(&payload, '}');
+    if (caller->correlation)
+        mosquitto_property_add_binary(&properties, MQTT_PROP_CORRELATION_DATA, caller->correlation,
+                                      caller->correlation_length);
+    link_publish(link, caller->topic, payload.data, false, properties);
+    if (caller->response_topic)
+        link_publish(link, caller->response_topic, payload.data, false, properties);
+    mosquitto_property_free_all(&properties);
+}
+
+static void answer(void *owner, const struct result *result)
+{
+    struct caller *caller = owner;
+
+    if (caller->commands)
+        send_result(caller, result);
+    list_remove(&caller->link);
+    free(caller->topic);
+    free(caller->response_topic);
+    free(caller->correlation);
+    free(caller->id);
+    free(caller);
+}
+
+/* A caller must not be able to have a result pass for a value, a status or a command. */
+static bool may_respond_on(const struct mqtt *mqtt, const struct caller *caller)
+{
+    static const char *const ours[] = {"status",    "+/status",  "+/state", "+/settings", "+/meta",
+                                       "+/history", "+/point/+", "+/set/+", "+/call/+"};
+    bool matches = streq(caller->response_topic, caller->topic);
+
+    for (size_t i = 0; !matches && i < ARRAY_SIZE(ours); i++) {
+        AUTO_FREE char *filter = xprintf("%s/%s", mqtt->root, ours[i]);
+
+        if (mosquitto_topic_matches_sub(filter, caller->response_topic, &matches) != 0)
+            return false;
+    }
+    return !matches;
+}
+
+static struct caller *caller_new(struct commands *commands, const char *device,
+                                 const mosquitto_property *properties)
+{
+    struct caller *caller = xalloc(1, sizeof(*caller));
+
+    caller->commands = commands;
+    caller->topic = xprintf("%s/%s/result", commands->mqtt->root, device);
+    mosquitto_property_read_string(properties, MQTT_PROP_RESPONSE_TOPIC, &caller->response_topic,
+                                   false);
+    mosquitto_property_read_binary(properties, MQTT_PROP_CORRELATION_DATA, &caller->correlation,
+                                   &caller->correlation_length, false);
+    if (caller->response_topic && !may_respond_on(commands->mqtt, caller)) {
+        free(caller->response_topic);
+        caller->response_topic = NULL;
+    }
+    list_append(&commands->callers, &caller->link);
+    return caller;
+}
+
+static enum job_error check_id(struct commands *commands, const struct device *device,
+                               const struct order *order, const char *id, struct error *error)
+{
+    const struct command *command =
+        order->is_call ? profile_command(&device->config->profile, order->name) : NULL;
+    uint64_t hash = text_hash(text_hash(0, device->config->name), id);
+    usec_t now = monotonic_us();
+
+    if (!commands->ids)
+        commands->ids = xalloc(IDS_MAX, sizeof(*commands->ids));
+    for (size_t i = 0; i < IDS_MAX; i++) {
+        if (commands->ids[i].hash == hash && now - commands->ids[i].at_us < ID_MEMORY_US) {
+            error_set(error,
+                      "this id has been seen in the last minute; it is not carried out again");
+            return JOB_DUPLICATE;
+        }
+    }
+
+    struct seen *oldest = &commands->ids[commands->next_id];
+    if (oldest->at_us && now - oldest->at_us < ID_MEMORY_US) {
+        error_set(error, "over %d commands have come in the last minute", IDS_MAX);
+        return command && command->urgent ? JOB_OK : JOB_BUSY;
+    }
+    *oldest = (struct seen){hash, now};
+    commands->next_id = (commands->next_id + 1) % IDS_MAX;
+    return JOB_OK;
+}
+
+/* MQTT 3.1.1 hands on the empty message that clears a retained call as a plain one, and an empty
+ * call is a call. */
+static bool is_retained(struct commands *commands, const struct mosquitto_message *message)
+{
+    uint64_t hash = text_hash(0, message->topic);
+    bool known = false, clears = message->payloadlen == 0;
+
+    for (size_t i = 0; i < RETAINED_MAX; i++) {
+        if (commands->retained[i] == hash) {
+            known = true;
+            commands->retained[i] = clears ? 0 : hash;
+        }
+    }
+    if (message->retain && !known && !commands->mqtt->link.v5)
+        commands->retained[commands->next_retained++ % RETAINED_MAX] = hash;
+    return message->retain || (known && clears);
+}
+
+void commands_take(struct commands *commands, const struct mosquitto_message *message,
+                   const mosquitto_property *properties, bool stale)
+{
+    const struct mqtt *mqtt = commands->mqtt;
+    size_t root_length = strlen(mqtt->root);
+
+    if (strncmp(message->topic, mqtt->root, root_length) != 0 || message->topic[root_length] != '/')
+        return;
+
+    AUTO_FREE char *levels = xstrdup(message->topic + root_length + 1);
+    char *rest = levels, *name = strsep(&rest, "/"), *verb = strsep(&rest, "/");
+    if (!rest || !(streq(verb, "set") || streq(verb, "call")))
+        return;
+
+    struct device *device = plant_device(mqtt->plant, name);
+    struct caller *caller = caller_new(commands, name, properties);
+    struct order order = {.is_call = streq(verb, "call"),
+                          .name = rest,
+                          .source = "MQTT",
+                          .done = answer,
+                          .owner = caller};
+    CLEANUP(payload_release) struct payload payload;
+    struct error error;
+    enum job_error refusal = JOB_OK;
+    uint32_t seconds_left;
+
+    if (!payload_parse(&payload, message->payload, (size_t)message->payloadlen, &order, &error))
+        refusal = JOB_BAD_VALUE;
+    caller->id = payload.id ? xstrdup(payload.id) : NULL;
+    if (is_retained(commands, message)) {
+        error_set(&error, "a retained command is never carried out; publish it without retain");
+        refusal = JOB_RETAINED;
+    } else if (!device) {
+        error_set(&error, "there is no such device");
+        refusal = JOB_UNKNOWN;
+    } else if (refusal == JOB_OK && caller->id) {
+        refusal = check_id(commands, device, &order, caller->id, &error);
+    }
+    if (refusal != JOB_OK) {
+        answer(caller, &(struct result){.error = refusal, .message = error.text});
+        return;
+    }
+
+    if (stale)
+        order.expires_us = monotonic_us();
+    else if (mosquitto_property_read_int32(properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL,
+                                           &seconds_left, false))
+        order.expires_us = monotonic_us() + seconds_left * SEC;
+    job_start(device, &order);
+}

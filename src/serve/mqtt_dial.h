@@ -1,0 +1,31 @@
+/* One attempt to reach the broker, from the name look-up to the CONNACK. All of it runs on a
+ * helper thread: libmosquitto's connect blocks, and its TLS handshake spins in a foreign loop while
+ * the TCP connect is pending. The loop only ever sees a connection that is up. */
+#pragma once
+
+#include <mosquitto.h>
+
+#include "model/config.h"
+
+struct mqtt_dial {
+    struct arena arena; /* its own copy of the settings */
+    struct mqtt_config config;
+    const char *will_topic;
+    void *owner;
+
+    bool v5;                  /* tried first; on return, what worked */
+    struct mosquitto *handle; /* NULL on failure */
+    int qos_max;
+    bool retains;
+    struct error error;
+
+    int connack; /* -1 until it has come */
+    char tls_complaint[200];
+};
+
+struct mqtt_dial *mqtt_dial_new(const struct mqtt_config *config, const char *will_topic,
+                                void *owner);
+void mqtt_dial_run(void *dial);
+
+/* Also closes `handle`, unless the owner has taken it and set it to NULL. */
+void mqtt_dial_free(void *dial);

@@ -1,0 +1,69 @@
+/* The connection to the broker: kept up, driven from the loop, and never handed more than it can
+ * hold, since libmosquitto's own queue has no bound. */
+#pragma once
+
+#include <mosquitto.h>
+
+#include "base/log.h"
+#include "base/loop.h"
+#include "model/config.h"
+
+/* Messages that the broker has not acknowledged. Results may take twice as many. */
+#define LINK_WINDOW 64
+
+struct mqtt_link_events {
+    void (*up)(void *owner);
+    void (*down)(void *owner);
+    void (*acknowledged)(void *owner, int id);
+    /* `stale`: the connection or this process has been held up, so it may be old. */
+    void (*message)(void *owner, const struct mosquitto_message *message,
+                    const mosquitto_property *properties, bool stale);
+    void (*room)(void *owner); /* a good time to publish what waits */
+};
+
+struct mqtt_link {
+    struct loop *loop;
+    const struct mqtt_config *config; /* its owner keeps this current */
+    const char *will_topic;
+    const struct mqtt_link_events *events;
+    void *owner;
+
+    struct work *dialling;
+    struct mosquitto *handle; /* NULL unless connected */
+    struct watch watch;
+    struct timer timer; /* to dial; once connected, libmosquitto's tick */
+    bool v5, retains, broken;
+    int qos_max;
+    size_t outstanding;
+    usec_t pause_us, up_since_us, ticked_us, progress_us, stale_until_us;
+    struct error trouble;
+    struct log_once said, refusal_said;
+};
+
+void link_start(struct mqtt_link *link, struct loop *loop, const struct mqtt_config *config,
+                const char *will_topic, const struct mqtt_link_events *events, void *owner);
+
+/* Before stopping: blocks until nothing is outstanding, or the deadline. No more messages come. */
+void link_flush(struct mqtt_link *link, usec_t deadline_us);
+
+/* `down` is not called. */
+void link_stop(struct mqtt_link *link);
+
+static inline bool link_up(const struct mqtt_link *link)
+{
+    return link->handle && !link->broken;
+}
+
+static inline bool link_has_room(const struct mqtt_link *link)
+{
+    return link_up(link) && link->outstanding < LINK_WINDOW;
+}
+
+#define LINK_UNSENT (-1)
+
+/* Returns the id that `acknowledged` will give; 0 if none is to be awaited, as with QoS 0; or
+ * LINK_UNSENT. */
+int link_publish(struct mqtt_link *link, const char *topic, const char *payload, bool retain,
+                 const mosquitto_property *properties);
+
+void link_subscribe(struct mqtt_link *link, const char *filter);

@@ -1,0 +1,186 @@
+#include "serve/render.h"
+
+static void add_value(struct buf *out, const char *key, const struct point *point,
+                      const struct value *value)
+{
+    char room[DECIMAL_TEXT_MAX];
+
+    emit_literal(out, key, look_show(point, value, room));
+}
+
+void render_values(struct buf *out, const struct device *device, enum group group)
+{
+    const struct profile *profile = &device->config->profile;
+
+    emit_open(out, "values", '{');
+    for (size_t i = 0; i < profile->point_count; i++)
+        if (profile->points[i].readable && profile->points[i].group == group)
+            add_value(out, profile->points[i].name, &profile->points[i], &device->values[i]);
+    emit_close(out, '}');
+    emit_open(out, "quality", '{');
+    for (size_t i = 0; i < profile->point_count; i++)
+        if (profile->points[i].readable && profile->points[i].group == group)
+            emit_text(out, profile->points[i].name, device->values[i].quality);
+    emit_close(out, '}');
+}
+
+struct present {
+    struct environment base;
+    const struct device *device;
+};
+
+static const char *get_present(const struct environment *environment, struct variable variable,
+                               struct decimal *out)
+{
+    const struct device *device = ((const struct present *)environment)->device;
+
+    if (variable.kind != VARIABLE_POINT)
+        return quality_invalid;
+    *out = device->values[variable.index].number;
+    return device->values[variable.index].quality;
+}
+
+bool render_limit(const struct device *device, const struct expr *expr, struct decimal *out)
+{
+    struct present present = {{get_present}, device};
+
+    return expr && !expr_evaluate(expr, &present.base, out);
+}
+
+static void add_limit(struct buf *out, const char *key, const struct device *device,
+                      const struct expr *expr)
+{
+    char room[DECIMAL_TEXT_MAX];
+    struct decimal number;
+
+    if (render_limit(device, expr, &number))
+        emit_raw(out, key, "%s", decimal_format(number, room));
+}
+
+static void add_choices(struct buf *out, const struct point *point)
+{
+    const struct labels *labels = point->labels ? point->labels : point->lookup;
+    char room[DECIMAL_TEXT_MAX];
+    struct decimal number;
+
+    if (!labels)
+        return;
+    emit_open(out, "choices", '[');
+    for (const struct label *label = labels->items; label < labels->items + labels->count;
+         label++) {
+        if (point->lookup && decimal_parse(label->text, &number))
+            emit_raw(out, NULL, "%s", decimal_format(number, room));
+        else if (labels_by_text(labels, label->text) == label)
+            emit_text(out, NULL, label->text);
+    }
+    emit_close(out, ']');
+}
+
+/* What points and arguments share. */
+static void describe(struct buf *out, const struct device *device, const struct point *point)
+{
+    static const char *const looks[] = {
+        [LOOK_NUMBER] = "number", [LOOK_BOOL] = "bool", [LOOK_ENUM] = "enum",
+        [LOOK_STRING] = "string", [LOOK_DATE] = "date", [LOOK_CLOCK] = "clock",
+    };
+
+    emit_text(out, "kind", point->whole ? "integer" : looks[point->look]);
+    emit_text(out, "type",
+              !point->span.count         ? (point->whole ? "integer" : looks[point->look])
+              : point->look == LOOK_BOOL ? "bool"
+                                         : type_names[point->type]);
+    emit_text(out, "unit", device_unit(device, point));
+    if (point->look == LOOK_NUMBER) {
+        add_limit(out, "min", device, point->min);
+        add_limit(out, "max", device, point->max);
+    }
+    add_choices(out, point);
+    emit_text(out, "description", point->description);
+}
+
+static void describe_command(struct buf *out, const struct device *device,
+                             const struct command *command)
+{
+    emit_open(out, command->name, '{');
+    emit_text(out, "description", command->description);
+    emit_bool(out, "writes", command->writes);
+    emit_bool(out, "moves", command->moves);
+    emit_bool(out, "confirm", command->confirm);
+    emit_bool(out, "urgent", command->urgent);
+    emit_open(out, "args", '{');
+    for (size_t i = 0; i < command->argument_count; i++) {
+        const struct point *argument = &command->arguments[i];
+        struct value usual = {0};
+
+        emit_open(out, argument->name, '{');
+        describe(out, device, argument);
+        emit_bool(out, "required", !argument->value && !argument->optional);
+        if (render_limit(device, argument->value, &usual.number))
+            add_value(out, "default", argument, &usual);
+        emit_close(out, '}');
+    }
+    emit_close(out, '}');
+    emit_close(out, '}');
+}
+
+void render_meta(struct buf *out, const struct device *device)
+{
+    const struct device_config *config = device->config;
+    const struct profile *profile = &config->profile;
+
+    emit_literal(out, "profile",
+                 profile->name ? (struct literal){LITERAL_TEXT, profile->name}
+                               : (struct literal){LITERAL_NULL, "null"});
+    emit_text(out, "description", profile->description);
+    emit_text(out, "bus", config->bus->name);
+    emit_raw(out, "address", "%u", config->address);
+    if (config->unit_id != UNIT_NONE)
+        emit_raw(out, "unit_id", "%d", config->unit_id);
+    emit_bool(out, "writable", config->writable);
+
+    emit_open(out, "points", '{');
+    for (size_t i = 0; i < profile->point_count; i++) {
+        const struct point *point = &profile->points[i];
+
+        emit_open(out, point->name, '{');
+        describe(out, device, point);
+        emit_text(out, "access", point_access(point));
+        emit_text(out, "group", group_names[point->group]);
+        emit_text(out, "assumed", point->assumed);
+        emit_close(out, '}');
+    }
+    emit_close(out, '}');
+    emit_open(out, "commands", '{');
+    for (size_t i = 0; i < profile->command_count; i++)
+        describe_command(out, device, &profile->commands[i]);
+    emit_close(out, '}');
+}
+
+void render_result(struct buf *out, const char *id, const struct result *result)
+{
+    bool any_null = false;
+
+    if (id)
+        emit_raw(out, "id", "%s", id);
+    emit_bool(out, "ok", result->error == JOB_OK);
+    if (result->error != JOB_OK) {
+        emit_text(out, "error", job_error_names[result->error]);
+        emit_text(out, "message", result->message);
+    }
+    if (result->reading_count == 0)
+        return;
+
+    const struct reading *end = result->readings + result->reading_count;
+    emit_open(out, "values", '{');
+    for (const struct reading *reading = result->readings; reading < end; reading++) {
+        add_value(out, reading->point->name, reading->point, &reading->value);
+        any_null |= reading->value.quality != NULL;
+    }
+    emit_close(out, '}');
+    if (!any_null)
+        return;
+    emit_open(out, "quality", '{');
+    for (const struct reading *reading = result->readings; reading < end; reading++)
+        emit_text(out, reading->point->name, reading->value.quality);
+    emit_close(out, '}');
+}

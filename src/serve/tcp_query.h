@@ -1,0 +1,39 @@
+/* What a Modbus TCP request means: it is answered from an image or a map, forwarded, or refused.
+ * docs/modbus-tcp.md has the table. A query lives in its client, and takes one request at a time.
+ */
+#pragma once
+
+#include "field/plant.h"
+
+struct query_counters {
+    uint64_t cached, forwarded, refused;
+};
+
+struct query {
+    struct plant *plant;
+    struct query_counters *counters;
+    void (*answered)(struct query *query, const struct pdu *reply);
+    bool may_write;  /* the client sets these two */
+    usec_t asked_us; /* when the request arrived */
+
+    uint8_t unit;
+    struct request request;
+    size_t next_bus; /* of a broadcast; else 0 */
+    /* For a map: */
+    struct timer timer;
+    struct device *setting; /* has our job, or NULL */
+    unsigned next_register;
+    uint8_t failure;
+};
+
+void query_init(struct query *query, struct plant *plant, struct query_counters *counters,
+                const char *source, void (*answered)(struct query *, const struct pdu *));
+
+/* True if `reply` holds the answer; else `answered` is called later, from the loop. */
+bool query_start(struct query *query, uint8_t unit, const struct pdu *request, struct pdu *reply);
+
+void query_withdraw(struct query *query);
+
+/* tcp_map.c: the same for a unit that is a map. */
+bool map_start(struct query *query, struct pdu *reply);
+void map_resume(void *query);

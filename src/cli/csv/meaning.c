@@ -1,0 +1,329 @@
+/* What a row's raw value means: scale, unit, labels, access and limits. */
+#include <ctype.h>
+
+#include "cli/csv/list.h"
+
+/* What `rtugate map` writes in place of a number or a unit that is not fixed. */
+static bool varies(const struct register_list *list, enum role role)
+{
+    const char *cell = list_cell(list, role);
+
+    return list->exported &&
+           (strstr(cell, "depends on ") == cell || strstr(cell, "formula") == cell);
+}
+
+static bool is_one(struct decimal number)
+{
+    return decimal_compare(number, decimal_from_int(1)) == 0;
+}
+
+static struct decimal power_of_ten(int exponent)
+{
+    struct decimal power = decimal_from_int(1);
+
+    power.exponent = (int16_t)exponent;
+    return power;
+}
+
+struct scaling {
+    struct decimal times, over, plus;
+    const char *unit;
+};
+
+/* "0.1", "1/10" or "10^-1". Gives what follows it, or NULL. */
+static const char *scan_factor(struct register_list *list, enum role role, const char *text,
+                               struct decimal *times, struct decimal *over)
+{
+    *over = decimal_from_int(1);
+    if (strncmp(text, "10^", 3) == 0) {
+        char *end;
+        long exponent = strtol(text + 3, &end, 10);
+
+        if (end == text + 3 || exponent < -30 || exponent > 30)
+            return NULL;
+        *times = power_of_ten((int)exponent);
+        return end;
+    }
+    if (!(text = number_scan(list, role, text, times)))
+        return NULL;
+    text += strspn(text, " ");
+    if (*text == '/')
+        text = number_scan(list, role, text + 1 + strspn(text + 1, " "), over);
+    return text && !decimal_is_zero(*times) && !decimal_is_zero(*over) ? text + strspn(text, " ")
+                                                                       : NULL;
+}
+
+/* Reads the scale or the divisor. */
+static bool read_factor(struct register_list *list, enum role role, struct scaling *scaling)
+{
+    const struct column *column = &list->columns[role];
+    const char *cell = list_cell(list, role);
+    struct word word = word_plain(cell);
+    struct decimal times, over;
+
+    if (!*cell && column->heading && !list->exported && *scaling->unit)
+        list_note(list, TOPIC_NO_SCALE, "%s is taken as 1 where it is blank, as here",
+                  column->heading);
+    if (!*cell || (list->exported && streq(cell, "lookup")))
+        return true;
+
+    char sign = *word.text;
+    const char *rest = word.text + (sign == 'x' || sign == '*' || sign == '/');
+    rest = scan_factor(list, role, rest + strspn(rest, " "), &times, &over);
+    if (!rest || (*rest && !streq(rest, word_plain(scaling->unit).text)))
+        return list_bad_cell(list, role, "which is no factor such as 0.1 or 1/10");
+
+    /* To some vendors "x10" says what the device has done, and a gain multiplies. */
+    int size = decimal_compare(times, over);
+    bool divides = sign == '/' || role == ROLE_DIVISOR;
+    if (!column->chosen && (divides ? size < 0 : size > 0 && (sign == 'x' || sign == '*')))
+        list_ask(list, TOPIC_DIRECTION,
+                 "%s is \"%s\", which may multiply the raw value or divide it; give --column "
+                 "'scale=%s' or --column 'divisor=%s'",
+                 column->heading, cell, column->heading, column->heading);
+    else if (!column->chosen && !list->exported && size != 0 && sign != '/')
+        list_note(list, TOPIC_DIRECTION,
+                  "%s is taken to %s the raw value, here by %s; if it %s, give --column '%s=%s'",
+                  column->heading, divides ? "divide" : "multiply", cell,
+                  divides ? "multiplies" : "divides", divides ? "scale" : "divisor",
+                  column->heading);
+    scaling->times = decimal_multiply(scaling->times, divides ? over : times);
+    scaling->over = decimal_multiply(scaling->over, divides ? times : over);
+    return true;
+}
+
+static bool read_decimals(struct register_list *list, struct scaling *scaling)
+{
+    unsigned places;
+
+    if (!*list_cell(list, ROLE_DECIMALS))
+        return true;
+    if (!number_whole(list_cell(list, ROLE_DECIMALS), &places) || places > 20)
+        return list_bad_cell(list, ROLE_DECIMALS, "which is no number of decimals");
+    if (places > 0)
+        list_note(list, TOPIC_DIRECTION, "each of %s is taken to divide the raw value by ten",
+                  list->columns[ROLE_DECIMALS].heading);
+    scaling->over = decimal_multiply(scaling->over, power_of_ten((int)places));
+    return true;
+}
+
+/* Many lists have the scale in the unit: "0.1V". */
+static bool read_scaled_unit(struct register_list *list, struct scaling *scaling)
+{
+    struct word word = word_plain(scaling->unit);
+    const char *text = word.text;
+    struct decimal times, over;
+
+    for (const char *const *part =
+             WORDS("/10", "x10", "*10", "/ 10", "x 10", "* 10", "0.0", "0.1", "0,0", "0,1");
+         *part && !isdigit((uint8_t)*text); part++)
+        if (strstr(text, *part))
+            return list_bad_cell(list, ROLE_UNIT, "with a factor in it; move that to a scale");
+    /* "1/min" is a unit. */
+    if (!isdigit((uint8_t)*text) || streq(text, "1") ||
+        (strncmp(text, "1/", 2) == 0 && isalpha((uint8_t)text[2])))
+        return true;
+
+    const char *rest = scan_factor(list, ROLE_UNIT, text, &times, &over);
+    size_t used = rest ? (size_t)(rest - text) : 0;
+    /* A 2 or a 3 may be a power, as in m3. */
+    if (!rest || strncasecmp(text, scaling->unit, used) != 0 || strpbrk(rest, "01456789=:~-") ||
+        decimal_compare(scaling->times, scaling->over) != 0)
+        return list_bad_cell(list, ROLE_UNIT, "with a number in it; move that to a scale");
+    list_note(list, TOPIC_ANY, "the unit \"%s\" is taken as a scale and a unit", scaling->unit);
+    scaling->times = times;
+    scaling->over = over;
+    scaling->unit += used;
+    return true;
+}
+
+static bool read_number(struct register_list *list, enum role role, struct decimal *out)
+{
+    struct word word = word_plain(list_cell(list, role));
+    const char *rest = number_scan(list, role, word.text, out);
+
+    return rest && !*rest;
+}
+
+static bool read_scaling(struct register_list *list, struct draft_point *point, bool *scaled)
+{
+    struct scaling scaling = {decimal_from_int(1), decimal_from_int(1),
+                              .unit = list_cell(list, ROLE_UNIT)};
+    char text[DECIMAL_TEXT_MAX], other[DECIMAL_TEXT_MAX];
+
+    if (!read_factor(list, ROLE_SCALE, &scaling) || !read_factor(list, ROLE_DIVISOR, &scaling) ||
+        (!type_is_float(point->type) && !read_decimals(list, &scaling)) ||
+        (!list->exported && !read_scaled_unit(list, &scaling)))
+        return false;
+    if (*list_cell(list, ROLE_OFFSET) && !read_number(list, ROLE_OFFSET, &scaling.plus))
+        return list_bad_cell(list, ROLE_OFFSET, "which is no number");
+
+    struct decimal scale = decimal_divide(scaling.times, scaling.over);
+    if (scale.overflow)
+        return list_bad_row(list, "the scale is out of range; correct it");
+    if (scale.inexact)
+        draft_add(point, "scale: %s / %s", decimal_format(scaling.times, text),
+                  decimal_format(scaling.over, other));
+    else if (!is_one(scale))
+        draft_add(point, "scale: %s", decimal_format(scale, text));
+    if (!decimal_is_zero(scaling.plus))
+        draft_add(point, "offset: %s", decimal_format(scaling.plus, text));
+    *scaled = !is_one(scale) || !decimal_is_zero(scaling.plus);
+    if (*scaled && point->type == TYPE_STRING)
+        return list_bad_row(list, "a string has no scale; correct the type, or remove the scale");
+    if (!decimal_is_zero(scaling.plus) && !list->exported)
+        list_note(list, TOPIC_OFFSET, "%s is taken to be added after scaling",
+                  list->columns[ROLE_OFFSET].heading);
+
+    if (varies(list, ROLE_UNIT))
+        list_note(list, TOPIC_ANY, "the unit is left out, since it %.80s", scaling.unit);
+    else if (*scaling.unit)
+        draft_add(point, "unit: %s", yaml_text(list, scaling.unit));
+    return true;
+}
+
+/* The length of the code that starts `text`, or 0. "01" may be binary, so it is none. */
+static size_t code_length(const char *text)
+{
+    size_t sign = *text == '-', digits = strspn(text + sign, "0123456789");
+
+    if (strncasecmp(text, "0x", 2) == 0 && isxdigit((uint8_t)text[2]))
+        return 2 + strspn(text + 2, "0123456789abcdefABCDEF");
+    return digits == 0 || (digits > 1 && text[sign] == '0') ? 0 : sign + digits;
+}
+
+/* Whether "1=" or "1:" starts here. */
+static bool starts_label(const char *text)
+{
+    size_t length = code_length(text);
+
+    text += length + strspn(text + length, " ");
+    return length > 0 && (*text == '=' || *text == ':');
+}
+
+/* "0=off; 1=on" as a YAML map, or NULL. A backslash keeps the character behind it. A code with no
+ * label gets `usual`, if there is one. */
+static const char *parse_labels(struct register_list *list, const char *at, const char *usual)
+{
+    AUTO_BUF map = {0};
+
+    while (*(at += strspn(at, " ,;|\t\r\n"))) {
+        const char *code = at;
+        size_t length = code_length(at);
+        bool labelled = starts_label(at);
+        AUTO_BUF label = {0};
+
+        at += length + strspn(at + length, " ");
+        if (length == 0 || (!labelled && (!usual || !strchr(",;|\r\n", *at))))
+            return NULL;
+        if (labelled)
+            at += 1 + strspn(at + 1, " ");
+        for (; labelled && !strchr(";|\r\n", *at); at++) {
+            if (!list->exported && strchr(", ", *at) && starts_label(at + 1))
+                break;
+            at += *at == '\\' && at[1];
+            buf_putc(&label, *at);
+        }
+        while (!list->exported && label.length > 0 && strchr(", ", label.data[label.length - 1]))
+            buf_truncate(&label, label.length - 1);
+        buf_printf(&map, "%s%.*s: %s", map.length ? ", " : "", (int)length, code,
+                   yaml_text(list, labelled ? buf_text(&label) : usual));
+    }
+    return arena_printf(&list->arena, "{%s}", buf_text(&map));
+}
+
+static bool read_labels(struct register_list *list, struct draft_point *point, enum role role,
+                        const char *key, const char *usual)
+{
+    const char *cell = list_cell(list, role), *map = *cell ? parse_labels(list, cell, usual) : NULL;
+
+    if (map)
+        draft_add(point, "%s: %s", key, map);
+    return map || !*cell || list_bad_cell(list, role, "which is no list such as 1=10; 2=20");
+}
+
+/* Vendors put ranges and prose in this column too. The number without labels is still right. */
+static void read_enum(struct register_list *list, struct draft_point *point, bool scaled)
+{
+    const char *cell = list_cell(list, ROLE_ENUM);
+    const char *map = *cell && !scaled ? parse_labels(list, cell, NULL) : NULL;
+
+    if (map)
+        draft_add(point, "enum: %s", map);
+    else if (*cell)
+        list_note(list, TOPIC_ANY, "\"%.60s\" is not taken as labels; the value stays a number",
+                  cell);
+}
+
+static void read_limit(struct register_list *list, struct draft_point *point, enum role role,
+                       bool scaled)
+{
+    const char *key = role == ROLE_MIN ? "min" : "max", *cell = list_cell(list, role);
+    char text[DECIMAL_TEXT_MAX];
+    struct decimal limit;
+
+    if (!*cell)
+        return;
+    if (scaled && !list->exported)
+        list_note(list, TOPIC_LIMITS,
+                  "the limits of scaled values are left out, since they may be raw or scaled; add "
+                  "min and max to the profile");
+    else if (point->type != TYPE_STRING && read_number(list, role, &limit))
+        draft_add(point, "%s: %s", key, decimal_format(limit, text));
+    else
+        list_note(list, TOPIC_ANY, "%s is left out, since \"%.60s\" is no number", key, cell);
+}
+
+static bool read_access(struct register_list *list, struct draft_point *point, bool scaled)
+{
+    const char *cell = list_cell(list, ROLE_ACCESS);
+    const char *access = *cell ? spelled_access(cell) : point->write_only ? "w" : "r";
+
+    if (!access)
+        return list_bad_cell(list, ROLE_ACCESS, "which is none of R, R/W and W");
+    if (streq(access, "r"))
+        return true;
+    if (list->notation == NOTATION_REF && list->options->notation == UNSAID &&
+        point->span.table == TABLE_INPUT)
+        return list_ask(list, TOPIC_NOTATION,
+                        "as a reference, %s is an input register, which cannot be written; give "
+                        "--notation plain or --notation ref",
+                        list_cell(list, ROLE_ADDRESS));
+    draft_add(point, "access: %s", access);
+    read_limit(list, point, ROLE_MIN, scaled);
+    read_limit(list, point, ROLE_MAX, scaled);
+    return true;
+}
+
+static void copy_cell(struct register_list *list, struct draft_point *point, enum role role,
+                      const char *key)
+{
+    if (*list_cell(list, role))
+        draft_add(point, "%s: %s", key, yaml_text(list, list_cell(list, role)));
+}
+
+bool meaning_read(struct register_list *list, struct draft_point *point)
+{
+    bool scaled = false;
+    unsigned places;
+
+    point->raw = varies(list, ROLE_SCALE) || varies(list, ROLE_OFFSET);
+    if (point->raw && streq(list_cell(list, ROLE_ACCESS), "w"))
+        return list_bad_row(list, "this can only be written, and its scale is not fixed");
+    if (!point->raw) {
+        if (!read_scaling(list, point, &scaled) || !read_access(list, point, scaled) ||
+            !read_labels(list, point, ROLE_LOOKUP, "lookup", NULL))
+            return false;
+        read_enum(list, point, scaled);
+        copy_cell(list, point, ROLE_SHOWN_AS, "format");
+        if (number_whole(list_cell(list, ROLE_ROUND_TO), &places))
+            draft_add(point, "decimals: %u", places);
+    }
+    if (!streq(list_cell(list, ROLE_GROUP), group_names[GROUP_LIVE]))
+        copy_cell(list, point, ROLE_GROUP, "group");
+    copy_cell(list, point, ROLE_ASSUMED, "assumed");
+    if (*list_cell(list, ROLE_NULL_WHEN))
+        list_note(list, TOPIC_ANY, "the condition for \"%.60s\" is not in the file; add quality",
+                  list_cell(list, ROLE_NULL_WHEN));
+    return read_labels(list, point, ROLE_INVALID, "invalid", quality_invalid);
+}

@@ -1,0 +1,44 @@
+/* CSV as spreadsheets save it and open it: RFC 4180, with any separator, encoding and line end.
+ * It knows nothing of registers. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/buf.h"
+
+#define SHEET_BYTES_MAX ((size_t)8 << 20)
+#define SHEET_ROWS_MAX 100000 /* that are not empty */
+#define SHEET_COLUMNS_MAX 256
+#define SHEET_CELL_MAX 32768 /* bytes */
+
+struct sheet_row {
+    unsigned line;      /* where it starts, from 1 */
+    const char **cells; /* trimmed, and without the guard of sheet_add_cell() */
+    size_t count;       /* up to the last cell that is not empty */
+    size_t width;       /* as written, with the empty cells at its end */
+};
+
+struct sheet {
+    struct arena arena;
+    struct sheet_row *rows; /* empty rows are left out */
+    size_t row_count;
+    unsigned fault_line; /* after a failure; 0 if it concerns the whole file */
+    struct error fault;
+};
+
+/* Turns a file's bytes into UTF-8. `encoding`, which may be NULL, is an iconv name for a file that
+ * has no byte-order mark. */
+bool sheet_decode(struct sheet *sheet, struct buf *text, const char *encoding);
+
+/* The separator that a first line such as "sep=;" declares, or 0. */
+char sheet_declared_separator(const char *text);
+
+/* Replaces the rows by the first `most` of `text`. On failure, those before the fault remain. */
+bool sheet_split(struct sheet *sheet, const char *text, char separator, size_t most);
+
+static inline const char *sheet_cell(const struct sheet_row *row, size_t column)
+{
+    return column < row->count ? row->cells[column] : "";
+}
+
+/* Adds one cell on one line, quoted if need be, and guarded so that it cannot run as a formula. */
+void sheet_add_cell(struct buf *out, const char *text);

@@ -1,0 +1,58 @@
+/* A register list of any bytes gives either a profile that loads, or a message. */
+#include <assert.h>
+
+#include "cli/csv/convert.h"
+#include "model/config.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void assert_loads(const char *profile)
+{
+    AUTO_BUF text = {0};
+    struct error error;
+
+    buf_puts(&text, "buses: {line: {port: /dev/null}}\ndevices:\n meter:\n  address: 1\n  ");
+    for (const char *at = profile; *at; at++) {
+        buf_putc(&text, *at);
+        if (*at == '\n')
+            buf_puts(&text, "  ");
+    }
+
+    struct config *config = config_parse("fuzz.yaml", text.data, text.length, &error);
+    assert(config && config->devices[0].profile.point_count > 0);
+    config_free(config);
+}
+
+static void try(const uint8_t *data, size_t size, const struct convert_options *options)
+{
+    AUTO_BUF profile = {0};
+    AUTO_BUF messages = {0};
+
+    if (convert((const char *)data, size, options, &profile, &messages))
+        assert_loads(buf_text(&profile));
+    else
+        assert(profile.length == 0 && messages.length > 0);
+    /* Nothing from the file may reach a terminal as a control character. */
+    for (const char *at = buf_text(&messages); *at; at++)
+        assert((uint8_t)*at >= ' ' || *at == '\n');
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct convert_options options = convert_defaults("fuzz.csv");
+
+    try(data, size, &options);
+
+    /* Again with every question answered. The size picks the answers, so that a plain CSV file
+     * is a seed. */
+    options.skip_bad_rows = true;
+    options.base = size & 1;
+    options.radix = size & 2 ? 16 : 10;
+    options.notation = size & 4 ? NOTATION_REF : NOTATION_PLAIN;
+    options.decimal_mark = size & 8 ? ',' : '.';
+    options.order = size >> 4 & 3;
+    options.table = size % 3 ? TABLE_HOLDING : UNSAID;
+    options.encoding = size % 5 ? NULL : "ISO-8859-1";
+    try(data, size, &options);
+    return 0;
+}

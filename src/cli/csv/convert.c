@@ -79,10 +79,13 @@ static bool repeats_headings(const struct register_list *list)
 {
     bool same = true;
 
-    for (const struct column *column = list->columns; same && column < list->columns + ROLE_COUNT;
-         column++)
-        same = !column->heading || streq(word_fold(sheet_cell(list->row, column->index)).text,
-                                         word_fold(column->heading).text);
+    for (enum role role = 0; same && role < ROLE_COUNT; role++) {
+        const char *heading = list->columns[role].heading;
+
+        /* People write remarks beside headings too. */
+        same = !heading || role == ROLE_DESCRIPTION ||
+               streq(word_fold(list_cell(list, role)).text, word_fold(heading).text);
+    }
     return same;
 }
 

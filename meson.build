@@ -15,6 +15,10 @@ if get_option('b_sanitize') != 'none'
   add_project_arguments('-fno-sanitize-recover=all', language: 'c')
 endif
 
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
 libm = cc.find_library('m')
 threads = dependency('threads')
 libmodbus = dependency('libmodbus', include_type: 'system')
@@ -22,6 +26,9 @@ libmosquitto = dependency('libmosquitto', include_type: 'system')
 libsystemd = dependency('libsystemd', include_type: 'system')
 libyaml = dependency('yaml-0.1', include_type: 'system')
 jsonc = dependency('json-c', include_type: 'system')
+microhttpd = dependency('libmicrohttpd', include_type: 'system')
 sqlite = dependency('sqlite3', include_type: 'system')
 
 subdir('src')
+subdir('systemd')
+subdir('tests')

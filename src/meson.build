@@ -39,18 +39,28 @@ field = declare_dependency(
   dependencies: model,
   link_with: static_library('field',
     'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/image.c',
-    'field/job.c', 'field/line.c', 'field/plant.c', 'field/poll.c', 'field/port.c', 'field/queue.c',
-    'field/recent.c', 'field/schedule.c', 'field/script.c', 'field/serial.c',
+    'field/job.c', 'field/line.c', 'field/plant.c', 'field/poll.c', 'field/port.c',
+    'field/queue.c', 'field/recent.c', 'field/schedule.c', 'field/script.c', 'field/seen_ids.c',
+    'field/serial.c',
     dependencies: model))
 
-serve_needs = [field, libmosquitto, jsonc, sqlite]
+subdir('serve/page')
+page_files = custom_target('page_files',
+  input: page_sources,
+  output: 'page_files.c',
+  command: [embed, 'page_files', '', '@INPUT@'],
+  capture: true)
+
+serve_needs = [field, libmosquitto, jsonc, sqlite, microhttpd]
 serve = declare_dependency(
   dependencies: serve_needs,
-  link_with: static_library('serve',
-    'serve/discovery.c', 'serve/emit.c', 'serve/faces.c', 'serve/listener.c', 'serve/mqtt.c',
-    'serve/mqtt_command.c', 'serve/mqtt_device.c', 'serve/mqtt_dial.c', 'serve/mqtt_link.c',
-    'serve/mqtt_outbox.c', 'serve/payload.c', 'serve/render.c', 'serve/secret.c', 'serve/spool.c',
-    'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c', 'serve/tcp_server.c',
+  link_with: static_library('serve', page_files,
+    'serve/control.c', 'serve/control_verbs.c', 'serve/discovery.c', 'serve/emit.c',
+    'serve/faces.c', 'serve/http.c', 'serve/http_routes.c', 'serve/listener.c', 'serve/metrics.c',
+    'serve/mqtt.c', 'serve/mqtt_command.c', 'serve/mqtt_device.c', 'serve/mqtt_dial.c',
+    'serve/mqtt_link.c', 'serve/mqtt_outbox.c', 'serve/payload.c', 'serve/render.c',
+    'serve/report.c', 'serve/secret.c', 'serve/spool.c', 'serve/spool_file.c', 'serve/tcp_map.c',
+    'serve/tcp_query.c', 'serve/tcp_server.c', 'serve/traffic.c',
     dependencies: serve_needs))
 
 demo_files = custom_target('demo_files',
@@ -59,9 +69,11 @@ demo_files = custom_target('demo_files',
   command: [embed, 'demo_files', '', '@INPUT@'],
   capture: true)
 
-rtugate = executable('rtugate', demo_files,
-  'cli/check.c', 'cli/child.c', 'cli/columns.c', 'cli/demo.c', 'cli/demo_view.c', 'cli/main.c',
-  'cli/profiles.c', 'cli/run.c',
+subdir('cli/csv')
+rtugate = executable('rtugate', demo_files, csv_sources,
+  'cli/check.c', 'cli/child.c', 'cli/columns.c', 'cli/demo.c', 'cli/demo_view.c', 'cli/get.c',
+  'cli/main.c', 'cli/monitor.c', 'cli/prober.c', 'cli/profiles.c', 'cli/remote.c', 'cli/run.c',
+  'cli/scan.c', 'cli/set.c', 'cli/status.c',
   dependencies: serve,
   install: true)
 

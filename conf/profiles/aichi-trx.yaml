@@ -26,6 +26,12 @@ let:
   total_scale: if(bore >= '100A', 1, if(conversion == 'off', 0.01, 0.1))
   least_flow: pick(bore, 0.7, 1.3, 1.6, 3, 4.8, 6, 10, 24, 40)
 
+identify:
+  - {register: 0x0212, max: 8}           # bore
+  - {register: 0x0114, min: 1, max: 247}  # address
+  - {register: 0x0115, max: 4}           # baud
+  - {register: 0x0117, max: 2}           # parity
+
 points:
   flow: {register: 0x0200, type: i32, scale: 0.01, unit: m³/h}
   pressure: {register: 0x0202, scale: 0.1, unit: kPa}

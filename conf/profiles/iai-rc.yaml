@@ -44,6 +44,11 @@ ranges:
   - {from: 0x0500, to: 0x0505}
   - {from: 0x9000, to: 0x9015}
 
+identify:
+  - {register: 0x9002, max: 0xFFF}         # alarm_code
+  - {register: 0x9010, type: u32, min: 1}  # uptime
+  - {register: 0x0502, max: 0}
+
 points:
   position: {register: 0x9000, type: i32, scale: 0.01, unit: mm}
   alarm_code: {register: 0x9002, description: 0 is none; the manual gives codes in hex}

@@ -32,6 +32,9 @@ let:
   dp: 10 ^ -decimals
   blocks: 4 / pattern_count  # in one pattern
 
+identify:
+  - {register: 0x0040, type: string, length: 4, text: FP93}
+
 points:
   pv:
     <<: &degrees {type: i16, scale: dp, unit_from: unit}

@@ -24,6 +24,10 @@ ranges:
   - {from: 0x2000, to: 0x201B}
   - {from: 0x2100, to: 0x211B}
 
+identify:
+  - {register: 0x2108, min: 25, max: 26}  # unit
+  - {register: 0x2107, max: 3}            # decimals
+
 points:
   sv:
     <<: &degrees {type: i16, scale: 10 ^ -decimals, unit_from: unit}

@@ -40,6 +40,10 @@ let:
   ct: primary_current / secondary_current
   one_phase: wiring == 'single_phase_two_wire'
 
+identify:
+  - {register: 500, min: 0x11, max: 0x11}  # model_code
+  - {register: 501, min: 1, max: 5}        # wiring
+
 points:
   voltage_{n}: &voltage
     <<: &phases {table: input, for: {n: 1-3}, quality: {inactive: n > 1 and one_phase}}

@@ -3,35 +3,22 @@
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
-#include <stdatomic.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "base/list.h"
+
 struct work {
+    struct list link; /* once abandoned */
     struct watch watch;
     pthread_t thread;
     int event_fd;
     void (*run)(void *data);
     void (*done)(void *data);
-    void (*discard)(void *data);
     void *data;
-    /* Set by the thread as it ends, and by work_abandon(). The second to come cleans up. */
-    atomic_flag released;
 };
 
-static void work_free(struct work *work)
-{
-    close(work->event_fd);
-    free(work);
-}
-
-static void release(struct work *work)
-{
-    if (atomic_flag_test_and_set(&work->released)) {
-        work->discard(work->data);
-        work_free(work);
-    }
-}
+static struct list abandoned = {&abandoned, &abandoned};
 
 static void *thread_main(void *argument)
 {
@@ -39,21 +26,18 @@ static void *thread_main(void *argument)
 
     work->run(work->data);
     eventfd_write(work->event_fd, 1);
-    release(work);
     return NULL;
 }
 
 static void ended(void *owner, uint32_t events)
 {
-    struct work *work = owner;
-    void (*done)(void *) = work->done;
-    void *data = work->data;
+    AUTO_FREE struct work *work = owner;
 
     (void)events;
-    watch_stop(&work->watch);
     pthread_join(work->thread, NULL);
-    work_free(work);
-    done(data);
+    watch_close(&work->watch);
+    list_remove(&work->link);
+    work->done(work->data);
 }
 
 struct work *work_start(struct loop *loop, void (*run)(void *data), void (*done)(void *data),
@@ -74,17 +58,16 @@ struct work *work_start(struct loop *loop, void (*run)(void *data), void (*done)
     if (cause == 0)
         return work;
     watch_stop(&work->watch);
-    work_free(work);
+    close(fd);
+    free(work);
     errno = cause;
     return NULL;
 }
 
 void work_abandon(struct work *work, void (*discard)(void *data))
 {
-    watch_stop(&work->watch);
-    work->discard = discard;
-    pthread_detach(work->thread);
-    release(work);
+    work->done = discard;
+    list_append(&abandoned, &work->link);
 }
 
 bool work_finish(struct work *work, usec_t limit_us)
@@ -94,5 +77,13 @@ bool work_finish(struct work *work, usec_t limit_us)
     if (poll(&event, 1, (int)(limit_us / MSEC)) != 1)
         return false;
     ended(work, EPOLLIN);
+    return true;
+}
+
+bool work_finish_abandoned(usec_t limit_us)
+{
+    LIST_FOREACH (work, &abandoned, struct work, link)
+        if (!work_finish(work, limit_us))
+            return false;
     return true;
 }

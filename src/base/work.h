@@ -13,8 +13,11 @@ struct work;
 struct work *work_start(struct loop *loop, void (*run)(void *data), void (*done)(void *data),
                         void *data);
 
-/* Gives up on it: `done` is not called, and discard(data) is, on either thread, once `run` ends. */
+/* Gives up on it: `discard` is called in place of `done`. */
 void work_abandon(struct work *work, void (*discard)(void *data));
 
 /* For shutdown: blocks until `run` has ended and calls `done`. False if `limit_us` passes first. */
 bool work_finish(struct work *work, usec_t limit_us);
+
+/* The same for all that have been abandoned. */
+bool work_finish_abandoned(usec_t limit_us);

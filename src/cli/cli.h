@@ -11,7 +11,15 @@ enum { EXIT_USAGE = 2 }; /* also a bad config */
 int run_main(int argc, char **argv);
 int check_main(int argc, char **argv);
 int demo_main(int argc, char **argv);
+int status_main(int argc, char **argv);
+int get_main(int argc, char **argv);
+int set_main(int argc, char **argv);
+int call_main(int argc, char **argv);
+int monitor_main(int argc, char **argv);
+int scan_main(int argc, char **argv);
 int profiles_main(int argc, char **argv);
+int map_main(int argc, char **argv);
+int import_main(int argc, char **argv);
 
 /* Prints "rtugate: " and the message on standard error, and returns `status`. */
 int cli_fail(int status, const char *format, ...) PRINTF(2, 3);
@@ -24,6 +32,10 @@ _Noreturn void cli_misuse(const char *format, ...) PRINTF(1, 2);
  * operands from argv[optind]; there must be from `least` to `most` of them. */
 int cli_option(int argc, char **argv, const char *shorts, const struct option *options, int least,
                int most);
+
+/* An option's value, or else they call cli_misuse(). A number may be decimal or 0x hex. */
+int64_t cli_number(const char *option, const char *text, int64_t least, int64_t most);
+size_t cli_choice(const char *option, const char *text, const char *const *choices);
 
 /* Loads the config at `path`, or with NULL the usual one. On failure prints why, and gives NULL. */
 struct config *cli_config(const char *path);

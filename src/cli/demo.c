@@ -21,7 +21,8 @@ extern const struct embedded demo_files[];
 struct demo {
     char *directory, *config;
     char host[NET_HOST_MAX];
-    uint16_t mqtt_port, tcp_port;
+    uint16_t mqtt_port, tcp_port, http_port;
+    char token[17];
     struct child simulator, broker, gateway;
     struct demo_view *view;
 };
@@ -113,10 +114,24 @@ static bool start_broker(struct demo *demo)
 static bool write_config(struct demo *demo, bool usual_ports)
 {
     demo->tcp_port = free_port(usual_ports ? 5020 : 0);
+    demo->http_port = free_port(usual_ports ? 8502 : 0);
     return write_file(demo->config,
                       "%s\nstate_dir: .\nmodbus_tcp: {listen: \"127.0.0.1:%u\"}\n"
-                      "mqtt: {host: \"%s\", port: %u}\n",
-                      demo_files[0].text, demo->tcp_port, demo->host, demo->mqtt_port);
+                      "mqtt: {host: \"%s\", port: %u}\n"
+                      "http: {listen: \"127.0.0.1:%u\", token_file: token}\n",
+                      demo_files[0].text, demo->tcp_port, demo->host, demo->mqtt_port,
+                      demo->http_port);
+}
+
+static bool write_token(struct demo *demo)
+{
+    AUTO_FREE char *path = xprintf("%s/token", demo->directory);
+    uint64_t random;
+
+    if (getentropy(&random, sizeof(random)) < 0)
+        return cli_fail(false, "cannot make a token: %s", strerror(errno));
+    snprintf(demo->token, sizeof(demo->token), "%016llx", (unsigned long long)random);
+    return write_file(path, "%s\n", demo->token);
 }
 
 static bool start_plant(struct demo *demo)
@@ -127,7 +142,7 @@ static bool start_plant(struct demo *demo)
     if (!simulator || !self)
         return cli_fail(false,
                         "the demo needs rtugate-sim, which is not beside rtugate or on PATH");
-    if (!write_config(demo, true))
+    if (!write_token(demo) || !write_config(demo, true))
         return false;
     if (!launch(demo, &demo->simulator, "ready", WORDS(simulator, demo->config)))
         return failed(&demo->simulator);
@@ -140,20 +155,25 @@ static bool start_plant(struct demo *demo)
 
 static void introduce(const struct demo *demo)
 {
+    AUTO_FREE char *self = realpath("/proc/self/exe", NULL);
     AUTO_FREE char *broker = xprintf("-h %s -p %u", demo->host, demo->mqtt_port);
 
-    printf(
-        "Five simulated devices on one serial line, and the real gateway. In another terminal:\n\n"
-        "Read the oven's registers over Modbus TCP:\n"
-        "  mbpoll -1 -0 -p %u -a 3 -r 256 -c 3 127.0.0.1\n"
-        "Watch the decoded values on MQTT:\n"
-        "  mosquitto_sub %s -v -t 'rtugate/demo/+/state' -t 'rtugate/demo/+/result'\n"
-        "Move the axis to 50 mm:\n"
-        "  axis() { mosquitto_pub %s -t rtugate/demo/axis/call/$1 -m \"$2\"; }\n"
-        "  axis take_control; axis servo_on; axis home; sleep 2\n"
-        "  axis move_to '{\"position\": 50, \"speed\": 25, \"acceleration\": 0.3}'\n\n"
-        "Ctrl-C ends the demo.\n\n",
-        demo->tcp_port, broker, broker);
+    printf("Five simulated devices on one serial line, and the real gateway.\n\n"
+           "The live page, with the token for its forms:\n"
+           "  http://127.0.0.1:%u/#token=%s\n"
+           "Its state, in another terminal:\n"
+           "  %s status -c %s\n"
+           "Read the oven's registers over Modbus TCP:\n"
+           "  mbpoll -1 -0 -p %u -a 3 -r 256 -c 3 127.0.0.1\n"
+           "Watch the decoded values on MQTT:\n"
+           "  mosquitto_sub %s -v -t 'rtugate/demo/+/state' -t 'rtugate/demo/+/result'\n"
+           "Move the axis to 50 mm:\n"
+           "  axis() { mosquitto_pub %s -t rtugate/demo/axis/call/$1 -m \"$2\"; }\n"
+           "  axis take_control; axis servo_on; axis home; sleep 2\n"
+           "  axis move_to '{\"position\": 50, \"speed\": 25, \"acceleration\": 0.3}'\n\n"
+           "Ctrl-C ends the demo.\n\n",
+           demo->http_port, demo->token, self ? self : "rtugate", demo->config, demo->tcp_port,
+           broker, broker);
     fflush(stdout);
 }
 

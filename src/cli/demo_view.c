@@ -1,11 +1,11 @@
 #include "cli/demo_view.h"
 
-#include <json.h>
 #include <mosquitto.h>
 #include <stdio.h>
 #include <unistd.h>
 
 #include "cli/columns.h"
+#include "cli/remote.h"
 
 #define SHOWN_POINTS 3
 
@@ -103,12 +103,6 @@ void demo_view_listen(struct demo_view *view, usec_t span_us)
     for (usec_t end_us = monotonic_us() + span_us; monotonic_us() < end_us;)
         if (mosquitto_loop(view->client, 20, 1) != 0 && mosquitto_reconnect(view->client) != 0)
             usleep((useconds_t)span_us);
-}
-
-static struct json_object *member(struct json_object *object, const char *name)
-{
-    return json_object_is_type(object, json_type_object) ? json_object_object_get(object, name)
-                                                         : NULL;
 }
 
 void demo_view_print(struct demo_view *view)

@@ -16,6 +16,23 @@ static const struct subcommand {
     {"demo", "[--seconds N] [--mqtt HOST:PORT]", "run a simulated plant, a broker and the gateway",
      demo_main},
     {"profiles", "[NAME]", "list the built-in profiles, or print one", profiles_main},
+    {"scan", "PORT [--baud N] [--format F] [--addresses 1-8] [--protocol P]",
+     "find a line's devices, by reads alone, and print a config", scan_main},
+    {"status", "[-c CONFIG] [--json]",
+     "show the running gateway's buses and devices, and what is wrong", status_main},
+    {"get", "DEVICE[.POINT] [--register N [--table T] | --ref N] [--count N] [-c CONFIG] [--json]",
+     "show values, or raw registers as each type and word order", get_main},
+    {"set", "DEVICE.POINT VALUE [-c CONFIG] [--json]", "write a point, in engineering units",
+     set_main},
+    {"call", "DEVICE COMMAND [NAME=VALUE...] [-c CONFIG] [--json]", "run a command", call_main},
+    {"monitor", "[DEVICE | BUS] [-c CONFIG] [--json]", "show each exchange as it happens",
+     monitor_main},
+    {"map", "[CONFIG]", "print the Modbus TCP register map as CSV", map_main},
+    {"import",
+     "FILE.csv [--base 0|1] [--radix 10|16] [--notation ref|plain] [--table TABLE] [--order ORDER] "
+     "[--decimal point|comma] [--encoding NAME] [--column ROLE=HEADING]... [--unit N] "
+     "[--skip-bad-rows]",
+     "make a profile from a vendor's register list", import_main},
 };
 
 static const struct subcommand *running;
@@ -70,6 +87,30 @@ int cli_option(int argc, char **argv, const char *shorts, const struct option *o
     if (option == -1 && (argc - optind < least || argc - optind > most))
         cli_misuse("too %s arguments", argc - optind < least ? "few" : "many");
     return option;
+}
+
+int64_t cli_number(const char *option, const char *text, int64_t least, int64_t most)
+{
+    struct decimal decimal;
+    int64_t number;
+
+    if (!decimal_parse(text, &decimal) || !decimal_to_int(decimal, &number) || number < least ||
+        number > most)
+        cli_misuse("%s takes a whole number from %lld to %lld", option, (long long)least,
+                   (long long)most);
+    return number;
+}
+
+size_t cli_choice(const char *option, const char *text, const char *const *choices)
+{
+    char all[256] = "";
+
+    for (size_t i = 0; choices[i]; i++) {
+        if (strcasecmp(text, choices[i]) == 0)
+            return i;
+        snprintf(all + strlen(all), sizeof(all) - strlen(all), " %s", choices[i]);
+    }
+    cli_misuse("%s takes one of:%s", option, all);
 }
 
 struct config *cli_config(const char *path)

@@ -6,10 +6,13 @@
 #include <stdio.h>
 #include <sys/resource.h>
 #include <systemd/sd-daemon.h>
+#include <unistd.h>
 
 #include "base/work.h"
 #include "cli/cli.h"
 #include "serve/faces.h"
+
+#define THREAD_PATIENCE_US (300 * MSEC)
 
 /* A config being read. It belongs to its thread. */
 struct reading_config {
@@ -80,6 +83,7 @@ static void plant_changed(void *owner)
     struct daemon *daemon = owner;
 
     faces_follow(&daemon->faces);
+    daemon->faces.reloads++;
     log_info("reloaded %s", daemon->path);
     reload_ended(daemon);
 }
@@ -208,6 +212,9 @@ int run_main(int argc, char **argv)
         tell_notes(config);
         status = serve(&daemon, config);
     }
+    /* A thread that is stuck in a look-up must not have the libraries torn down under it. */
+    if (!work_finish_abandoned(THREAD_PATIENCE_US))
+        _exit(status);
     loop_free(daemon.loop);
     return status;
 }

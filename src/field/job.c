@@ -1,6 +1,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "field/plant.h"
 #include "field/script.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
@@ -408,6 +409,16 @@ void job_start(struct device *device, const struct order *order)
     job->expires_us = now + REQUEST_LIFETIME_US;
     if (order->expires_us && !job->urgent)
         job->expires_us = MIN(job->expires_us, order->expires_us);
+    if (order->id && job->error == JOB_OK) {
+        enum id_news news =
+            seen_ids_note(&device->bus->plant->seen_ids, device->config->name, order->id, now);
+
+        if (news == ID_SEEN)
+            blame(job, JOB_DUPLICATE,
+                  "this id has been seen in the last minute; it is not carried out again");
+        if (news == ID_NO_ROOM && !job->urgent)
+            blame(job, JOB_BUSY, "over %d commands have come in the last minute", SEEN_IDS_MAX);
+    }
     if (job->expires_us <= now)
         blame(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
     if (device->leaving && !job->urgent)

@@ -52,6 +52,7 @@ struct order {
     struct literal value; /* of a set */
     const struct argument *arguments;
     size_t argument_count;
+    const char *id;     /* may be NULL; the same one within a minute is refused */
     const char *source; /* who asks, for the log */
     /* By when it must be on the wire, if sooner than usual; else 0. A stop is never too late. */
     usec_t expires_us;

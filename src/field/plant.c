@@ -212,6 +212,7 @@ void plant_free(struct plant *plant)
     config_free(plant->config);
     free(plant->devices);
     free(plant->by_name);
+    free(plant->seen_ids.ring);
     free(plant);
 }
 

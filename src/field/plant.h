@@ -4,6 +4,7 @@
 
 #include "base/loop.h"
 #include "field/device.h"
+#include "field/seen_ids.h"
 
 /* Any callback may be NULL. None is told of guests but `exchanged`, and none may start a job. */
 struct observer {
@@ -26,6 +27,7 @@ struct plant {
     struct device **by_name;
     size_t device_count;
     struct device *units[256];
+    struct seen_ids seen_ids;
     bool changing; /* devices are being taken down: no face may ask for one */
 
     /* Winding down for a new config, or for the end. */

@@ -3,7 +3,8 @@
 #include "field/plant.h"
 
 #define WRITES_RUNNING_MAX 16 /* then a read gets one turn */
-#define SETTINGS_EVERY 8      /* turns, on a line with no time to spare */
+#define PATIENCE_US (2 * SEC)
+#define SETTINGS_EVERY 8 /* turns, on a line with no time to spare */
 
 /* After a probe has met with silence, the next waits so many times as long as that took: dead
  * devices get at most a tenth of a full line, and a quarter of one with time to spare. */
@@ -54,6 +55,12 @@ static struct turn next_demand(const struct choice *choice)
     return (struct turn){0};
 }
 
+/* On a full line, a poll that is due hourly must not wait the hour for its turn. */
+static usec_t deadline_of(const struct round *round)
+{
+    return MIN(round->deadline_us, round->due_us + PATIENCE_US);
+}
+
 struct polls {
     struct turn turns[GROUP_COUNT], probe;
     bool any_online;
@@ -86,8 +93,8 @@ static struct polls find_polls(const struct choice *choice)
                 poll_open_round(device, i, choice->due_by_us);
             if (!round->open)
                 reached(choice, round->due_us, choice->due_by_us);
-            else if (round->deadline_us < best[group].deadline_us) {
-                best[group].deadline_us = round->deadline_us;
+            else if (deadline_of(round) < best[group].deadline_us) {
+                best[group].deadline_us = deadline_of(round);
                 best[group].cycle = i;
                 polls.turns[group] = (struct turn){group == GROUP_LIVE ? TURN_POLL : TURN_SETTINGS,
                                                    .device = device};

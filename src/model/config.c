@@ -112,6 +112,7 @@ static void load(struct reader *reader, const struct node *root)
     config->gateway = gateway ? read_name(reader, gateway, read_scalar(reader, gateway, "gateway"))
                               : read_name(reader, root, *host ? host : "gateway");
     config->state_dir = get_path(reader, root, "state_dir");
+    config->state_dir_given = config->state_dir != NULL;
     if (!config->state_dir)
         config->state_dir = usual_state_dir(reader->keep);
 

@@ -126,6 +126,7 @@ struct config {
     unsigned holders;
     const char *gateway;
     const char *state_dir; /* NULL if none is given and none can be found */
+    bool state_dir_given;
     struct bus_config *buses;
     struct device_config *devices;
     struct note *notes;

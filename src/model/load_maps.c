@@ -103,6 +103,11 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
         read_note(reader, node,
                   "%s goes into a u16, which holds no fraction and no sign; give the row a type",
                   layout->name);
+    if (source && source->look == LOOK_BOOL && !type_is_float(layout->type) && !fallback)
+        read_note(reader, node,
+                  "with no value, %s will not be 0, which a client may take for true; give the row "
+                  "a fallback",
+                  layout->name);
     row->has_fallback = fallback != NULL;
     row->fallback =
         fallback ? (uint64_t)read_code(reader, fallback, layout, true) : usual_fallback(layout);

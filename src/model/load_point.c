@@ -5,12 +5,6 @@
 #define LABELS_MAX 1024
 #define RULES_MAX 16
 
-static const uint8_t type_words[] = {
-    [TYPE_U16] = 1, [TYPE_I16] = 1,  [TYPE_U32] = 2,    [TYPE_I32] = 2, [TYPE_U48] = 3,
-    [TYPE_I48] = 3, [TYPE_U64] = 4,  [TYPE_I64] = 4,    [TYPE_F32] = 2, [TYPE_F64] = 4,
-    [TYPE_BCD] = 1, [TYPE_BOOL] = 1, [TYPE_STRING] = 0,
-};
-
 /* Four to a row, in the order of the ORDER_ bits. */
 static const char *const order_names[] = {
     "abcd",   "cdab",     "badc",     "dcba",     "abcdef",   "efcdab", "badcfe",
@@ -133,7 +127,7 @@ void load_layout(struct draft *draft, const struct node *node, const struct scop
         (enum type)get_choice(reader, node, "type", type_names, on_bit ? TYPE_BOOL : TYPE_U16);
     point->order = (uint8_t)(get_choice(reader, node, "order", order_names, 0) % 4);
     point->order ^= draft->swap_bytes && !on_bit ? ORDER_SWAP_BYTES : 0;
-    point->span.count = type_words[point->type];
+    point->span.count = type_words(point->type);
     point->rounding = (enum rounding)get_choice(reader, node, "round", WORDS("nearest", "down"), 0);
 
     if (on_bit) {

@@ -131,21 +131,16 @@ static void apply_overrides(struct reader *reader, struct sources *sources)
     sources->count = kept;
 }
 
-/* 40001 or 400001: the first digit is the table, and the rest counts from 1. */
 static struct span read_ref(struct reader *reader, const struct node *node)
 {
-    static const enum table tables[] = {TABLE_COIL, TABLE_DISCRETE, 0, TABLE_INPUT, TABLE_HOLDING};
-    const char *text = read_scalar(reader, node, "ref");
-    size_t length = strlen(text);
-    long number = length > 0 ? strtol(text + 1, NULL, 10) : 0;
+    struct span span;
 
-    if ((length != 5 && length != 6) || strspn(text, "0123456789") != length ||
-        !strchr("0134", *text) || number < 1 || number > 0x10000)
+    if (!reference_parse(read_scalar(reader, node, "ref"), &span))
         read_fail(reader, node,
                   "ref is \"%.80s\"; use five or six digits, from 00001 (coils), 10001 (discrete "
                   "inputs), 30001 (input registers) or 40001 (holding registers)",
-                  text);
-    return (struct span){tables[*text - '0'], (uint16_t)(number - 1), 0};
+                  node->text);
+    return span;
 }
 
 struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope)

@@ -6,6 +6,7 @@
 #include "model/load.h"
 
 #define RANGES_MAX 1024
+#define MARKS_MAX 16
 #define FILES_MAX 1024
 #define SILENCE_MAX_US (10 * SEC)
 #define USUAL_REPLY_US (5 * MSEC)
@@ -38,8 +39,8 @@ static const struct node *find_document(struct reader *reader, const struct node
                                             builtin ? strlen(builtin->text) : 0);
     read_keys(reader, root, "a profile",
               WORDS("description", "params", "let", "line", "cautions", "timing", "max_read",
-                    "max_write", "write_function", "write_hint", "swap_bytes", "ranges", "points",
-                    "commands"));
+                    "max_write", "write_function", "write_hint", "swap_bytes", "identify", "ranges",
+                    "points", "commands"));
     *ARENA_PUSH(&reader->scratch, reader->files, reader->file_count) =
         (struct profile_file){path, root};
     return root;
@@ -155,6 +156,30 @@ static void load_ranges(struct draft *draft, const struct node *list)
     }
 }
 
+static void load_marks(struct draft *draft)
+{
+    struct reader *reader = draft->reader;
+    const struct node *list = node_get(draft->root, "identify");
+
+    if (read_list(reader, list, "identify") > MARKS_MAX)
+        read_fail(reader, list, "identify has over %d reads; use fewer", MARKS_MAX);
+    for (size_t i = 0; list && i < list->count; i++) {
+        const struct node *node = list->entries[i].value;
+        struct mark *mark =
+            ARENA_PUSH(reader->keep, draft->profile->marks, draft->profile->mark_count);
+
+        read_keys(reader, node, "a read",
+                  WORDS("register", "table", "type", "length", "min", "max", "text"));
+        mark->point.name = "identify";
+        mark->point.span = read_address(reader, node, &draft->points);
+        load_layout(draft, node, &draft->points, &mark->point);
+        load_meaning(draft, node, &draft->points, &mark->point);
+        mark->text = get_text(reader, node, "text", NULL);
+        if (!mark->text != (mark->point.type != TYPE_STRING))
+            read_fail(reader, node, "a string needs text, and nothing else takes it");
+    }
+}
+
 /* Warns unless `list`, which may be a map of lists by protocol, is absent or has `actual`. */
 static void check_listed(struct draft *draft, const struct node *list, const char *what,
                          const char *actual)
@@ -255,6 +280,7 @@ uint64_t load_profile(struct reader *reader, const struct node *entry, struct de
     check_cautions(&draft);
     load_ranges(&draft, node_get(entry, "ranges"));
     load_ranges(&draft, node_get(draft.root, "ranges"));
+    load_marks(&draft);
     load_points(&draft);
     load_commands(&draft);
     return node_hash(0, draft.root);

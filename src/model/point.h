@@ -84,6 +84,14 @@ static inline bool type_is_signed(enum type type)
     return type <= TYPE_I64 && type % 2 == 1;
 }
 
+/* The registers that it takes; a string, or a longer BCD, says for itself. */
+static inline uint16_t type_words(enum type type)
+{
+    if (type <= TYPE_I64)
+        return (uint16_t)(type / 2 + 1);
+    return type == TYPE_F32 ? 2 : type == TYPE_F64 ? 4 : 1;
+}
+
 static inline bool type_is_float(enum type type)
 {
     return type == TYPE_F32 || type == TYPE_F64;
@@ -104,3 +112,9 @@ static inline unsigned point_bits(const struct point *point)
  * that VARIABLE_POINT counts in. */
 void point_visit(const struct point *point, const struct point *points,
                  void (*visit)(void *context, struct variable variable), void *context);
+
+/* As manuals write an address, 40001 or 400001: the first digit is the table, and the rest counts
+ * from 1. Parsing leaves the count 0. */
+#define REFERENCE_TEXT_MAX 8
+bool reference_parse(const char *text, struct span *span);
+const char *reference_format(enum table table, uint16_t address, char text[REFERENCE_TEXT_MAX]);

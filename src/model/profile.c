@@ -1,8 +1,33 @@
 #include "model/profile.h"
 
+#include <stdio.h>
+
 const char *const type_names[] = {"u16", "i16", "u32", "i32",  "u48", "i48",    "u64",
                                   "i64", "f32", "f64", "bool", "bcd", "string", NULL};
 const char *const group_names[] = {"live", "settings", NULL};
+
+/* By enum table. */
+static const char reference_digits[] = "4301";
+
+bool reference_parse(const char *text, struct span *span)
+{
+    size_t length = strlen(text);
+    const char *digit = strchr(reference_digits, *text);
+
+    if ((length != 5 && length != 6) || strspn(text, "0123456789") != length || !digit)
+        return false;
+
+    long number = strtol(text + 1, NULL, 10);
+    *span = (struct span){(enum table)(digit - reference_digits), (uint16_t)(number - 1), 0};
+    return number >= 1 && number <= 0x10000;
+}
+
+const char *reference_format(enum table table, uint16_t address, char text[REFERENCE_TEXT_MAX])
+{
+    snprintf(text, REFERENCE_TEXT_MAX, address < 9999 ? "%c%04u" : "%c%05u",
+             reference_digits[table], address + 1U);
+    return text;
+}
 
 void point_visit(const struct point *point, const struct point *points,
                  void (*visit)(void *context, struct variable variable), void *context)

@@ -31,6 +31,12 @@ struct param {
     const char *name, *text;
 };
 
+/* A read by which `rtugate scan` knows the device: a string, or a number within min and max. */
+struct mark {
+    struct point point;
+    const char *text;
+};
+
 enum write_function { WRITE_EITHER, WRITE_SINGLE, WRITE_MULTIPLE };
 
 struct profile {
@@ -47,7 +53,8 @@ struct profile {
     struct point *points;
     const struct point **points_by_name;
     struct command *commands;
-    size_t param_count, range_count, point_count, command_count;
+    struct mark *marks;
+    size_t mark_count, param_count, range_count, point_count, command_count;
 };
 
 /* Each gives NULL if there is no such name. */

@@ -7,13 +7,31 @@ void faces_init(struct faces *faces, struct plant *plant)
 {
     *faces = (struct faces){.plant = plant, .started_us = monotonic_us()};
     tcp_server_init(&faces->tcp, plant);
+    http_init(&faces->http, faces);
+    control_init(&faces->control, faces);
+    traffic_init(&faces->traffic, plant);
     if (sd_listen_fds(true) > 0 && sd_is_socket_inet(SD_LISTEN_FDS_START, 0, SOCK_STREAM, 1, 0) > 0)
         listener_adopt(&faces->tcp.listener, SD_LISTEN_FDS_START);
 }
 
 bool faces_prepare(struct faces *faces, const struct config *config, struct error *error)
 {
-    return listener_move(&faces->tcp.listener, config->tcp ? &config->tcp->listen : NULL, error);
+    const struct tcp_config *before = faces->plant->config->tcp;
+    const struct http_config *http = config->http;
+    AUTO_SECRET token = {0};
+    struct error ignored;
+
+    if ((http && http->token_file && !secret_read(http->token_file, &token, error)) ||
+        !listener_move(&faces->tcp.listener, config->tcp ? &config->tcp->listen : NULL, error))
+        return false;
+    if (!listener_move(&faces->http.listener, http ? &http->listen : NULL, error)) {
+        listener_move(&faces->tcp.listener, before ? &before->listen : NULL, &ignored);
+        return false;
+    }
+    secret_free(&faces->http.token);
+    faces->http.token = token;
+    token = (struct buf){0};
+    return true;
 }
 
 void faces_follow(struct faces *faces)
@@ -21,6 +39,7 @@ void faces_follow(struct faces *faces)
     const struct config *config = faces->plant->config;
 
     tcp_server_reconfigure(&faces->tcp);
+    control_move(&faces->control, config->state_dir);
     if (!config->mqtt) {
         mqtt_free(faces->mqtt);
         faces->mqtt = NULL;
@@ -34,6 +53,9 @@ void faces_follow(struct faces *faces)
 void faces_release(struct faces *faces)
 {
     tcp_server_release(&faces->tcp);
+    http_release(&faces->http);
+    control_release(&faces->control);
+    traffic_release(&faces->traffic);
     mqtt_free(faces->mqtt);
 }
 

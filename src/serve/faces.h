@@ -1,21 +1,28 @@
 /* All the faces of one plant, kept in step with its config. */
 #pragma once
 
+#include "serve/control.h"
+#include "serve/http.h"
 #include "serve/mqtt.h"
 #include "serve/tcp_server.h"
+#include "serve/traffic.h"
 
 struct faces {
     struct plant *plant;
     struct tcp_server tcp;
     struct mqtt *mqtt; /* NULL when off */
+    struct http http;
+    struct control control;
+    struct traffic traffic;
     usec_t started_us;
+    uint64_t reloads;
 };
 
 /* Takes over the sockets that systemd has passed. */
 void faces_init(struct faces *faces, struct plant *plant);
 
-/* The part of a change that can fail, done before the plant changes: listening where `config` says.
- * If it fails, all is as it was. */
+/* The part of a change that can fail, done before the plant changes: listening where `config` says,
+ * and reading its token. If it fails, all is as it was. */
 bool faces_prepare(struct faces *faces, const struct config *config, struct error *error);
 
 /* The rest, once the plant has the config. */

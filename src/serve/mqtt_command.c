@@ -6,19 +6,12 @@
 #include "serve/payload.h"
 #include "serve/render.h"
 
-#define ID_MEMORY_US (60 * SEC)
-#define IDS_MAX 8192
 #define RETAINED_MAX 64
 
 struct commands {
     struct mqtt *mqtt;
     struct list callers;
-    /* The ids of the last minute: a ring, made when the first comes. */
-    struct seen {
-        uint64_t hash;
-        usec_t at_us;
-    } * ids;
-    size_t next_id;
+
     /* Topics on which a retained command has been seen. */
     uint64_t retained[RETAINED_MAX];
     size_t next_retained;
@@ -48,7 +41,7 @@ void commands_free(struct commands *commands)
         list_remove(&caller->link);
         caller->commands = NULL;
     }
-    free(commands->ids);
+
     free(commands);
 }
 
@@ -128,34 +121,6 @@ static struct caller *caller_new(struct commands *commands, const char *device,
     return caller;
 }
 
-static enum job_error check_id(struct commands *commands, const struct device *device,
-                               const struct order *order, const char *id, struct error *error)
-{
-    const struct command *command =
-        order->is_call ? profile_command(&device->config->profile, order->name) : NULL;
-    uint64_t hash = text_hash(text_hash(0, device->config->name), id);
-    usec_t now = monotonic_us();
-
-    if (!commands->ids)
-        commands->ids = xalloc(IDS_MAX, sizeof(*commands->ids));
-    for (size_t i = 0; i < IDS_MAX; i++) {
-        if (commands->ids[i].hash == hash && now - commands->ids[i].at_us < ID_MEMORY_US) {
-            error_set(error,
-                      "this id has been seen in the last minute; it is not carried out again");
-            return JOB_DUPLICATE;
-        }
-    }
-
-    struct seen *oldest = &commands->ids[commands->next_id];
-    if (oldest->at_us && now - oldest->at_us < ID_MEMORY_US) {
-        error_set(error, "over %d commands have come in the last minute", IDS_MAX);
-        return command && command->urgent ? JOB_OK : JOB_BUSY;
-    }
-    *oldest = (struct seen){hash, now};
-    commands->next_id = (commands->next_id + 1) % IDS_MAX;
-    return JOB_OK;
-}
-
 /* MQTT 3.1.1 hands on the empty message that clears a retained call as a plain one, and an empty
  * call is a call. */
 static bool is_retained(struct commands *commands, const struct mosquitto_message *message)
@@ -209,14 +174,13 @@ void commands_take(struct commands *commands, const struct mosquitto_message *me
     } else if (!device) {
         error_set(&error, "there is no such device");
         refusal = JOB_UNKNOWN;
-    } else if (refusal == JOB_OK && caller->id) {
-        refusal = check_id(commands, device, &order, caller->id, &error);
     }
     if (refusal != JOB_OK) {
         answer(caller, &(struct result){.error = refusal, .message = error.text});
         return;
     }
 
+    order.id = caller->id;
     if (stale)
         order.expires_us = monotonic_us();
     else if (mosquitto_property_read_int32(properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL,

@@ -1,6 +1,8 @@
 #include "sim/line.h"
 
+#include <asm/termbits.h>
 #include <errno.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -127,6 +129,14 @@ static void found_empty(struct line *line, usec_t now_us)
         line->empty_us = now_us;
 }
 
+static bool baud_matches(const struct line *line)
+{
+    struct termios2 settings;
+
+    return ioctl(line->pty.slave_fd, TCGETS2, &settings) == 0 &&
+           settings.c_ospeed == line->bus->line.baud;
+}
+
 static void receive(void *owner, uint32_t events)
 {
     struct line *line = owner;
@@ -135,6 +145,8 @@ static void receive(void *owner, uint32_t events)
                        sizeof(line->input) - line->input_length);
 
     (void)events;
+    if (got > 0 && line->match_baud && !baud_matches(line))
+        return;
     if (got > 0) {
         line->last_read_us = monotonic_us();
         if (line->input_length == 0)

@@ -45,7 +45,8 @@ struct line {
     struct fault faults[FAULT_KINDS]; /* for requests to no one device */
     uint64_t counts[COUNTERS];
     struct dice dice;
-    FILE *trace; /* may be NULL; not ours */
+    bool match_baud; /* what is sent at another rate is not heard */
+    FILE *trace;     /* may be NULL; not ours */
 
     struct pty pty;
     struct pty_keeper *keeper;

@@ -13,7 +13,7 @@
 #define KEEP_GOING (-1)
 
 static const char usage[] =
-    "Usage: rtugate-sim [--trace FILE] [--fault SPEC]... [--seed N] CONFIG\n"
+    "Usage: rtugate-sim [--trace FILE] [--fault SPEC]... [--seed N] [--match-baud] CONFIG\n"
     "Plays the config's devices on ptys that are linked at its port paths.\n"
     "\n"
     "  --trace FILE  write a line of JSON for each request\n"
@@ -21,6 +21,7 @@ static const char usage[] =
     "                [on=reads|writes|all] [ms=N]\". KIND is drop, ignore, delay, corrupt,\n"
     "                cut, noise, foreign, misfit, echo, pieces or babble\n"
     "  --seed N      seed the faults' randomness (default 1)\n"
+    "  --match-baud  hear only a master that has set the bus's baud rate\n"
     "  --help, --version\n"
     "\n"
     "Commands on standard input; a TARGET is a device or a bus:\n"
@@ -34,15 +35,20 @@ struct options {
     const char **faults;
     size_t fault_count;
     int64_t seed;
+    bool match_baud;
 };
 
 /* Returns an exit status, or KEEP_GOING. */
 static int parse_options(int argc, char **argv, struct options *options)
 {
     static const struct option known[] = {
-        {"trace", required_argument, NULL, 't'}, {"fault", required_argument, NULL, 'f'},
-        {"seed", required_argument, NULL, 's'},  {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},     {0},
+        {"trace", required_argument, NULL, 't'},
+        {"fault", required_argument, NULL, 'f'},
+        {"seed", required_argument, NULL, 's'},
+        {"match-baud", no_argument, NULL, 'm'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {0},
     };
 
     for (int letter; (letter = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
@@ -52,6 +58,9 @@ static int parse_options(int argc, char **argv, struct options *options)
             break;
         case 'f':
             options->faults[options->fault_count++] = optarg;
+            break;
+        case 'm':
+            options->match_baud = true;
             break;
         case 's':
             if (word_to_integer(optarg, 0, INT64_MAX, &options->seed))
@@ -175,6 +184,9 @@ static int simulate(const struct config *config, const struct options *options)
     loop_catch_signals(loop, signal_caught, loop);
     pty_keeper_init(&keeper, loop);
     add_lines(&plant, &keeper, config, (uint64_t)options->seed);
+
+    for (size_t i = 0; i < plant.line_count; i++)
+        plant.lines[i].match_baud = options->match_baud;
 
     int status = play(loop, &plant, options);
 

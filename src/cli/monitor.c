@@ -1,0 +1,48 @@
+#include "base/text.h"
+#include "cli/remote.h"
+
+#define DATA_SHOWN 39 /* eight registers */
+
+static void show(struct json_object *passage)
+{
+    const char *time = strchrnul(member_text(passage, "time", ""), 'T'),
+               *data = member_text(passage, "data", "");
+    AUTO_BUF line = {0};
+    AUTO_BUF printable = {0};
+
+    if (member(passage, "missed"))
+        printf("(%s exchanges went by unseen)\n", member_text(passage, "missed", ""));
+    buf_printf(&line, "%s  %s %3s %-8s %6s ms  %-9s %s", time + (*time != '\0'),
+               member_text(passage, "bus", ""), member_text(passage, "address", ""),
+               member_text(passage, "device", "-"), member_text(passage, "took_ms", ""),
+               member_text(passage, "outcome", ""), member_text(passage, "what", ""));
+    if (*data)
+        buf_printf(&line, ": %.*s%s", DATA_SHOWN, data, strlen(data) > DATA_SHOWN ? " …" : "");
+    if (member(passage, "reply_ms"))
+        buf_printf(&line, "; reply after %s ms", member_text(passage, "reply_ms", ""));
+    if (member(passage, "fault"))
+        buf_printf(&line, "; %s", member_text(passage, "fault", ""));
+    text_add_printable(&printable, line.data);
+    puts(printable.data);
+}
+
+int monitor_main(int argc, char **argv)
+{
+    AUTO_REMOTE remote = {0};
+
+    remote_options(&remote, argc, argv, 0, 1);
+
+    const char *only = argv[optind];
+    int status = remote_send(&remote, WORDS("monitor"));
+    while (!status && !(status = remote_receive(&remote))) {
+        if (only && !streq(only, member_text(remote.reply, "bus", "")) &&
+            !streq(only, member_text(remote.reply, "device", "")))
+            continue;
+        if (remote.json)
+            fputs(remote.line, stdout);
+        else
+            show(remote.reply);
+        status = fflush(stdout) != 0;
+    }
+    return status;
+}

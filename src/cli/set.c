@@ -1,0 +1,54 @@
+/* `rtugate set` and `rtugate call`. */
+#include "cli/columns.h"
+#include "cli/remote.h"
+
+static int carry_out(struct remote *remote, const char *const *words)
+{
+    struct columns table = {.right = 1 << 1};
+    int status = remote_ask(remote, words);
+
+    if (status || remote->json)
+        return status ? status : fputs(remote->line, stdout) < 0;
+    if (!member(remote->reply, "values"))
+        return puts("ok") < 0;
+    json_object_object_foreach(member(remote->reply, "values"), name, value)
+    {
+        columns_row(&table, WORDS(name, value ? json_object_get_string(value) : "-",
+                                  member_text(member(remote->reply, "quality"), name, "")));
+    }
+    columns_print(&table, "", stdout);
+    return EXIT_SUCCESS;
+}
+
+int set_main(int argc, char **argv)
+{
+    AUTO_REMOTE remote = {0};
+    struct decimal number;
+    char *negative = NULL;
+
+    /* getopt would take -5 for an option. */
+    for (int i = 1; i < argc && !negative; i++) {
+        if (argv[i][0] == '-' && decimal_parse(argv[i], &number)) {
+            negative = argv[i];
+            negative[0] = '+';
+        }
+    }
+    remote_options(&remote, argc, argv, 2, 2);
+    if (negative)
+        negative[0] = '-';
+    return carry_out(&remote, WORDS("set", argv[optind], argv[optind + 1]));
+}
+
+int call_main(int argc, char **argv)
+{
+    const char *words[COMMAND_ARGUMENTS_MAX + 5] = {"call"};
+    AUTO_REMOTE remote = {0};
+
+    remote_options(&remote, argc, argv, 2, COMMAND_ARGUMENTS_MAX + 3);
+    for (int i = optind; i < argc; i++) {
+        if (i >= optind + 2 && !strchr(argv[i], '='))
+            cli_misuse("an argument is NAME=VALUE");
+        words[1 + i - optind] = argv[i];
+    }
+    return carry_out(&remote, words);
+}

@@ -1,0 +1,111 @@
+#include "base/text.h"
+#include "cli/columns.h"
+#include "cli/remote.h"
+
+static void add_problem(struct buf *problems, const char *name, struct json_object *object)
+{
+    if (!member(object, "diagnosis"))
+        return;
+    buf_printf(problems, "  %s: ", name);
+    text_add_printable(problems, member_text(object, "diagnosis", ""));
+    buf_putc(problems, '\n');
+}
+
+static void add_exchanges(struct columns *table, struct json_object *object)
+{
+    struct json_object *exchanges = member(object, "exchanges");
+    int64_t damaged = 0;
+
+    for (const char *const *name = WORDS("damaged", "misfit", "jammed"); *name; name++)
+        damaged += json_object_get_int64(member(exchanges, *name));
+    for (const char *const *name = WORDS("ok", "exception", "timeout"); *name; name++)
+        columns_cell(table, "%s", member_text(exchanges, *name, "0"));
+    columns_cell(table, "%lld", (long long)damaged);
+}
+
+static void show_buses(struct json_object *buses, struct buf *problems)
+{
+    struct columns table = {.right = 0x1F8};
+
+    columns_row(&table, WORDS("bus", "port", "line", "load", "good", "refused", "silent", "damaged",
+                              "late polls"));
+    for (size_t i = 0; i < json_object_array_length(buses); i++) {
+        struct json_object *bus = json_object_array_get_idx(buses, i);
+
+        columns_cell(&table, "%s", member_text(bus, "name", ""));
+        columns_cell(&table, "%s", member_text(bus, "port", ""));
+        columns_cell(&table, "%s%s%s", member_text(bus, "line", ""), member(bus, "line") ? " " : "",
+                     member_text(bus, "protocol", ""));
+        if (json_object_get_boolean(member(bus, "open")))
+            columns_cell(&table, "%.0f %%", 100 * json_object_get_double(member(bus, "load")));
+        else
+            columns_cell(&table, "closed");
+        add_exchanges(&table, bus);
+        columns_row(&table, WORDS(member_text(bus, "late_rounds", "")));
+        add_problem(problems, member_text(bus, "name", ""), bus);
+    }
+    putchar('\n');
+    columns_print(&table, "", stdout);
+}
+
+static void add_quantity(struct columns *table, struct json_object *object, const char *name,
+                         const char *unit)
+{
+    columns_cell(table, "%s%s", member_text(object, name, "-"), member(object, name) ? unit : "");
+}
+
+static void show_devices(struct json_object *devices, struct buf *problems)
+{
+    struct columns table = {.right = 0x7E4};
+
+    columns_row(&table, WORDS("device", "bus", "address", "profile", "status", "age", "reply",
+                              "good", "refused", "silent", "damaged"));
+    for (size_t i = 0; i < json_object_array_length(devices); i++) {
+        struct json_object *device = json_object_array_get_idx(devices, i);
+
+        for (const char *const *name = WORDS("name", "bus", "address", "profile", "status"); *name;
+             name++)
+            columns_cell(&table, "%s", member_text(device, *name, "-"));
+        add_quantity(&table, device, "age_s", " s");
+        add_quantity(&table, device, "reply_ms", " ms");
+        add_exchanges(&table, device);
+        columns_end_row(&table);
+        add_problem(problems, member_text(device, "name", ""), device);
+    }
+    putchar('\n');
+    columns_print(&table, "", stdout);
+}
+
+int status_main(int argc, char **argv)
+{
+    AUTO_REMOTE remote = {0};
+    AUTO_BUF problems = {0};
+
+    remote_options(&remote, argc, argv, 0, 0);
+
+    int status = remote_ask(&remote, WORDS("status"));
+    if (status || remote.json)
+        return status ? status : fputs(remote.line, stdout) < 0;
+
+    struct json_object *reply = remote.reply, *tcp = member(reply, "modbus_tcp"),
+                       *mqtt = member(reply, "mqtt");
+    int64_t seconds = json_object_get_int64(member(reply, "uptime_s"));
+    printf("%s: %s; up %d:%02d:%02d\n", member_text(reply, "gateway", ""),
+           member_text(reply, "summary", ""), (int)(seconds / 3600), (int)(seconds / 60 % 60),
+           (int)(seconds % 60));
+    if (tcp)
+        printf("Modbus TCP: %s clients; %s requests from the cache, %s forwarded, %s refused\n",
+               member_text(tcp, "clients", ""), member_text(tcp, "cached", ""),
+               member_text(tcp, "forwarded", ""), member_text(tcp, "refused", ""));
+    if (member(mqtt, "spool"))
+        printf("Spool: %s messages wait, %s dropped\n",
+               member_text(member(mqtt, "spool"), "depth", ""),
+               member_text(member(mqtt, "spool"), "dropped", ""));
+    show_buses(member(reply, "buses"), &problems);
+    show_devices(member(reply, "devices"), &problems);
+    add_problem(&problems, "MQTT broker", mqtt);
+    add_problem(&problems, "spool", member(mqtt, "spool"));
+    if (problems.length > 0)
+        printf("\nProblems:\n%s", problems.data);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,10 @@
+/* The gateway's state as JSON, for HTTP and the control socket. Each adds one object. */
+#pragma once
+
+#include "serve/faces.h"
+
+/* The gateway, its faces, its buses, and each device's health. */
+void report_status(struct buf *out, const struct faces *faces);
+
+/* Its health and live values; with `whole`, its settings and its meta too. */
+void report_device(struct buf *out, const struct device *device, bool whole);

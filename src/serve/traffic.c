@@ -1,0 +1,157 @@
+#include "serve/traffic.h"
+
+#include <inttypes.h>
+
+#include "serve/emit.h"
+
+#define NAME_SIZE 129
+#define POINTS_NAMED 3
+
+struct passage {
+    char bus[NAME_SIZE], device[NAME_SIZE]; /* copies, since a reload may come between */
+    uint8_t address;
+    enum ending ending;
+    bool echoed;
+    struct reply_faults faults;
+    usec_t wall_us, took_us, delay_us;
+    struct pdu request, reply;
+};
+
+static void copy_name(char *to, const char *name)
+{
+    *(char *)mempcpy(to, name, strnlen(name, NAME_SIZE - 1)) = '\0';
+}
+
+static void exchanged(struct observer *observer, const struct bus *bus, const struct device *device,
+                      const struct exchange *exchange, enum ending ending)
+{
+    struct traffic *traffic = CONTAINER_OF(observer, struct traffic, observer);
+    struct passage *passage = &traffic->ring[++traffic->count % TRAFFIC_KEPT];
+
+    copy_name(passage->bus, bus->config->name);
+    copy_name(passage->device, device && !device->guest ? device->config->name : "");
+    passage->address = exchange->request->address;
+    passage->ending = ending;
+    passage->echoed = exchange->echoed;
+    passage->faults = exchange->faults;
+    passage->took_us = clock_now(traffic->plant->clock) - exchange->began_us;
+    passage->wall_us = wall_clock_us() - passage->took_us;
+    passage->delay_us = exchange->delay_us;
+    passage->request = exchange->request->pdu;
+    passage->reply = exchange->reply ? *exchange->reply : (struct pdu){0};
+    if (traffic->wake)
+        timer_after(traffic->wake, 0);
+}
+
+void traffic_init(struct traffic *traffic, struct plant *plant)
+{
+    *traffic = (struct traffic){.plant = plant, .observer.exchanged = exchanged};
+    traffic->ring = xalloc(TRAFFIC_KEPT, sizeof(*traffic->ring));
+    plant_observe(plant, &traffic->observer);
+}
+
+void traffic_release(struct traffic *traffic)
+{
+    list_remove(&traffic->observer.link);
+    free(traffic->ring);
+}
+
+/* In words of two bytes, as registers are. */
+static void emit_hex(struct buf *out, const char *key, const uint8_t *bytes, size_t length,
+                     bool words)
+{
+    AUTO_BUF text = {0};
+
+    for (size_t i = 0; i < length; i++)
+        buf_printf(&text, words && i > 0 && i % 2 == 0 ? " %02X" : "%02X", bytes[i]);
+    emit_text(out, key, buf_text(&text));
+}
+
+static void name_points(struct buf *text, const struct device *device, struct span span)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; device && i < device->config->profile.point_count; i++) {
+        const struct point *point = &device->config->profile.points[i];
+
+        if (span_overlaps(span, point->span) && count++ <= POINTS_NAMED)
+            buf_printf(text, "%s%s", count == 1 ? " (" : ", ",
+                       count > POINTS_NAMED ? "…" : point->name);
+    }
+    buf_puts(text, count > 0 ? ")" : "");
+}
+
+static void emit_meaning(struct buf *out, const struct traffic *traffic,
+                         const struct passage *passage)
+{
+    const struct pdu *request = &passage->request, *reply = &passage->reply;
+    AUTO_BUF what = {0};
+    struct span span;
+    bool reads = pdu_read_span(request, &span);
+
+    if (!reads && !pdu_write_span(request, &span)) {
+        buf_printf(&what, "function %02X", request->bytes[0]);
+    } else {
+        buf_printf(&what, "%s %s 0x%04X", reads ? "read" : "write", table_names[span.table],
+                   span.start);
+        if (span.count > 1)
+            buf_printf(&what, "-0x%04X", span_end(span) - 1);
+        name_points(&what, plant_device(traffic->plant, passage->device), span);
+    }
+    emit_text(out, "what", buf_text(&what));
+    emit_bool(out, "writes", !pdu_only_reads(request));
+
+    size_t header = request->length == 5 ? 3 : 6;
+    if (reads && passage->ending == ENDING_OK)
+        emit_hex(out, "data", reply->bytes + 2, reply->length - 2U, true);
+    else if (!reads && request->length > header)
+        emit_hex(out, "data", request->bytes + header, request->length - header, true);
+}
+
+static void emit_faults(struct buf *out, const struct passage *passage)
+{
+    const struct reply_faults *faults = &passage->faults;
+    const char *words[] = {"stray bytes", "bad checks", "foreign frames", "ill-fitting replies"};
+    unsigned counts[] = {faults->noise, faults->damaged, faults->foreign, faults->misfit};
+    AUTO_BUF text = {0};
+
+    if (passage->ending == ENDING_EXCEPTION)
+        buf_printf(&text, "%02X %s", pdu_exception(&passage->reply),
+                   pdu_exception_text(pdu_exception(&passage->reply)));
+    if (passage->echoed)
+        buf_join(&text, ", ", "echo");
+    for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
+        if (counts[i] > 0)
+            buf_printf(&text, "%s%s: %u", text.length ? ", " : "", words[i], counts[i]);
+    emit_text(out, "fault", text.data);
+}
+
+bool traffic_next(const struct traffic *traffic, uint64_t *after, struct buf *out)
+{
+    if (*after >= traffic->count)
+        return false;
+
+    uint64_t number = traffic->count - MIN(traffic->count - *after, TRAFFIC_KEPT) + 1;
+    const struct passage *passage = &traffic->ring[number % TRAFFIC_KEPT];
+
+    emit_open(out, NULL, '{');
+    emit_raw(out, "number", "%" PRIu64, number);
+    if (number > *after + 1)
+        emit_raw(out, "missed", "%" PRIu64, number - *after - 1);
+    emit_time(out, "time", passage->wall_us);
+    emit_text(out, "bus", passage->bus);
+    emit_text(out, "device", *passage->device ? passage->device : NULL);
+    emit_raw(out, "address", "%u", passage->address);
+    emit_meaning(out, traffic, passage);
+    emit_text(out, "outcome", ending_names[passage->ending]);
+    emit_faults(out, passage);
+    emit_raw(out, "took_ms", "%.1f", (double)passage->took_us / MSEC);
+    emit_hex(out, "request", passage->request.bytes, passage->request.length, false);
+    if (passage->reply.length > 0) {
+        emit_hex(out, "reply", passage->reply.bytes, passage->reply.length, false);
+        emit_raw(out, "reply_ms", "%.1f", (double)passage->delay_us / MSEC);
+    }
+    emit_close(out, '}');
+    *after = number;
+    return true;
+}

@@ -1,0 +1,149 @@
+#include "fake_line.h"
+
+/* Bytes on their way to the master. */
+struct burst {
+    struct list link;
+    struct timer timer;
+    struct fake_line *fake;
+    size_t length;
+    uint8_t bytes[FRAME_MAX];
+};
+
+static void arrive(void *owner)
+{
+    struct burst *burst = owner;
+
+    burst->fake->quiet_since_us = MAX(burst->fake->quiet_since_us, burst->timer.deadline_us);
+    list_remove(&burst->link);
+    line_receive(&burst->fake->bus->line, burst->bytes, burst->length);
+    free(burst);
+}
+
+/* Starts them at `start_us`, and returns when they have come. */
+static usec_t transmit(struct fake_line *fake, usec_t start_us, const uint8_t *bytes, size_t length)
+{
+    struct burst *burst = xalloc(1, sizeof(*burst));
+
+    burst->fake = fake;
+    burst->length = length;
+    memcpy(burst->bytes, bytes, length);
+    list_append(&fake->bursts, &burst->link);
+    timer_init(&burst->timer, &fake->clock, arrive, burst);
+    timer_at(&burst->timer, start_us + line_time_us(&fake->bus->config->line, length));
+    return burst->timer.deadline_us;
+}
+
+static void carry_out(struct fake_line *fake, const struct frame *request, struct pdu *reply)
+{
+    struct fake_slave *slave = &fake->slaves[request->address];
+    usec_t now = clock_now(&fake->clock);
+    uint16_t gain = (uint16_t)(1 + now / FAKE_GAIN_US % 10), words[MODBUS_MAX_READ_REGISTERS];
+    struct span span;
+
+    if (!pdu_read_span(&request->pdu, &span)) {
+        /* Each write that a test asks for has a higher value than the last. */
+        uint32_t value =
+            (uint32_t)get_be16(request->pdu.bytes + 6) << 16 | get_be16(request->pdu.bytes + 8);
+
+        fake->repeated_writes += value <= slave->written;
+        slave->written = value;
+        pdu_set(reply, request->pdu.bytes, 5);
+        return;
+    }
+    for (unsigned i = 0, number = span.start; i < span.count; i++, number++)
+        words[i] = (uint16_t)(number == FAKE_WRITABLE       ? (uint16_t)(slave->written >> 16)
+                              : number == FAKE_WRITABLE + 1 ? (uint16_t)slave->written
+                              : number == FAKE_SCALED       ? (uint16_t)(FAKE_PRODUCT / gain)
+                              : number == FAKE_GAIN         ? gain
+                                                    : fake_register(request->address, number));
+    pdu_make_read_reply(reply, span, words);
+    if (slave->asked_us[span.start] && span.start < 200)
+        slave->longest_wait_us = MAX(slave->longest_wait_us, now - slave->asked_us[span.start]);
+    slave->asked_us[span.start] = now;
+}
+
+static void answer(struct fake_line *fake, struct frame reply, enum fake_fault fault, usec_t at_us)
+{
+    const struct bus_config *config = fake->bus->config;
+    uint8_t bytes[FRAME_MAX], stray = below(2) ? 0x00 : 0xFF;
+
+    if (fault == FOREIGN) {
+        struct frame other = reply;
+
+        other.address = 200;
+        other.pdu.bytes[other.pdu.length - 1] ^= 0x55;
+        at_us = transmit(fake, at_us, bytes, framing_encode(&config->framing, &other, bytes));
+    }
+    /* Another count of bytes, or another address written. */
+    if (fault == MISFIT && reply.pdu.bytes[0] == MODBUS_FC_READ_HOLDING_REGISTERS)
+        pdu_make_read_reply(&reply.pdu, (struct span){TABLE_HOLDING, 0, 30}, (uint16_t[30]){0});
+    else if (fault == MISFIT)
+        reply.pdu.bytes[2]++;
+
+    size_t length = framing_encode(&config->framing, &reply, bytes), first = 1;
+    if (fault == LATE)
+        at_us += config->timeout_us - FAKE_REPLY_US + below((size_t)config->timeout_us + 1);
+    if (fault == CORRUPT)
+        bytes[below(length)] ^= (uint8_t)(1 << below(8));
+    if (fault == CUT)
+        length = 2 + below(length - 2);
+    if (fault == NOISE)
+        at_us = transmit(fake, at_us, &stray, 1);
+    if (fault == PIECES)
+        first += below(length - 1);
+    at_us = transmit(fake, at_us, bytes, first);
+    transmit(fake, at_us + (fault == PIECES ? 16 * MSEC : 0), bytes + first, length - first);
+}
+
+static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t length)
+{
+    struct fake_line *fake = (struct fake_line *)carrier;
+    const struct line_settings *line = &fake->bus->config->line;
+    struct frame request = fake->bus->line.search.request, reply = {.address = request.address};
+    enum fake_fault fault = below(100) < fake->fault_percent ? below(FAULT_COUNT) : FAULT_COUNT;
+    usec_t now = clock_now(&fake->clock);
+
+    fake->exchanges++;
+    fake->faults += fault != FAULT_COUNT;
+    fake->broken_silences += now - fake->quiet_since_us < line_silence_us(line);
+    fake->quiet_since_us = now + line_time_us(line, length);
+    if (fake->echoes)
+        transmit(fake, now, bytes, length);
+    if (fault == IGNORE || fake->slaves[request.address].dead)
+        return;
+    carry_out(fake, &request, &reply.pdu);
+    fake->slaves[request.address].answered++;
+    if (fault != DROP)
+        answer(fake, reply, fault, fake->quiet_since_us + FAKE_REPLY_US);
+}
+
+static void do_nothing(struct carrier *carrier)
+{
+    (void)carrier;
+}
+
+struct fake_line *fake_line_new(struct config *config)
+{
+    struct fake_line *fake = xalloc(1, sizeof(*fake));
+
+    log_set_level(LOG_CRIT);
+    fake->carrier = (struct carrier){send_bytes, do_nothing, do_nothing};
+    fake->clock = (struct clock){.simulated = true, .simulated_us = SEC};
+    list_init(&fake->bursts);
+    fake->plant = plant_new(NULL, &fake->clock, config);
+    fake->bus = fake->plant->devices[0]->bus;
+    config_free(config);
+    line_up(&fake->bus->line, &fake->carrier);
+    return fake;
+}
+
+void fake_line_free(struct fake_line *fake)
+{
+    plant_free(fake->plant);
+    LIST_FOREACH (burst, &fake->bursts, struct burst, link) {
+        timer_stop(&burst->timer);
+        free(burst);
+    }
+    clock_free(&fake->clock);
+    free(fake);
+}

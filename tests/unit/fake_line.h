@@ -1,0 +1,46 @@
+/* A line of slaves on a simulated clock, with faults. Each slave's register N holds
+ * fake_register(), but for the few below. */
+#pragma once
+
+#include "field/plant.h"
+#include "unit.h"
+
+enum {
+    FAKE_SLAVES = 9,    /* by address, from 1 */
+    FAKE_WRITABLE = 50, /* two registers: what was last written */
+    FAKE_SCALED = 70,   /* FAKE_PRODUCT / the gain */
+    FAKE_GAIN = 90,     /* from 1 to 10; it steps on every FAKE_GAIN_US */
+    FAKE_PRODUCT = 5040,
+    FAKE_GAIN_US = 7000000,
+    FAKE_REPLY_US = 5000,
+};
+
+enum fake_fault { IGNORE, DROP, LATE, CORRUPT, CUT, NOISE, FOREIGN, MISFIT, PIECES, FAULT_COUNT };
+
+struct fake_line {
+    struct carrier carrier; /* first, so that it leads back here */
+    struct clock clock;
+    struct plant *plant;
+    struct bus *bus;
+    struct list bursts;
+    unsigned fault_percent;
+    bool echoes;
+
+    usec_t quiet_since_us;
+    uint64_t exchanges, faults, broken_silences, repeated_writes;
+    struct fake_slave {
+        bool dead;
+        uint32_t written;
+        uint64_t answered;
+        usec_t asked_us[256], longest_wait_us; /* by a read's first register */
+    } slaves[FAKE_SLAVES];
+};
+
+static inline uint16_t fake_register(unsigned address, unsigned number)
+{
+    return (uint16_t)(address * 1000 + number);
+}
+
+/* Takes over the hold on `config`, whose first bus it carries. */
+struct fake_line *fake_line_new(struct config *config);
+void fake_line_free(struct fake_line *fake);

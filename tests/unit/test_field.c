@@ -1,0 +1,298 @@
+/* The real bus, scheduler and device logic against a faulty line, on a simulated clock. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "fake_line.h"
+
+/* Reads of one size, whose replies could pass for each other, and a scale in another read. */
+#define POINTS                                                                                     \
+    "points: {a: {register: 10}, b: {register: 20}, w: {register: 50, type: u32, access: rw}, "    \
+    "scaled: {register: 70, scale: gain}, gain: {register: 90, group: settings}, "                 \
+    "slow: {register: 30, interval: 5s}, setting: {register: 40, group: settings, interval: 9s}}"
+
+/* Someone who reads and writes without pause, and checks all that comes back. */
+struct user {
+    struct request request;
+    struct timer timer;
+    struct fake_line *fake;
+    struct device *device;
+    uint32_t asked;
+    uint64_t reads, writes;
+};
+
+struct trial {
+    struct observer observer;
+    uint64_t values;
+};
+
+static void check_values(struct observer *observer, struct device *device, enum group group)
+{
+    const struct profile *profile = &device->config->profile;
+
+    (void)group;
+    for (const struct point *point = profile->points;
+         point < profile->points + profile->point_count; point++) {
+        const struct value *value = device_value(device, point);
+        int64_t number;
+
+        if (value->quality || point->span.start == FAKE_WRITABLE || point->span.start == FAKE_GAIN)
+            continue;
+        assert_true(decimal_to_int(value->number, &number));
+        assert_int_equal(number, point->scale
+                                     ? FAKE_PRODUCT
+                                     : fake_register(device->config->address, point->span.start));
+        CONTAINER_OF(observer, struct trial, observer)->values++;
+    }
+}
+
+static void check_words(struct user *user, struct span span, const uint16_t *words)
+{
+    unsigned address = user->device->config->address;
+
+    user->reads++;
+    if (span.start == FAKE_WRITABLE)
+        assert_int_equal((uint32_t)words[0] << 16 | words[1], user->fake->slaves[address].written);
+    else
+        assert_int_equal(words[0], fake_register(address, span.start));
+}
+
+static void answered(struct request *request, enum outcome outcome, const struct pdu *reply)
+{
+    struct user *user = CONTAINER_OF(request, struct user, request);
+    uint16_t words[2];
+    struct span span;
+
+    (void)outcome;
+    if (reply && pdu_read_span(&request->pdu, &span)) {
+        pdu_get_read_reply(reply, span, words);
+        check_words(user, span, words);
+    }
+    timer_after(&user->timer, below(100) * MSEC);
+}
+
+static void written(void *owner, const struct result *result)
+{
+    struct user *user = owner;
+    uint32_t held = user->fake->slaves[user->device->config->address].written;
+
+    /* It is said to be done only if it was, and to be left undone only if it was. */
+    if (result->error == JOB_OK)
+        assert_int_equal(held, user->asked);
+    else if (result->error != JOB_NO_REPLY)
+        assert_true(held < user->asked);
+    user->writes += result->error == JOB_OK;
+    timer_after(&user->timer, 0);
+}
+
+static void act(void *owner)
+{
+    struct user *user = owner;
+    struct span span = below(2) ? (struct span){TABLE_HOLDING, FAKE_WRITABLE, 2}
+                                : (struct span){TABLE_HOLDING, (uint16_t)(200 + below(50)), 1};
+    uint16_t words[2];
+    char text[16];
+
+    if (below(4) == 0) {
+        snprintf(text, sizeof(text), "%" PRIu32, ++user->asked);
+        job_start(user->device, &(struct order){.name = "w",
+                                                .value = {LITERAL_NUMBER, text},
+                                                .source = "test",
+                                                .done = written,
+                                                .owner = user});
+        return;
+    }
+    if (device_read_cached(user->device, span, words))
+        check_words(user, span, words);
+    user->request = (struct request){.source = "test", .done = answered};
+    pdu_make_read(&user->request.pdu, span);
+    if (request_submit(&user->request, user->device) != OUTCOME_PENDING)
+        timer_after(&user->timer, 100 * MSEC);
+}
+
+static void endure(const char *bus_keys, bool echoes, uint64_t exchanges)
+{
+    struct fake_line *fake = fake_line_new(config_of(
+        "{buses: {b: {port: p, baud: 115200, timeout: 50ms, %s}}, devices: {"
+        "d1: &d {address: 1, interval: 0, max_age: 5s, writable: true, " POINTS
+        "}, d2: {<<: *d, address: 2, interval: 100ms},"
+        "d3: {<<: *d, address: 3, interval: 1s}, d4: {<<: *d, address: 4, interval: 300ms}}}",
+        bus_keys));
+    struct trial trial = {.observer.values = check_values};
+    struct user users[4];
+
+    fake->fault_percent = 10;
+    fake->echoes = echoes;
+    plant_observe(fake->plant, &trial.observer);
+    for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
+        users[i] = (struct user){.fake = fake, .device = fake->plant->devices[i]};
+        timer_init(&users[i].timer, &fake->clock, act, &users[i]);
+        timer_after(&users[i].timer, SEC);
+    }
+    while (fake->exchanges < exchanges)
+        clock_advance(&fake->clock, SEC);
+
+    assert_in_range(fake->faults * 1000 / fake->exchanges, 95, 105);
+    assert_int_equal(fake->repeated_writes, 0);
+    assert_int_equal(fake->broken_silences, 0);
+    assert_true(trial.values > exchanges / 20);
+    for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
+        const struct fake_slave *slave = &fake->slaves[i + 1];
+
+        assert_true(users[i].reads > exchanges / 100 && users[i].writes > exchanges / 400);
+        /* No point is starved: the slowest is due every 9 s, and one round of it may fail. */
+        assert_in_range(slave->longest_wait_us, 9 * SEC, 30 * SEC);
+        for (const unsigned *number = (unsigned[]){10, 20, 30, 40, 50, 70, 90, 0}; *number;
+             number++)
+            assert_in_range(clock_now(&fake->clock) - slave->asked_us[*number], 0, 30 * SEC);
+        job_withdraw(users[i].device, &users[i]);
+        request_withdraw(&users[i].request);
+        timer_stop(&users[i].timer);
+    }
+    fake_line_free(fake);
+}
+
+TEST(a_million_exchanges_a_tenth_faulty_keep_each_promise)
+{
+    endure("retries: 1", false, 1000000);
+}
+
+TEST(the_same_holds_with_an_echo_in_ascii_and_without_retries)
+{
+    endure("echo: true", true, 50000);
+    endure("echo: false", true, 50000);
+    endure("protocol: ascii, retries: 0", false, 50000);
+}
+
+static struct fake_line *eight_devices(const char *interval)
+{
+    AUTO_BUF devices = {0};
+
+    for (int address = 1; address <= 8; address++)
+        buf_printf(&devices,
+                   "d%d: {address: %d, interval: %s, writable: true, points: {'p{n}': {for: {n: "
+                   "0-9}, register: n}}},",
+                   address, address, interval);
+    return fake_line_new(
+        config_of("{buses: {b: {port: p, timeout: 200ms}}, devices: {%s}}", devices.data));
+}
+
+static uint64_t answers_in(struct fake_line *fake, usec_t span_us)
+{
+    uint64_t count = 0;
+
+    for (size_t i = 0; i < FAKE_SLAVES; i++)
+        fake->slaves[i].answered = 0;
+    clock_advance(&fake->clock, span_us);
+    for (size_t i = 0; i < FAKE_SLAVES; i++)
+        count += fake->slaves[i].answered;
+    return count;
+}
+
+TEST(a_full_line_waits_for_its_silences_and_no_more)
+{
+    struct fake_line *fake = eight_devices("0");
+
+    /* 8 + 25 characters of 10 bits at 19200 baud, 5 ms, and 3.5 characters: 24.01 ms. */
+    assert_in_range(answers_in(fake, 100 * SEC), 4163, 4166);
+    assert_int_equal(fake->broken_silences, 0);
+    fake_line_free(fake);
+}
+
+TEST(dead_devices_take_little_from_the_others_and_are_back_within_ten_seconds)
+{
+    struct fake_line *fake = eight_devices("0");
+
+    fake->slaves[3].dead = true;
+    clock_advance(&fake->clock, 20 * SEC);
+    assert_in_range(answers_in(fake, 100 * SEC), 4165 * 97 / 100, 4165);
+    for (usec_t wait_us = 0; wait_us < 9 * SEC; wait_us += 700 * MSEC) {
+        fake->slaves[3].dead = true;
+        clock_advance(&fake->clock, 20 * SEC + wait_us);
+        assert_int_equal(fake->plant->devices[2]->health, HEALTH_OFFLINE);
+        fake->slaves[3].dead = false;
+        clock_advance(&fake->clock, 10 * SEC);
+        assert_null(fake->plant->devices[2]->values[9].quality);
+    }
+    for (size_t i = 2; i <= 8; i++)
+        fake->slaves[i].dead = true;
+    clock_advance(&fake->clock, 30 * SEC);
+    assert_in_range(answers_in(fake, 100 * SEC), 4165 * 89 / 100, 4165);
+    fake_line_free(fake);
+}
+
+TEST(polls_keep_their_rate_beside_a_dead_device_and_never_pile_up)
+{
+    struct fake_line *fake = eight_devices("1s");
+
+    fake->slaves[3].dead = true;
+    clock_advance(&fake->clock, 10 * SEC + 500 * MSEC);
+    assert_in_range(answers_in(fake, 1000 * SEC), 6999, 7001);
+    fake_line_free(fake);
+
+    fake = eight_devices("50ms");
+    clock_advance(&fake->clock, 100 * SEC);
+    assert_true(fake->bus->counters.late_rounds > 4000);
+    for (size_t i = 1; i <= 8; i++)
+        assert_in_range(fake->slaves[i].longest_wait_us, 0, 8 * 24100);
+    fake_line_free(fake);
+}
+
+static void note_outcome(struct request *request, enum outcome outcome, const struct pdu *reply)
+{
+    (void)reply;
+    request->attempts = outcome;
+}
+
+TEST(a_write_waits_only_for_the_exchange_under_way)
+{
+    struct fake_line *fake = eight_devices("0");
+
+    for (uint16_t value = 1; value < 200; value++) {
+        struct request request = {.source = "test", .done = note_outcome};
+
+        clock_advance(&fake->clock, 100 * MSEC + below(50000));
+        pdu_make_write_many(&request.pdu, FAKE_WRITABLE, (uint16_t[]){0, value}, 2);
+        assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
+
+        uint64_t before = fake->exchanges;
+        while (fake->slaves[1].written != value)
+            clock_advance(&fake->clock, 100);
+        assert_int_equal(fake->exchanges, before + 1);
+        clock_advance(&fake->clock, 100 * MSEC);
+        assert_int_equal(request.attempts, OUTCOME_REPLY);
+    }
+    fake_line_free(fake);
+}
+
+TEST(scales_that_depend_on_each_others_reads_settle)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "points: {a: {register: 10, scale: y / 1021 * z / 1031}, x: {register: 11}, b: {register: "
+        "20, scale: x / 1011 * z / 1031}, "
+        "y: {register: 21}, c: {register: 30, scale: x / 1011 * y / 1021}, z: {register: 31}}")));
+    int64_t number;
+
+    clock_advance(&fake->clock, 10 * SEC + 500 * MSEC);
+    for (size_t i = 0; i < 3; i++) {
+        assert_null(fake->plant->devices[0]->values[2 * i].quality);
+        assert_true(decimal_to_int(fake->plant->devices[0]->values[2 * i].number, &number));
+        assert_int_equal(number, 1010 + 10 * i);
+    }
+    assert_in_range(answers_in(fake, 10 * SEC), 30, 60);
+    fake_line_free(fake);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_million_exchanges_a_tenth_faulty_keep_each_promise),
+        cmocka_unit_test(the_same_holds_with_an_echo_in_ascii_and_without_retries),
+        cmocka_unit_test(a_full_line_waits_for_its_silences_and_no_more),
+        cmocka_unit_test(dead_devices_take_little_from_the_others_and_are_back_within_ten_seconds),
+        cmocka_unit_test(polls_keep_their_rate_beside_a_dead_device_and_never_pile_up),
+        cmocka_unit_test(a_write_waits_only_for_the_exchange_under_way),
+        cmocka_unit_test(scales_that_depend_on_each_others_reads_settle),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

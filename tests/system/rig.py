@@ -23,7 +23,7 @@ BUILD = Path(os.environ.get('RTUGATE_BUILD', ROOT / 'build/test'))
 RTUGATE = BUILD / 'src/rtugate'
 SIMULATOR = BUILD / 'src/sim/rtugate-sim'
 MOSQUITTO = shutil.which('mosquitto', path=os.environ['PATH'] + ':/usr/sbin')
-PATIENCE = 40  # seconds; only a failing test waits so long
+PATIENCE = int(os.environ.get('RTUGATE_PATIENCE', 40))  # seconds; only a failing test waits so long
 
 FIVE = {
     'axis': {'address': 1, 'profile': 'iai-rc', 'params': {'model': 'pcon-cb'}},
@@ -114,17 +114,13 @@ class Process:
         self.process.send_signal(number)
 
     def stop(self, number=signal.SIGTERM):
-        self.send(number)
+        # In this order: a SIGCONT can hang the leak check of a program that is ending.
         self.send(signal.SIGCONT)
+        self.send(number)
         try:
             return self.process.wait(PATIENCE)
         finally:
             self.process.kill()
-
-    def wakeups(self):
-        """How often its main thread has slept: a loop that spins does not, but burns CPU."""
-        status = Path(f'/proc/{self.pid}/status').read_text()
-        return int(status.split('voluntary_ctxt_switches:')[1].split()[0])
 
     def cpu_seconds(self):
         fields = Path(f'/proc/{self.pid}/stat').read_text().rsplit(')', 1)[1].split()
@@ -347,6 +343,21 @@ class Rig:
         process = Process(command, self.folder / f'{self.runs}.log', **options)
         self.cleanup.callback(process.stop)
         return process
+
+    def shim(self, **files):
+        """Steers shim.c, and gives the environment that preloads it."""
+        for name, number in files.items():
+            (self.folder / 'next').write_text(str(number))
+            (self.folder / 'next').rename(self.folder / name)
+        return {'LD_PRELOAD': str(BUILD.resolve() / 'tests/libshim.so'), 'SHIM': str(self.folder),
+                'ASAN_OPTIONS': 'verify_asan_link_order=0'}
+
+    def cli(self, *arguments):
+        """Runs a subcommand that talks to this gateway."""
+        return rtugate(*arguments, '-c', self.path)
+
+    def status(self):
+        return json.loads(self.cli('status', '--json').stdout)
 
     def start_gateway(self, prefix=(), env=None, **options):
         self.gateway = self.spawn(*prefix, RTUGATE, 'run', self.path,

@@ -1,0 +1,161 @@
+"""The real gateway under random line faults, unplugs, broker restarts and 100 clients.
+
+Usage: soak.py SECONDS. It prints what it saw, and fails on a wrong value, a repeated write, a gap
+in seq, memory or descriptors that grow, or a sanitizer's report."""
+
+import collections
+import contextlib
+import io
+import json
+import random
+import signal
+import statistics
+import struct
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import paho.mqtt.client as paho
+
+from rig import FIVE, Broker, Rig, Scada, until
+
+CLIENTS = 100
+BANKS = {f'bank{n}': n for n in range(10, 14)}
+FAULTS = ['drop', 'ignore', 'delay ms=380', 'corrupt', 'cut', 'noise', 'foreign', 'misfit', 'pieces']
+PLAUSIBLE = {('oven', 'pv'): (170, 190), ('dryer', 'pv'): (55, 65), ('axis', 'position'): (0, 0),
+             ('air', 'total_forward'): (12300, 12500), ('mains', 'frequency'): (49, 51)}
+counts, wrong = collections.Counter(), []
+seqs = collections.defaultdict(set)
+done = threading.Event()
+
+
+def content(unit, register):
+    return unit * 1000 + register
+
+
+def heard(client, data, message):
+    name, kind = message.topic.split('/')[2:]
+    state = json.loads(message.payload)
+    seqs[name].add(state['seq'])
+    counts[f'{kind} messages'] += 1
+    for point, value in state['values'].items():
+        low, high = ((content(BANKS[name], int(point[1:])),) * 2 if name in BANKS else
+                     PLAUSIBLE.get((name, point), (value, value)))
+        if value is not None and value != low and not low <= value <= high:
+            wrong.append((name, point, value))
+
+
+def scada(port, number):
+    """Mostly cached reads; some forwarded, a few writes, and now and then a new connection."""
+    dice, client, writes = random.Random(number), Scada(port), 0
+    while not done.wait(dice.uniform(0, 1)):
+        unit = dice.choice(list(BANKS.values()))
+        start = dice.choice([0, 40]) if dice.random() < 0.95 else dice.randrange(60, 90)
+        if dice.random() < 0.003:
+            writes += 1
+            counts[f'writes answered {client.write(unit, 100, number, writes):02X}'] += 1
+        reply = client.read(unit, start, 4)
+        counts['reads' if isinstance(reply, list) else f'reads answered {reply:02X}'] += 1
+        if reply not in ([content(unit, start + n) for n in range(4)], 0x06, 0x0B):
+            wrong.append((unit, start, reply))
+        if dice.random() < 0.02:
+            client.socket.close()
+            client = Scada(port)
+    client.socket.close()
+    counts['clients that lasted'] += 1
+
+
+def start(rig):
+    points = {f'r{n}': {'register': n} for n in (0, 1, 2, 3, 40, 41, 42, 43)}
+    banks = {name: {'address': unit, 'bus': 'line2', 'interval': '300ms', 'max_age': '2s',
+                    'writable': True, 'points': points, 'ranges': [{'from': 0, 'to': 199}]}
+             for name, unit in BANKS.items()}
+    # The watcher's session outlives the broker, so that a gap can only be the gateway's.
+    rig.broker = Broker(rig.folder, f'allow_anonymous true\npersistence true\n'
+                                    f'persistence_location {rig.folder}/')
+    rig.configure({**{name: {**entry, 'bus': 'line1'} for name, entry in FIVE.items()}, **banks},
+                  mqtt={'heartbeat': '500ms'},
+                  buses={name: {'port': str(rig.folder / name), 'baud': baud, 'timeout': '300ms'}
+                         for name, baud in [('line1', 19200), ('line2', 115200)]})
+    rig.start_simulator()
+    for name, unit in BANKS.items():
+        for first in range(0, 100, 20):
+            rig.sim.command(f'poke {name} {first} ' +
+                            ' '.join(str(content(unit, first + n)) for n in range(20)))
+    rig.broker.start()
+
+    watcher, subscribed = paho.Client('soak', clean_session=False), threading.Event()
+    watcher.on_message, watcher.on_subscribe = heard, lambda *ignored: subscribed.set()
+    watcher.reconnect_delay_set(1, 1)
+    watcher.connect('127.0.0.1', rig.broker.port)
+    watcher.subscribe([('rtugate/gw/+/state', 1), ('rtugate/gw/+/history', 1)])
+    watcher.loop_start()
+    assert subscribed.wait(30)
+    # A small quarantine, or the sanitizer's own hoard would look like growth.
+    rig.start_gateway(env={'ASAN_OPTIONS': 'quarantine_size_mb=1:malloc_context_size=2'})
+
+
+def mischief(rig, dice):
+    line, name = dice.choice(['line1', 'line2']), dice.choice([*FIVE, *BANKS])
+
+    def command(text):
+        return lambda: rig.sim.command(text)
+    what, do, undo = dice.choice([
+        ('unplugs', command(f'unplug {line}'), command(f'plug {line}')),
+        ('dead devices', command(f'dead {name}'), command(f'alive {name}')),
+        ('broker restarts', rig.broker.stop, rig.broker.start),
+        ('broker stalls', lambda: rig.broker.server.send(signal.SIGSTOP),
+         lambda: rig.broker.server.send(signal.SIGCONT)),
+        ('decimal points turned', command('poke oven 0x0113 0'), command('poke oven 0x0113 1')),
+    ])
+    counts[what] += 1
+    do(), time.sleep(dice.uniform(3, 6)), undo(), time.sleep(dice.uniform(3, 6))
+
+
+def soak(rig, seconds):
+    start(rig)
+    for line in ('line1', 'line2'):
+        for fault in FAULTS:
+            rig.sim.command(f'fault {line} {fault} rate=0.005')
+    clients = [threading.Thread(target=scada, args=(rig.tcp_port, n), daemon=True)
+               for n in range(CLIENTS)]
+    for client in clients:
+        client.start()
+
+    dice, deadline, samples = random.Random(1), time.monotonic() + seconds, []
+    while time.monotonic() < deadline:
+        mischief(rig, dice)
+        samples.append((rig.gateway.memory_kib(), rig.gateway.descriptors()))
+    done.set()
+    for client in clients:
+        client.join()
+    newest = {name: max(seen) for name, seen in seqs.items()}
+    until(lambda: all(seqs[name] >= set(range(1, seq + 1)) for name, seq in newest.items()),
+          'each seq, live or as history')
+    assert len(newest) == len(FIVE) + len(BANKS) and rig.gateway.stop() == 0, rig.gateway.log()
+
+    writes = [struct.unpack('>HH', bytes.fromhex(pdu)[6:]) for pdu in rig.writes('pdu')]
+    quarter = max(len(samples) // 4, 1)
+    (memory, files), (memory_later, files_later) = [
+        map(statistics.median, zip(*part))
+        for part in (samples[quarter:2 * quarter] or samples, samples[-quarter:])]
+    stats = rig.sim.stats()
+    for what, count in sorted({**counts, 'exchanges': stats['requests'], 'writes sent': len(writes),
+                               'line faults': stats['faults_injected']}.items()):
+        print(f'{what}: {count}')
+    print(f'memory, second quarter and last: {memory:.0f} and {memory_later:.0f} KiB\n'
+          f'descriptors: {files:.0f} and {files_later:.0f}\nwrong values: {len(wrong)}')
+    assert not wrong, wrong[:10]
+    assert len(writes) == len(set(writes)) and counts['clients that lasted'] == CLIENTS
+    assert memory_later < 1.05 * memory and files_later <= files + 2
+
+
+with tempfile.TemporaryDirectory(prefix='rtugate-soak-') as folder:
+    the_rig = Rig(Path(folder))
+    try:
+        soak(the_rig, float(sys.argv[1]))
+    finally:
+        with contextlib.redirect_stdout(io.StringIO()):
+            the_rig.close()

@@ -23,7 +23,7 @@ function turnTo(number) {
 
 /** @param {Card} first */
 function card({name}) {
-  const pill = healthPill(), values = leads(name, 3);
+  const pill = healthPill(), values = leads(name);
   const where = make('p', 'muted small'), diagnosis = make('p', 'diagnosis small');
   const link = make('a', {href: `#device=${encodeURIComponent(name)}`}, name);
   const element = make('article', {'class': 'panel card', 'data-device': name},
@@ -52,7 +52,8 @@ export function deviceCards() {
 
   return {
     element: make('section', {},
-      make('div', 'heading', make('h2', {}, 'Devices'), troubled.element, filter), grid, none, pager),
+      make('div', 'heading', make('h2', {}, 'Devices'), troubled.element, filter),
+      grid, none, pager),
     async refresh(status) {
       const wanted = status.devices.filter((device) =>
         matches(filter, device.name, device.profile, device.bus) &&

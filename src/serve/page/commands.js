@@ -1,4 +1,4 @@
-// A device's commands: one press for each that is urgent, and a form for the chosen one of the rest.
+// A device's commands: one press for an urgent one, and a form for the chosen one of the rest.
 import {button, keyedList, make, nameOf, setText} from './dom.js';
 import {shapeOf} from './field.js';
 import {orderForm} from './form.js';
@@ -53,7 +53,10 @@ export function commandPanel(device) {
       draw();
     }, 'chip');
     choice.dataset.command = name;
-    return {element: choice, update: () => choice.setAttribute('aria-expanded', `${chosen === name}`)};
+    return {
+      element: choice,
+      update: () => choice.setAttribute('aria-expanded', String(chosen === name)),
+    };
   });
 
   const showForms = keyedList(forms, keyOf, (first) => {

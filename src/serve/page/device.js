@@ -12,8 +12,9 @@ import {leads} from './reading.js';
  */
 function whyReadOnly(hasToken, {writable, points, commands}) {
   if (commands.length === 0 && points.every((point) => point.access === 'r')) return '';
-  if (!hasToken) return 'This page is read-only. To write from it, set http.token_file in the config.';
-  return writable ? '' : 'This device is read-only. To write to it, set "writable: true" in its config.';
+  if (!hasToken) return 'This page is read-only. To write, set http.token_file in the config.';
+  if (!writable) return 'This device is read-only. To write, set "writable: true" in its config.';
+  return '';
 }
 
 /**
@@ -21,7 +22,7 @@ function whyReadOnly(hasToken, {writable, points, commands}) {
  * @returns {import('./types.js').View}
  */
 export function deviceView(name) {
-  const pill = healthPill(), stops = urgentCommands(name), leading = leads(name, 4);
+  const pill = healthPill(), stops = urgentCommands(name), leading = leads(name);
   const live = pointPanel(name, 'Live values'), settings = pointPanel(name, 'Settings');
   const commands = commandPanel(name), facts = factList();
   const where = make('p', 'muted'), diagnosis = make('p'), readOnly = make('p', 'notice');
@@ -47,6 +48,7 @@ export function deviceView(name) {
 
       const hasToken = Boolean(status.http?.writable), writable = hasToken && device.writable;
       const allowed = device.commands.filter(({writes}) => (writes ? writable : hasToken));
+      const age = health.age_s === undefined ? 'never' : `${duration(health.age_s)} ago`;
 
       pill.update(health);
       setText(where, [device.description, whereabouts(health),
@@ -59,8 +61,7 @@ export function deviceView(name) {
       leading.update(device.points);
       live.update(device.points.filter(({group}) => group === 'live'), writable);
       settings.update(device.points.filter(({group}) => group === 'settings'), writable);
-      facts.update([['Last read', health.age_s === undefined ? 'never' : `${duration(health.age_s)} ago`],
-        ...counterFacts(health)]);
+      facts.update([['Last read', age], ...counterFacts(health)]);
     },
   };
 }

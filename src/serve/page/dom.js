@@ -110,8 +110,5 @@ export function keyedList(parent, keyOf, create) {
   };
 }
 
-/**
- * @template {{name: string}} Item
- * @param {Item} item
- */
+/** @param {{name: string}} item */
 export const nameOf = (item) => item.name;

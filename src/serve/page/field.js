@@ -30,12 +30,15 @@ export function field(spec) {
   const input = choices
     ? make('select', {name: spec.name}, blank,
       ...choices.map((choice, index) => make('option', {value: String(index)}, String(choice))))
-    : make('input', {name: spec.name, autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false'});
+    : make('input', {
+      name: spec.name, autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false',
+    });
   const unit = make('bdi', 'unit'), hint = make('span', 'muted small');
 
   return {
     input,
-    element: make('label', 'field', make('span', {}, make('bdi', {}, spec.name), ' ', unit), input, hint),
+    element: make('label', 'field',
+      make('span', {}, make('bdi', {}, spec.name), ' ', unit), input, hint),
 
     /** @param {Spec} now */
     update(now) {
@@ -48,7 +51,7 @@ export function field(spec) {
       else input.setAttribute('placeholder', empty);
     },
 
-    /** @returns {{value?: import('./types.js').Value, problem?: string}} neither, to leave it out */
+    /** @returns {{value?: import('./types.js').Value, problem?: string}} neither: leave it out */
     read() {
       const text = spec.kind === 'string' ? input.value : input.value.trim();
       if (!text) return spec.required === false ? {} : {problem: `${spec.name} needs a value`};

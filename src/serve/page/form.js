@@ -144,8 +144,8 @@ export function orderForm({device, verb, name, confirm = false, urgent = false},
     if (outcome.classList.contains('good')) say('', '');
   });
   fields.forEach(({input}, index) => input.addEventListener('keydown', (event) => {
-    if (!(input instanceof HTMLInputElement) || /** @type {KeyboardEvent} */ (event).key !== 'Enter')
-      return;
+    const {key} = /** @type {KeyboardEvent} */ (event);
+    if (key !== 'Enter' || input instanceof HTMLSelectElement) return;
     event.preventDefault();
     (fields[index + 1]?.input ?? go).focus();
   }));

@@ -47,7 +47,7 @@ export function counterFacts(counters) {
     ...Object.entries(counters.exchanges).map(([outcome, count]) =>
       /** @type {Fact} */ ([OUTCOMES[outcome] ?? outcome, count, outcome !== 'ok'])),
     ['Late replies', counters.late_replies, true],
-    ['Foreign frames', counters.foreign_frames, true],
+    ['Foreign', counters.foreign_frames, true],
     ['Noise bytes', counters.noise_bytes, true],
   ];
 }

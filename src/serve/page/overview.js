@@ -77,8 +77,10 @@ function findings({buses, mqtt, devices}) {
   }
   if (mqtt && !mqtt.connected) add('MQTT broker', mqtt.diagnosis || 'not connected yet', true);
   add('Spool', mqtt?.spool?.diagnosis, true);
-  for (const device of devices)
-    if (device.diagnosis) alike.set(device.diagnosis, [...alike.get(device.diagnosis) ?? [], device]);
+  for (const device of devices) {
+    const text = device.diagnosis;
+    if (text) alike.set(text, [...alike.get(text) ?? [], device]);
+  }
   for (const [text, group] of alike) {
     const more = group.length > NAMES_SHOWN ? ` and ${group.length - NAMES_SHOWN} more` : '';
     add(group.slice(0, NAMES_SHOWN).map(nameOf).join(', ') + more, text,

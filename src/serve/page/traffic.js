@@ -83,7 +83,9 @@ export function trafficView(only) {
 
   return {
     element: make('div', 'stack',
-      make('div', 'heading', make('h1', {}, 'Traffic'), faultsOnly.element, devices, pause), note, list),
+      make('div', 'heading', make('h1', {}, 'Traffic'),
+        make('div', 'line', faultsOnly.element, devices, pause)),
+      note, list),
     async refresh(status) {
       showDevices(['', ...status.devices.map(nameOf), only]);
       if (devices.value !== only) devices.value = only;

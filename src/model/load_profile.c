@@ -189,7 +189,7 @@ static void check_listed(struct draft *draft, const struct node *list, const cha
 
     if (list && list->kind == NODE_MAP)
         list = node_get(list, protocol_names[draft->device->bus->framing.protocol]);
-    for (size_t i = 0; i < read_list(reader, list, what); i++) {
+    for (size_t i = 0; list && i < read_list(reader, list, what); i++) {
         const char *item = read_scalar(reader, list->entries[i].value, what);
 
         if (strcasecmp(item, actual) == 0)

@@ -74,7 +74,7 @@ static bool to_literal(const struct payload *payload, const char *name, struct j
 static bool take_id(struct payload *payload, struct error *error)
 {
     struct json_object *json;
-    struct literal id;
+    struct literal id = {LITERAL_NULL, ""};
     struct decimal number;
     char room[DECIMAL_TEXT_MAX];
     struct buf text = {0};

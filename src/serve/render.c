@@ -90,6 +90,7 @@ static void describe(struct buf *out, const struct device *device, const struct 
               : point->look == LOOK_BOOL ? "bool"
                                          : type_names[point->type]);
     emit_text(out, "unit", device_unit(device, point));
+    emit_text(out, "unit_from", point->unit_from ? point->unit_from->name : NULL);
     if (point->look == LOOK_NUMBER) {
         add_limit(out, "min", device, point->min);
         add_limit(out, "max", device, point->max);

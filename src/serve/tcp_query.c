@@ -1,13 +1,11 @@
 #include "serve/tcp_query.h"
 
-static uint8_t exception_for(const struct query *query, const struct device *device,
-                             enum outcome outcome)
+static uint8_t exception_for(enum outcome outcome)
 {
     switch (outcome) {
     case OUTCOME_NOT_WRITABLE:
-        return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
     case OUTCOME_UNSUPPORTED:
-        return framing_refuses(&device->config->bus->framing, &query->request.pdu);
+        return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
     case OUTCOME_BUSY:
     case OUTCOME_EXPIRED:
     case OUTCOME_CANCELLED:
@@ -30,7 +28,9 @@ static uint8_t forward(struct query *query, struct device *device)
     request->expires_us = pdu_only_reads(&request->pdu) ? 0 : query->asked_us + REQUEST_LIFETIME_US;
 
     enum outcome outcome = request_submit(request, device);
-    return outcome == OUTCOME_PENDING ? 0 : exception_for(query, device, outcome);
+    if (outcome == OUTCOME_UNSUPPORTED)
+        return framing_refuses(&device->config->bus->framing, &request->pdu);
+    return outcome == OUTCOME_PENDING ? 0 : exception_for(outcome);
 }
 
 static void forwarded(struct request *request, enum outcome outcome, const struct pdu *reply)
@@ -38,7 +38,7 @@ static void forwarded(struct request *request, enum outcome outcome, const struc
     struct query *query = CONTAINER_OF(request, struct query, request);
     struct device *next =
         reply && query->next_bus ? plant_broadcast(query->plant, &query->next_bus) : NULL;
-    uint8_t code = next ? forward(query, next) : reply ? 0 : exception_for(query, NULL, outcome);
+    uint8_t code = next ? forward(query, next) : reply ? 0 : exception_for(outcome);
     struct pdu exception;
 
     if (next && code == 0)

@@ -46,11 +46,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* Again with every question answered. The size picks the answers, so that a plain CSV file
      * is a seed. */
     options.skip_bad_rows = true;
-    options.base = size & 1;
+    options.base = (int)(size & 1);
     options.radix = size & 2 ? 16 : 10;
     options.notation = size & 4 ? NOTATION_REF : NOTATION_PLAIN;
     options.decimal_mark = size & 8 ? ',' : '.';
-    options.order = size >> 4 & 3;
+    options.order = (int)(size >> 4 & 3);
     options.table = size % 3 ? TABLE_HOLDING : UNSAID;
     options.encoding = size % 5 ? NULL : "ISO-8859-1";
     try(data, size, &options);

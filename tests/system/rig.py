@@ -319,14 +319,14 @@ class Rig:
     def save(self):
         self.path.write_text(yaml.safe_dump(self.config, sort_keys=False, allow_unicode=True))
 
-    def start_simulator(self, *arguments, config=None):
+    def start_simulator(self, *arguments, config=None, traced=True):
         """With `config`, it plays that plant instead of the gateway's own."""
         path = self.path
         if config:
             path = self.folder / 'simulated.yaml'
             path.write_text(yaml.safe_dump(config, sort_keys=False))
         self.sim = self.cleanup.enter_context(
-            Simulator(SIMULATOR, path, self.folder / 'trace', *arguments))
+            Simulator(SIMULATOR, path, self.folder / 'trace' if traced else None, *arguments))
         return self.sim
 
     def start_broker(self):

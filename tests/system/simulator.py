@@ -16,9 +16,10 @@ class Simulator:
     """A running simulator whose ports all exist. Also a context manager that stops it."""
 
     def __init__(self, binary, config_path, trace_path, *args):
-        self.trace_path = Path(trace_path)
+        self.trace_path = trace_path and Path(trace_path)
+        tracing = ['--trace', trace_path] if trace_path else []
         self.process = subprocess.Popen(
-            [str(word) for word in (binary, '--trace', trace_path, *args, config_path)],
+            [str(word) for word in (binary, *tracing, *args, config_path)],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding='utf-8')
         try:
             greeting = self._read_line()

@@ -92,7 +92,7 @@ def test_a_bad_set_is_named_and_never_reaches_the_wire(rig):
 def test_a_bad_argument_is_named_and_never_reaches_the_wire(rig):
     rig.start(device('axis'))
     for command, arguments, named in [
-        ('move_to', {**MOVE, 'position': 10000}, 'position must be between -9999.99 and 9999.99 mm'),
+        ('move_to', {**MOVE, 'position': 10000}, 'position must be between -9999.99 and 9999.99'),
         ('move_to', {**MOVE, 'speed': 'fast'}, 'speed must be a number'),
         ('move_to', {**MOVE, 'speed': None}, 'speed needs a value'),
         ('move_to', {**MOVE, 'speed': [1]}, 'speed must be a single value'),

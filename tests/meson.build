@@ -9,3 +9,4 @@ endif
 if get_option('fuzz') or get_option('tests')
   subdir('fuzz')
 endif
+subdir('bench')

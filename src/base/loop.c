@@ -11,6 +11,7 @@
 
 /* How long ordinary events may keep timers and urgent watches waiting. */
 #define TURN_US 100
+#define EARLY_ALARM_US (20 * MSEC)
 
 struct batch {
     int epoll_fd;
@@ -47,7 +48,10 @@ static void set_alarm(struct loop *loop)
     usec_t next = clock_next(&loop->clock);
     struct itimerspec setting = {0};
 
-    if (next == loop->alarm_us)
+    /* Each piece of a reply puts its deadline off a little. Ringing early now and then is cheaper
+     * than a system call for each. */
+    if (next == loop->alarm_us ||
+        (loop->alarm_us >= 0 && next > loop->alarm_us && next - loop->alarm_us < EARLY_ALARM_US))
         return;
     loop->alarm_us = next;
     if (next != USEC_NEVER) {

@@ -173,6 +173,15 @@ int net_accept(int listener, struct endpoint *peer)
     return fd;
 }
 
+usec_t net_silent_for_us(int fd)
+{
+    struct tcp_info info = {0};
+    socklen_t size = sizeof(info);
+
+    getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &size);
+    return info.tcpi_last_data_recv * MSEC;
+}
+
 static int connect_to(const struct addrinfo *address, usec_t timeout_us)
 {
     int fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);

@@ -17,7 +17,8 @@ struct bindings {
     struct binding {
         const char *name;
         struct symbol symbol;
-        const struct node *node; /* parsed when it is first used */
+        struct decimal value;
+        const struct node *node; /* or else this, which is parsed when it is first used */
         bool parsing;
     } * items;
     size_t count;
@@ -54,6 +55,7 @@ int64_t read_code(struct reader *reader, const struct node *key, const struct po
 
 /* load_points.c */
 void load_points(struct draft *draft);
+void count_points(struct reader *reader, const struct node *at, size_t count);
 /* From `register` and `table`, or `ref`; the count is left 0. */
 struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope);
 

@@ -126,10 +126,9 @@ static const struct map *load_map(struct reader *reader, const struct node *list
     struct map *map = ARENA_NEW(reader->keep, struct map);
 
     map->row_count = read_list(reader, list, "a map");
-    reader->points += map->row_count;
-    if (map->row_count == 0 || map->row_count > ROWS_MAX || reader->points > CONFIG_POINTS_MAX)
-        read_fail(reader, list, "a map must have from 1 to %d rows, and they count as points",
-                  ROWS_MAX);
+    count_points(reader, list, map->row_count);
+    if (map->row_count == 0 || map->row_count > ROWS_MAX)
+        read_fail(reader, list, "a map must have from 1 to %d rows", ROWS_MAX);
 
     struct placed_row *rows = arena_alloc(&reader->scratch, map->row_count, sizeof(*rows));
     for (size_t i = 0; i < map->row_count; i++) {

@@ -10,7 +10,6 @@ static bool find_binding(const struct scope *scope, struct arena *arena, const c
 {
     const struct bindings *bindings = (const struct bindings *)scope;
 
-    (void)arena;
     for (size_t i = 0; i < bindings->count; i++) {
         struct binding *binding = &bindings->items[i];
 
@@ -19,13 +18,15 @@ static bool find_binding(const struct scope *scope, struct arena *arena, const c
         if (binding->parsing)
             read_fail(bindings->reader, binding->node, "%s is defined by itself; break the circle",
                       name);
-        if (!binding->symbol.expr) {
+        if (binding->node && !binding->symbol.expr) {
             binding->parsing = true;
             binding->symbol.expr =
                 read_expr(bindings->reader, binding->node, name, bindings->inside);
             binding->parsing = false;
         }
         *symbol = binding->symbol;
+        if (!binding->node)
+            symbol->expr = expr_number(arena, binding->value);
         return true;
     }
     return false;
@@ -45,7 +46,7 @@ void bindings_add(struct bindings *bindings, const char *name, struct decimal va
     struct reader *reader = bindings->reader;
 
     *ARENA_PUSH(&reader->scratch, bindings->items, bindings->count) =
-        (struct binding){.name = name, .symbol = {expr_number(reader->keep, value), labels}};
+        (struct binding){.name = name, .value = value, .symbol.labels = labels};
 }
 
 void bindings_add_lets(struct bindings *bindings, const struct node *lets,

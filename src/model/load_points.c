@@ -38,14 +38,21 @@ static const char *fill_in(struct reader *reader, const char *text, const char *
     return text;
 }
 
+void count_points(struct reader *reader, const struct node *at, size_t count)
+{
+    reader->points += count;
+    if (reader->points > CONFIG_POINTS_MAX)
+        read_fail(reader, at, "a gateway may have at most %d points, map rows included",
+                  CONFIG_POINTS_MAX);
+}
+
 static void add_source(struct reader *reader, struct sources *sources, struct source source)
 {
     if (!get_condition(reader, source.node, "when", source.scope, true))
         return;
     if (sources->count == PROFILE_POINTS_MAX)
         read_fail(reader, source.key, "a device may have at most %d points", PROFILE_POINTS_MAX);
-    if (++reader->points > CONFIG_POINTS_MAX)
-        read_fail(reader, source.key, "a gateway may have at most %d points", CONFIG_POINTS_MAX);
+    count_points(reader, source.key, 1);
     *ARENA_PUSH(&reader->scratch, sources->items, sources->count) = source;
 }
 

@@ -11,7 +11,7 @@
 #define SILENCE_MAX_US (10 * SEC)
 #define USUAL_REPLY_US (5 * MSEC)
 
-static const struct node *find_document(struct reader *reader, const struct node *entry)
+static struct profile_file find_document(struct reader *reader, const struct node *entry)
 {
     const struct node *at = node_get(entry, "profile");
     const char *name = read_scalar(reader, at, "profile"), *dot = strrchr(name, '.');
@@ -31,7 +31,7 @@ static const struct node *find_document(struct reader *reader, const struct node
     const char *path = builtin ? builtin->name : get_path(reader, entry, "profile");
     for (size_t i = 0; i < reader->file_count; i++)
         if (streq(reader->files[i].path, path))
-            return reader->files[i].root;
+            return reader->files[i];
     if (reader->file_count == FILES_MAX)
         read_fail(reader, at, "a gateway may have at most %d profiles", FILES_MAX);
 
@@ -41,9 +41,8 @@ static const struct node *find_document(struct reader *reader, const struct node
               WORDS("description", "params", "let", "line", "cautions", "timing", "max_read",
                     "max_write", "write_function", "write_hint", "swap_bytes", "identify", "ranges",
                     "points", "commands"));
-    *ARENA_PUSH(&reader->scratch, reader->files, reader->file_count) =
-        (struct profile_file){path, root};
-    return root;
+    return *ARENA_PUSH(&reader->scratch, reader->files, reader->file_count) =
+               (struct profile_file){path, root, node_hash(0, root)};
 }
 
 static bool find_point(const struct scope *scope, struct arena *arena, const char *name,
@@ -259,14 +258,46 @@ static void check_cautions(struct draft *draft)
     }
 }
 
+/* Devices that differ only in where they are share their points and commands. */
+static void load_contents(struct draft *draft, uint64_t file_hash)
+{
+    struct reader *reader = draft->reader;
+    const struct bus_config *bus = draft->device->bus;
+    uint64_t hash = text_hash(file_hash + bus->line.baud, protocol_names[bus->framing.protocol]);
+
+    for (size_t i = 0; i < draft->entry->count; i++) {
+        const struct entry *entry = &draft->entry->entries[i];
+        const char *key = entry->key->text;
+
+        if (!streq(key, "address") && !streq(key, "unit_id") && !streq(key, "bus"))
+            hash = node_hash(node_hash(hash, entry->key), entry->value);
+    }
+    for (size_t i = 0; i < reader->loaded_count; i++) {
+        if (reader->loaded[i].hash == hash) {
+            *draft->profile = *reader->loaded[i].profile;
+            count_points(reader, draft->entry, draft->profile->point_count);
+            return;
+        }
+    }
+    load_ranges(draft, node_get(draft->entry, "ranges"));
+    load_ranges(draft, node_get(draft->root, "ranges"));
+    load_marks(draft);
+    load_points(draft);
+    load_commands(draft);
+    *ARENA_PUSH(&reader->scratch, reader->loaded, reader->loaded_count) =
+        (struct loaded_profile){hash, draft->profile};
+}
+
 uint64_t load_profile(struct reader *reader, const struct node *entry, struct device_config *device)
 {
     struct profile *profile = &device->profile;
     struct draft draft = {.reader = reader, .device = device, .profile = profile, .entry = entry};
 
     profile->name = get_text(reader, entry, "profile", NULL);
-    if (profile->name)
-        draft.root = find_document(reader, entry);
+
+    struct profile_file file =
+        profile->name ? find_document(reader, entry) : (struct profile_file){0};
+    draft.root = file.root;
 
     struct bindings *lets = bindings_new(reader, &load_params(&draft)->scope);
     draft.points = (struct scope){&lets->scope, find_point};
@@ -278,10 +309,6 @@ uint64_t load_profile(struct reader *reader, const struct node *entry, struct de
     load_limits(&draft);
     check_line(&draft);
     check_cautions(&draft);
-    load_ranges(&draft, node_get(entry, "ranges"));
-    load_ranges(&draft, node_get(draft.root, "ranges"));
-    load_marks(&draft);
-    load_points(&draft);
-    load_commands(&draft);
-    return node_hash(0, draft.root);
+    load_contents(&draft, file.hash);
+    return file.hash;
 }

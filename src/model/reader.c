@@ -153,6 +153,8 @@ const char *read_name(struct reader *reader, const struct node *at, const char *
 
     if (length == 0 || length > NAME_BYTES_MAX)
         read_fail(reader, at, "a name must have 1 to %d bytes", NAME_BYTES_MAX);
+    if (streq(text, ".") || streq(text, ".."))
+        read_fail(reader, at, "a name goes into URLs, so it must not be only dots");
     for (size_t i = 0; i < length; i += size) {
         size = utf8_decode(text + i, length - i, &code);
         /* MQTT 5, 1.5.4: a broker may also refuse Unicode's non-characters. */

@@ -24,8 +24,13 @@ struct reader {
     struct profile_file {
         const char *path;
         const struct node *root;
+        uint64_t hash;
     } * files;
-    size_t file_count;
+    struct loaded_profile {
+        uint64_t hash; /* of all that went into it */
+        const struct profile *profile;
+    } * loaded;
+    size_t file_count, loaded_count;
 };
 
 _Noreturn void read_fail(struct reader *reader, const struct node *at, const char *format, ...)

@@ -247,6 +247,21 @@ static void call_ended(void *owner, const struct result *result)
     }
 }
 
+/* A client may say when it asked, in the gateway's own uptime. A time to come is from an earlier
+ * run. */
+static usec_t expiry_of(const struct call *call)
+{
+    const char *uptime = header(call->connection, "Rtugate-Uptime");
+    usec_t started_us = call->http->faces->started_us;
+
+    if (!uptime)
+        return 0;
+
+    usec_t asked_us = started_us + (usec_t)MIN(strtoull(uptime, NULL, 10), UINT32_MAX) * SEC;
+    return asked_us > monotonic_us() + REQUEST_LIFETIME_US ? started_us
+                                                           : asked_us + REQUEST_LIFETIME_US;
+}
+
 /* `path` is "DEVICE/set/POINT" or "DEVICE/call/COMMAND". */
 static void start_call(struct call *call, const char *path)
 {
@@ -276,6 +291,7 @@ static void start_call(struct call *call, const char *path)
         call_ended(call, &(struct result){JOB_BAD_VALUE, .message = error.text});
     } else {
         order.id = call->id;
+        order.expires_us = expiry_of(call);
         call->device = device;
         job_start(device, &order);
     }

@@ -79,7 +79,7 @@ static bool read_map(struct query *query, const struct map *map, struct span spa
          row < end && row->layout.span.start < span_end(span); row++)
         settled &= encode_row(query->plant, row, words + (row->layout.span.start - span.start));
 
-    if (!settled && clock_now(query->plant->clock) - query->asked_us < REREAD_PATIENCE_US) {
+    if (!settled && clock_now(query->plant->clock) - query->began_us < REREAD_PATIENCE_US) {
         timer_after(&query->timer, REREAD_LOOK_US);
         return false;
     }
@@ -155,7 +155,7 @@ static uint8_t write_row(struct query *query, const struct map *map, struct span
         .name = point->name,
         .value = look_show(point->look == LOOK_BOOL ? &row->layout : point, &value, room),
         .source = query->request.source,
-        .expires_us = query->asked_us + REQUEST_LIFETIME_US,
+        .expires_us = query->expires_us,
         .done = row_set,
         .owner = query,
     };
@@ -197,6 +197,7 @@ bool map_start(struct query *query, struct pdu *reply)
     uint8_t function = request->bytes[0], code = 0;
     struct span span;
 
+    query->began_us = clock_now(query->plant->clock);
     if (pdu_read_span(request, &span))
         return carry_on(query, reply);
     if (!query->may_write || (function != MODBUS_FC_WRITE_SINGLE_REGISTER &&

@@ -24,8 +24,7 @@ static uint8_t forward(struct query *query, struct device *device)
 {
     struct request *request = &query->request;
 
-    /* A write that has stood behind the client's other requests has used up part of its time. */
-    request->expires_us = pdu_only_reads(&request->pdu) ? 0 : query->asked_us + REQUEST_LIFETIME_US;
+    request->expires_us = pdu_only_reads(&request->pdu) ? 0 : query->expires_us;
 
     enum outcome outcome = request_submit(request, device);
     if (outcome == OUTCOME_UNSUPPORTED)

@@ -13,14 +13,15 @@ struct query {
     struct plant *plant;
     struct query_counters *counters;
     void (*answered)(struct query *query, const struct pdu *reply);
-    bool may_write;  /* the client sets these two */
-    usec_t asked_us; /* when the request arrived */
+    bool may_write;    /* the client sets these two */
+    usec_t expires_us; /* of a write */
 
     uint8_t unit;
     struct request request;
     size_t next_bus; /* of a broadcast; else 0 */
     /* For a map: */
     struct timer timer;
+    usec_t began_us;
     struct device *setting; /* has our job, or NULL */
     unsigned next_register;
     uint8_t failure;

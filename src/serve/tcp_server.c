@@ -83,9 +83,13 @@ static bool take_requests(struct client *client)
             return false;
         if (!has_room(client))
             break;
-        if (client->leaving && pdu_check_request(&message.pdu) == 0 &&
-            !pdu_only_reads(&message.pdu))
-            return false;
+        if (pdu_check_request(&message.pdu) == 0 && !pdu_only_reads(&message.pdu)) {
+            if (client->leaving)
+                return false;
+            /* It may have stood behind the client's other requests, or we may have hung. */
+            client->query.expires_us =
+                monotonic_us() - net_silent_for_us(client->watch.fd) + REQUEST_LIFETIME_US;
+        }
         at += (size_t)size;
         client->transaction = message.transaction;
         client->waiting = !query_start(&client->query, message.unit, &message.pdu, &reply);
@@ -133,7 +137,7 @@ static void client_ready(void *owner, uint32_t events)
 
         if (got > 0) {
             client->in_length += (size_t)got;
-            client->query.asked_us = monotonic_us();
+
         } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
             client->drained = client->leaving = true;
         }

@@ -23,7 +23,7 @@ async def serve(kind, port):
     context = ModbusServerContext({1: unit(), 2: unit()}, single=False)
     if kind == 'tcp':
         server = ModbusTcpServer(context, address=('127.0.0.1', int(port)),
-                                 allow_reuse_address=True, ignore_missing_slaves=True)
+                                 allow_reuse_address=True, ignore_missing_slaves=True, backlog=100)
     else:
         server = ModbusSerialServer(context, ModbusRtuFramer if kind == 'rtu' else
                                     ModbusAsciiFramer, port=port, baudrate=19200,

@@ -79,6 +79,7 @@ def test_a_write_needs_the_token_and_our_own_origin(rig):
     assert fetch(rig, '/api/devices', Host='rebound.example:80')[0] == 403
     assert fetch(rig, '/api/devices', Host='GW.example:80')[0] == 200
     assert fetch(rig, path, '-1', **TOKEN)[0] == 400
+    assert fetch(rig, path, '1', **TOKEN, **{'Rtugate-Uptime': '9999'})[1]['error'] == 'expired'
     assert fetch(rig, path + 'x', '1', **TOKEN)[0] == fetch(rig, path, **TOKEN)[0] == 404
     assert rig.writes() == []
 

@@ -152,11 +152,14 @@ def test_retained_missed_and_repeated_commands_are_not_run(rig):
 
 def test_a_command_that_was_held_up_is_not_run_late(rig):
     rig.start({'tank': bank()})
+    scada = rig.scada()
     rig.gateway.send(signal.SIGSTOP)
     result = rig.mqtt.send('tank/set/a', value=1)
-    time.sleep(5.1)  # the time that a command may take
+    scada.send(1, '06 000A 0002')
+    time.sleep(5.2)  # the time that a command may take
     rig.gateway.send(signal.SIGCONT)
-    assert result()['error'] == 'expired' and rig.writes() == []
+    assert result()['error'] == 'expired' and scada.receive()[2] == '8606'
+    assert rig.writes() == []
 
 
 def test_a_waiting_command_holds_its_device_and_not_the_bus(rig):

@@ -14,6 +14,7 @@ const READS_AT_ONCE = 2;
 const WRITES_AT_ONCE = 3;
 
 let writesUnderWay = 0;
+let startedMs = 0; // when the gateway started, on this page's clock
 
 /**
  * @param {string} path
@@ -40,7 +41,9 @@ async function read(path) {
 
 /** @returns {Promise<import('./types.js').Status>} */
 export async function getStatus() {
-  return JSON.parse(await read('status'));
+  const status = JSON.parse(await read('status'));
+  startedMs = Date.now() - 1000 * status.uptime_s;
+  return status;
 }
 
 /**
@@ -114,7 +117,12 @@ export async function post(path, members, token, urgent) {
     const {text} = await request(
       `devices/${path.map(encodeURIComponent).join('/')}`, WRITE_TIMEOUT_MS, {
         method: 'POST',
-        headers: {'Authorization': `Bearer ${token}`, 'Content-Type': 'application/json'},
+        headers: {
+          'Authorization': `Bearer ${token}`,
+          'Content-Type': 'application/json',
+          // So that one which is held up on the way is not carried out late.
+          'Rtugate-Uptime': String(Math.ceil((Date.now() - startedMs) / 1000)),
+        },
         body: stringify([...members, ['id', id]]),
       });
     const result = /** @type {any} */ (Object.fromEntries(parse(text)));

@@ -22,8 +22,10 @@ ranges:
   - {from: 0x0100, to: 0x0117}
   - {from: 0x0200, to: 0x0218}
 
+# A bore or a conversion that the manual does not list gives no scale, and so no total.
 let:
-  total_scale: if(bore >= '100A', 1, if(conversion == 'off', 0.01, 0.1))
+  small_scale: pick(conversion, 0.01, 0.1, 0.1)
+  total_scale: if(bore in ('100A', '150A', '200A'), 1, if(bore < '100A', small_scale, 0))
   least_flow: pick(bore, 0.7, 1.3, 1.6, 3, 4.8, 6, 10, 24, 40)
 
 identify:

@@ -113,7 +113,7 @@ points:
   speed: {register: 0x900A, type: i32, scale: 0.01, unit: mm/s}
   current: {register: 0x900C, type: i32, unit: mA}
   deviation: {register: 0x900E, type: i32, unit: pulses}
-  uptime: {register: 0x9010, type: u32, unit: ms}
+  uptime: {register: 0x9010, type: u32, unit: ms, deadband: 60000}
 
   # SIPM
   pulse_np: {register: 0x9012, bit: 14}
@@ -174,10 +174,11 @@ points:
     register: 0x0504
     type: u32
     format: date
+    invalid: {0: inactive}
     quality: {inactive: not clock_in_use}
     description: By the controller's clock, which has no time zone
   move_count: {when: model != 'generic', group: settings, register: 0x8400, type: u32, total: true}
-  odometer: {when: model != 'generic', group: settings, register: 0x8402, type: u32, unit: m}
+  odometer: {when: model != 'generic', group: settings, register: 0x8402, type: u32, unit: m, total: true}
   clock: {<<: *seconds, when: clock_at, register: clock_at}
   clock_date: {<<: *date, when: clock_at, register: clock_at}
   fan_time: {when: fan_at, group: settings, register: fan_at, type: u32, unit: s}

@@ -126,6 +126,7 @@ points:
     for: {n: 1-4}
     register: 0x0518 + 8 * (n - 1)
     enum: *event_modes
+    assumed: that it has the modes of an event
   di{n}_mode:
     <<: *setting
     for: {n: 2-4}
@@ -195,6 +196,7 @@ commands:
       - {write: at + 1, values: {time: *time}}
       - {write: at + 2, values: {pid: {}}}
   read_pattern:
+    description: Assumed are the degrees of soak_zone and the format of the signal times
     args: {pattern: *pattern}
     let: &pattern_address {at: 0x0880 + 0x80 * (pattern - 1) * blocks}
     steps:
@@ -219,7 +221,7 @@ commands:
           signal2_on_time: *time
           signal2_off_time: *time
   write_pattern:
-    description: Writes the arguments that are given, and leaves the rest
+    description: Writes the arguments that are given; with the same assumptions as read_pattern
     moves: false
     args:
       pattern: *pattern

@@ -74,6 +74,7 @@ points:
     type: u32
     scale: energy_multiplier / energy_divisor
     unit: kWh
+    total: true
     assumed: the scale (energy_divisor)
   energy_export: {<<: *energy, register: 18}
   reactive_power: &reactive {<<: *power, register: 20, unit: kvar}

@@ -173,13 +173,14 @@ int net_accept(int listener, struct endpoint *peer)
     return fd;
 }
 
-usec_t net_silent_for_us(int fd)
+usec_t net_last_heard_us(int fd)
 {
     struct tcp_info info = {0};
     socklen_t size = sizeof(info);
 
     getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &size);
-    return info.tcpi_last_data_recv * MSEC;
+    usec_t ago_us = info.tcpi_last_data_recv * MSEC;
+    return monotonic_us() - (ago_us > SEC ? ago_us : 0);
 }
 
 static int connect_to(const struct addrinfo *address, usec_t timeout_us)

@@ -36,8 +36,9 @@ bool subnet_contains(const struct subnet *subnet, const struct in6_addr *address
 int net_listen(const struct endpoint *endpoint);
 int net_accept(int listener, struct endpoint *peer);
 
-/* How long ago the last bytes came in on a TCP socket, read or not. */
-usec_t net_silent_for_us(int fd);
+/* When the last bytes came in on a TCP socket, read or not, if that was over a second ago; else
+ * now. It tells of a request that lay there while this process hung. */
+usec_t net_last_heard_us(int fd);
 
 /* Blocks: for a helper thread. Tries each of the host's addresses for `timeout_us`. Returns a
  * socket like an accepted one, or -1 with `error` set. */

@@ -39,8 +39,8 @@ static int show_values(const struct remote *remote)
                      member_text(reply, "unit", ""));
         columns_end_row(&table);
     } else {
-        printf("%s: %s, as of %s\n\n", member_text(reply, "name", ""),
-               member_text(reply, "status", ""), member_text(reply, "time", "never"));
+        printf("%s: %s, at %s\n\n", member_text(reply, "name", ""),
+               member_text(reply, "status", ""), member_text(reply, "time", "start"));
         add_group(&table, reply, points);
         columns_end_row(&table);
         add_group(&table, member(reply, "settings"), points);

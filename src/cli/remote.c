@@ -70,6 +70,7 @@ int remote_send(struct remote *remote, const char *const *words)
         return EXIT_USAGE;
     emit_open(&request, NULL, '[');
     emit_text(&request, NULL, remote->config_path ? config->gateway : "");
+    emit_raw(&request, NULL, "\"%lld\"", (long long)monotonic_us());
     while (*words)
         emit_text(&request, NULL, *words++);
     buf_puts(&request, "]\n");

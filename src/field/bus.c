@@ -131,7 +131,7 @@ static void exchange_ended(void *owner, const struct exchange *exchange)
     load_add(&bus->load, now - exchange->began_us, now);
     if (exchange->echoed && !bus->config->echo)
         log_complain(&bus->echo_said, &bus->subject,
-                     "the adapter hears its own requests; set \"echo: true\" on this bus");
+                     "the adapter echoes its own requests; set \"echo: true\" on this bus");
     if (turn.writes)
         log_write(bus, turn.device, exchange);
     if (turn.device && turn.device == bus->everyone) {
@@ -184,6 +184,7 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
     bus->waiting_since_us = 0;
     schedule_taken(bus, turn);
     if (jammed) {
+        bus->jammed_us = now_of(bus);
         conclude(bus, &(struct exchange){.request = &frame, .began_us = now_of(bus)},
                  ENDING_JAMMED);
         return;

@@ -57,6 +57,7 @@ struct bus {
     struct load load;
     struct log_once echo_said, late_said;
     usec_t last_late_us;
+    usec_t jammed_us; /* when the line last would not fall silent */
 };
 
 struct bus *bus_new(struct plant *plant, struct config *held, const struct bus_config *config);

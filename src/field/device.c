@@ -100,12 +100,13 @@ const char *device_unit(const struct device *device, const struct point *point)
     return label ? label->text : NULL;
 }
 
-enum freshness device_freshness(const struct device *device, const struct point *point)
+enum freshness device_freshness(const struct device *device, const struct point *point,
+                                usec_t asked_us)
 {
     size_t block = device->poll.plan.home[point - device->config->profile.points];
     const struct sample *sample = &device->poll.samples[block];
 
-    if (sample->overwritten)
+    if (sample->decoded_us && sample->decoded_us <= MIN(device->written_us, asked_us))
         return OVERWRITTEN;
     return sample->decoded_us &&
                    device_now(device) - sample->decoded_us <= image_max_age_us(device, block)
@@ -214,6 +215,7 @@ void device_written(struct device *device, const struct pdu *request)
 {
     struct span span;
 
+    device->written_us = device_now(device);
     recent_forget(device);
     if (device->health != HEALTH_OFFLINE)
         poll_written(device, pdu_write_span(request, &span) ? &span : NULL);

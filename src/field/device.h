@@ -35,8 +35,9 @@ struct device {
     usec_t late_at_us, late_delay_us; /* of the last reply that came after its timeout */
 
     struct poll poll;
-    struct value *values; /* by point */
-    usec_t read_us;       /* of the newest live value */
+    struct value *values;          /* by point */
+    usec_t read_us;                /* of the newest live value */
+    usec_t written_us, stopped_us; /* when it last was */
     struct group_state groups[GROUP_COUNT];
     struct recent *recent;
     struct jobs jobs;
@@ -63,9 +64,10 @@ static inline const struct value *device_value(const struct device *device,
 const char *device_unit(const struct device *device, const struct point *point);
 
 /* Whether a readable point's value may be served as the present one. */
-enum freshness { FRESH, STALE, OVERWRITTEN /* a new value is on its way */ };
+enum freshness { FRESH, STALE, OVERWRITTEN /* perhaps, by a write before `asked_us` */ };
 
-enum freshness device_freshness(const struct device *device, const struct point *point);
+enum freshness device_freshness(const struct device *device, const struct point *point,
+                                usec_t asked_us);
 
 /* How long ago its live values were read; USEC_NEVER if they never were. */
 usec_t device_age_us(const struct device *device);

@@ -12,6 +12,26 @@ static bool came_late(const struct device *device)
     return device->late_at_us && device_now(device) - device->late_at_us < LATELY_US;
 }
 
+static bool jammed_lately(const struct bus *bus)
+{
+    return bus->jammed_us && clock_now(bus->timer.clock) - bus->jammed_us < LATELY_US;
+}
+
+static bool diagnose_refusals(const struct device *device, struct error *out)
+{
+    const struct profile *profile = &device->config->profile;
+    const char *first = NULL;
+    size_t count = 0;
+
+    for (size_t i = 0; i < profile->point_count; i++)
+        if (device->values[i].quality == quality_rejected && count++ == 0)
+            first = profile->points[i].name;
+    return first && say(out,
+                        "it refuses the reads of %zu of its points, such as %s; check their "
+                        "addresses, or whether an option is fitted",
+                        count, first);
+}
+
 bool diagnose_device(const struct device *device, struct error *out)
 {
     const uint64_t *endings = device->counters.endings;
@@ -26,6 +46,8 @@ bool diagnose_device(const struct device *device, struct error *out)
                    "ms; raise timeout",
                    timeout_ms, (double)device->late_delay_us / MSEC);
     if (device->health != HEALTH_OFFLINE && device->failures == 0) {
+        if (diagnose_refusals(device, out))
+            return true;
         /* More than one in twenty, and not by a chance few. */
         return endings[ENDING_DAMAGED] >= 10 && endings[ENDING_DAMAGED] * 20 > good &&
                say(out,
@@ -35,7 +57,7 @@ bool diagnose_device(const struct device *device, struct error *out)
                        (double)(good + endings[ENDING_DAMAGED]));
     }
 
-    switch (device->last_ending) {
+    switch (jammed_lately(device->bus) ? ENDING_JAMMED : device->last_ending) {
     case ENDING_DAMAGED:
         return say(out, "only damaged replies (CRC errors); check baud, parity and "
                         "termination, and that no two devices share the address");
@@ -67,8 +89,10 @@ bool diagnose_bus(const struct bus *bus, struct error *out)
         tried += device->health != HEALTH_UNKNOWN;
         offline += device->health == HEALTH_OFFLINE;
         damaged += device->last_ending == ENDING_DAMAGED;
-        late += came_late(device) || device->last_ending == ENDING_JAMMED;
+        late += came_late(device);
     }
+    if (offline > 0 && jammed_lately(bus))
+        return say(out, "the line is never silent; unplug devices until it is");
     if (tried > 0 && offline == tried && damaged > 0)
         return say(out, "only CRC errors; check baud, parity and termination");
     if (bus->line.echo == ECHO_PRESENT && !bus->config->echo)

@@ -1,6 +1,9 @@
 /* A device's registers as last polled, and the values that they make. */
 #include "field/plant.h"
 
+/* Room for one slow round, so that a line which is merely late makes no nulls. */
+#define EXPIRY_GRACE_US (10 * SEC)
+
 static const uint16_t *words_in(const struct device *device, size_t block, struct span span)
 {
     return device->poll.samples[block].words +
@@ -9,8 +12,23 @@ static const uint16_t *words_in(const struct device *device, size_t block, struc
 
 const uint16_t *image_words(const struct device *device, const struct point *point)
 {
-    return words_in(device, device->poll.plan.home[point - device->config->profile.points],
-                    point->span);
+    size_t block = device->poll.plan.home[point - device->config->profile.points];
+    const struct sample *sample = &device->poll.samples[block];
+
+    return sample->known && !sample->fault ? words_in(device, block, point->span) : NULL;
+}
+
+static bool splits_a_point(const struct device *device, size_t index, unsigned address)
+{
+    const struct block *block = &device->poll.plan.blocks[index];
+
+    for (size_t i = 0; i < block->point_count; i++) {
+        struct span span = device->config->profile.points[block->points[i]].span;
+
+        if (span.start < address && address < span_end(span))
+            return true;
+    }
+    return false;
 }
 
 bool image_read(const struct device *device, struct span span, uint16_t *words)
@@ -18,10 +36,10 @@ bool image_read(const struct device *device, struct span span, uint16_t *words)
     const struct poll *poll = &device->poll;
     usec_t oldest_us = device_now(device) - device->config->max_age_us;
 
-    while (span.count > 0) {
+    for (bool at_seam = false; span.count > 0; at_seam = true) {
         size_t best = 0, count = 0;
 
-        /* Where blocks overlap, the one that reaches furthest, so that no value is torn. */
+        /* Where blocks overlap, the one that reaches furthest. No value may be torn. */
         for (size_t i = 0; i < poll->plan.block_count; i++) {
             struct span block = poll->plan.blocks[i].span;
 
@@ -32,7 +50,7 @@ bool image_read(const struct device *device, struct span span, uint16_t *words)
                 count = span_end(block) - span.start;
             }
         }
-        if (count == 0)
+        if (count == 0 || (at_seam && splits_a_point(device, best, span.start)))
             return false;
         count = MIN(count, span.count);
         memcpy(words, words_in(device, best, span), count * sizeof(*words));
@@ -112,7 +130,7 @@ void image_decode(struct device *device, size_t index, const char *quality)
         device_update(device, point, &value, wall_us);
     }
     sample->decoded = !quality;
-    sample->overwritten &= !quality && !sample->current;
+
     if (quality)
         return;
     sample->decoded_us = sample->read_us;
@@ -131,4 +149,22 @@ usec_t image_max_age_us(const struct device *device, size_t block)
 
     return interval_us > device->config->interval_us ? MAX(3 * interval_us, SEC)
                                                      : device->config->max_age_us;
+}
+
+void image_expire(struct device *device, enum group group)
+{
+    const struct plan *plan = &device->poll.plan;
+    usec_t now = device_now(device);
+
+    for (size_t i = 0; i < plan->block_count; i++) {
+        struct cycle cycle = plan->cycles[plan->blocks[i].cycle];
+        struct sample *sample = &device->poll.samples[i];
+
+        if (cycle.group == group && sample->decoded_us &&
+            now - sample->decoded_us >
+                MAX(image_max_age_us(device, i), 3 * cycle.interval_us + EXPIRY_GRACE_US)) {
+            sample->decoded_us = 0;
+            image_decode(device, i, quality_offline);
+        }
+    }
 }

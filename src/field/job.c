@@ -116,13 +116,13 @@ static void give_up(struct job *job)
     perform(job);
 }
 
-static void add_reading(struct job *job, const struct point *point, const uint16_t *words)
+static struct value *add_reading(struct job *job, const struct point *point)
 {
     job->readings = xresize(job->readings, job->reading_count + 1, sizeof(*job->readings));
 
     struct reading *reading = &job->readings[job->reading_count++];
     *reading = (struct reading){point, {.text = xalloc(VALUE_TEXT_SIZE(point), 1)}};
-    value_decode(point, words, &job->script.environment, &reading->value);
+    return &reading->value;
 }
 
 static void take_readings(struct job *job, const struct step *step, const struct pdu *reply)
@@ -131,7 +131,8 @@ static void take_readings(struct job *job, const struct step *step, const struct
 
     pdu_get_read_reply(reply, step->span, words);
     for (size_t i = 0; i < step->field_count; i++)
-        add_reading(job, &step->fields[i], words + step->fields[i].span.start);
+        value_decode(&step->fields[i], words + step->fields[i].span.start, &job->script.environment,
+                     add_reading(job, &step->fields[i]));
 }
 
 static void blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
@@ -172,13 +173,24 @@ static void blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
     }
 }
 
+/* It matters more than whatever went wrong before it. */
+static void blame_closing(struct job *job, enum outcome outcome, uint8_t code)
+{
+    job->error = JOB_OK;
+    blame_outcome(job, outcome, code);
+
+    struct error cause = job->message;
+    error_set(&job->message, "the closing write failed, so check the machine: %s", cause.text);
+    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->source, job->message.text);
+}
+
 static void repeat_later(struct job *job)
 {
     if (++job->repeats == REPEATS_BEFORE_RESULT) {
         log_about(&job->device->subject, LOG_ERR,
                   "the closing write of %s is not confirmed; the machine may still be moving, and "
                   "the write is repeated until it is",
-                  job->script.command->name);
+                  job->source);
         job->error = JOB_OK;
         blame(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
               job->device->config->name);
@@ -196,12 +208,14 @@ static void exchanged(struct request *request, enum outcome outcome, const struc
     bool good = reply && code == 0;
 
     /* Exceptions 01 to 03 say that it will never be taken. */
-    if (!good && action->step && action->step->repeat && outcome != OUTCOME_UNSUPPORTED &&
+    if (!good && action->repeat && outcome != OUTCOME_UNSUPPORTED &&
         (!reply || code > MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE)) {
         repeat_later(job);
         return;
     }
-    if (!good)
+    if (!good && closing(job))
+        blame_closing(job, outcome, code);
+    else if (!good)
         blame_outcome(job, outcome, code);
     job->may_have_written |= action->kind != STEP_READ && outcome <= OUTCOME_NO_REPLY;
     if (!good) {
@@ -221,7 +235,7 @@ static void send_request(struct job *job, const struct action *action)
         .pdu = action->pdu,
         .source = job->source,
         .expires_us = job->at == 0 ? job->expires_us : 0,
-        .urgent = job->urgent || (action->step && action->step->repeat),
+        .urgent = job->urgent || action->repeat,
         .insist = job->urgent || closing(job),
         .first = job->just_read && job->at == 0,
         .done = exchanged,
@@ -341,8 +355,15 @@ static void refreshed(struct job *job, bool fresh)
     if (job->state == JOB_WATCHING) {
         watch(job, fresh);
     } else if (job->state == JOB_READING_BACK) {
-        if (fresh && device_value(job->device, job->script.point)->quality != quality_rejected)
-            add_reading(job, job->script.point, image_words(job->device, job->script.point));
+        const struct value *value = device_value(job->device, job->script.point);
+
+        if (fresh && value->quality != quality_rejected) {
+            struct value *copy = add_reading(job, job->script.point);
+
+            *copy = (struct value){value->quality, value->number, copy->text};
+            if (value->text)
+                memcpy(copy->text, value->text, VALUE_TEXT_SIZE(job->script.point));
+        }
         finish(job);
     } else if (fresh) {
         job->just_read = true;
@@ -395,6 +416,12 @@ void jobs_cancel(struct device *device, bool running, const char *why)
     }
 }
 
+static void drop_writes(struct device *device)
+{
+    device->stopped_us = device_now(device);
+    queue_drop(device, LANE_WRITE, false, OUTCOME_CANCELLED);
+}
+
 void job_start(struct device *device, const struct order *order)
 {
     struct job *job = xalloc(1, sizeof(*job));
@@ -406,7 +433,8 @@ void job_start(struct device *device, const struct order *order)
     timer_init(&job->timer, device->bus->timer.clock, timer_expired, job);
     job->error = script_init(&job->script, device, order, &job->message);
     job->urgent = job->script.command && job->script.command->urgent;
-    job->expires_us = now + REQUEST_LIFETIME_US;
+    job->expires_us =
+        (order->asked_us && !job->urgent ? order->asked_us : now) + REQUEST_LIFETIME_US;
     if (order->expires_us && !job->urgent)
         job->expires_us = MIN(job->expires_us, order->expires_us);
     if (order->id && job->error == JOB_OK) {
@@ -421,6 +449,8 @@ void job_start(struct device *device, const struct order *order)
     }
     if (job->expires_us <= now)
         blame(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
+    if (order->asked_us && order->asked_us < device->stopped_us && !job->urgent)
+        blame_outcome(job, OUTCOME_CANCELLED, 0);
     if (device->leaving && !job->urgent)
         blame(job, JOB_BUSY, "%s is being reloaded or shut down", device->config->name);
     if (device->jobs.lengths[job->urgent] >= JOBS_MAX)
@@ -443,7 +473,9 @@ void job_start(struct device *device, const struct order *order)
     start_next(device);
     if (urgent) {
         jobs_cancel(device, true, "cancelled by a stop");
-        queue_drop(device, LANE_WRITE, false, OUTCOME_CANCELLED);
+        drop_writes(device);
+        if (device->bus->everyone)
+            drop_writes(device->bus->everyone);
     }
 }
 
@@ -480,6 +512,46 @@ void jobs_init(struct jobs *jobs)
 bool jobs_idle(const struct jobs *jobs)
 {
     return jobs->lengths[false] + jobs->lengths[true] == 0;
+}
+
+/* Its caller has been told, and it only goes on repeating a closing write. */
+static bool only_repeats(const struct job *job)
+{
+    return job && job->repeats >= REPEATS_BEFORE_RESULT && job->at < job->script.action_count &&
+           job->script.actions[job->at].repeat;
+}
+
+bool jobs_only_repeat(const struct jobs *jobs)
+{
+    return jobs->lengths[true] == 0 && jobs->lengths[false] == 1 &&
+           only_repeats(LIST_FIRST(&jobs->queues[false], struct job, link));
+}
+
+struct job *jobs_detach(struct device *device)
+{
+    struct job *job = LIST_FIRST(&device->jobs.queues[false], struct job, link);
+
+    if (!job || !closing(job) || job->at >= job->script.action_count ||
+        !job->script.actions[job->at].repeat)
+        return NULL;
+    blame(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
+          device->config->name);
+    report(job);
+    request_withdraw(&job->request);
+    timer_stop(&job->timer);
+    list_remove(&job->link);
+    device->jobs.lengths[false]--;
+    return job;
+}
+
+void jobs_attach(struct device *device, struct job *job)
+{
+    /* All that is left of it are requests, which need nothing of the old config. */
+    job->device = job->script.device = device;
+    job->state = JOB_RETRYING;
+    list_prepend(&device->jobs.queues[false], &job->link);
+    device->jobs.lengths[false]++;
+    timer_after(&job->timer, 0);
 }
 
 void jobs_release(struct device *device)

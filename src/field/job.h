@@ -54,8 +54,9 @@ struct order {
     size_t argument_count;
     const char *id;     /* may be NULL; the same one within a minute is refused */
     const char *source; /* who asks, for the log */
-    /* By when it must be on the wire, if sooner than usual; else 0. A stop is never too late. */
-    usec_t expires_us;
+    /* When it was asked for, if that was a while ago, and by when it must be on the wire, if that
+     * is sooner than usual; else 0. A stop is never too late. */
+    usec_t asked_us, expires_us;
     /* Called exactly once, perhaps before job_start() returns. */
     void (*done)(void *owner, const struct result *result);
     void *owner;
@@ -85,6 +86,12 @@ void jobs_refreshed(struct device *device, bool fresh);
 /* Cancels the ordinary jobs that wait, and with `running` the one under way, whose closing steps
  * still run. `why` must be a constant. */
 void jobs_cancel(struct device *device, bool running, const char *why);
+
+/* A closing write that is being repeated outlives a reload, which may be what brings the device
+ * back. jobs_detach() gives NULL if there is none. */
+bool jobs_only_repeat(const struct jobs *jobs);
+struct job *jobs_detach(struct device *device);
+void jobs_attach(struct device *device, struct job *job);
 
 /* Ends them all at once, closing steps or not. */
 void jobs_release(struct device *device);

@@ -42,6 +42,18 @@ static const struct device_config *successor_of(const struct config *config,
     return NULL;
 }
 
+/* The same device under the new config, as far as anyone can tell. */
+static const struct device_config *heir_of(const struct config *config, const struct device *device)
+{
+    const struct device_config *next = successor_of(config, device);
+
+    return next && next->address == device->config->address &&
+                   streq(next->bus->name, device->config->bus->name) &&
+                   same_text(next->profile.name, device->config->profile.name)
+               ? next
+               : NULL;
+}
+
 static bool bus_stays(const struct config *config, const struct bus *bus)
 {
     for (size_t i = 0; config && i < config->bus_count; i++)
@@ -70,11 +82,17 @@ static int name_order(const void *left, const void *right)
                   (*(struct device *const *)right)->config->name);
 }
 
-static void take_down(struct plant *plant)
+/* `heirlooms` gets the jobs that go on, by the index of their device in `config`; both may be NULL.
+ */
+static void take_down(struct plant *plant, const struct config *config, struct job **heirlooms)
 {
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         LIST_FOREACH (device, &bus->devices, struct device, link) {
             if (device->leaving && !device->guest) {
+                const struct device_config *heir = heir_of(config, device);
+
+                if (heir)
+                    heirlooms[heir - config->devices] = jobs_detach(device);
                 jobs_release(device);
                 TELL(plant, removed, device);
                 device_free(device);
@@ -105,8 +123,10 @@ static void apply(struct plant *plant, struct config *config)
 {
     size_t count = config->device_count;
 
+    AUTO_FREE struct job **heirlooms = xalloc(count, sizeof(struct job *));
+
     plant->changing = true;
-    take_down(plant);
+    take_down(plant, config, heirlooms);
     config_free(plant->config);
     plant->config = config;
     plant->device_count = count;
@@ -118,6 +138,8 @@ static void apply(struct plant *plant, struct config *config)
         bus_for(plant, &config->buses[i]);
     for (size_t i = 0; i < count; i++) {
         plant->devices[i] = plant->by_name[i] = device_for(plant, &config->devices[i]);
+        if (heirlooms[i])
+            jobs_attach(plant->devices[i], heirlooms[i]);
         if (config->devices[i].unit_id != UNIT_NONE)
             plant->units[config->devices[i].unit_id] = plant->devices[i];
     }
@@ -141,7 +163,9 @@ static void wind_down(void *owner)
             if (now >= plant->cancel_at_us)
                 jobs_cancel(device, true,
                             plant->next ? "cancelled by a reload" : "cancelled by shutdown");
-            still &= jobs_idle(&device->jobs) && !(bus->turn.device == device && bus->turn.writes);
+            still &= (jobs_idle(&device->jobs) ||
+                      (jobs_only_repeat(&device->jobs) && heir_of(plant->next, device))) &&
+                     !(bus->turn.device == device && bus->turn.writes);
         }
         /* The port's next user must not get the reply to our last request. */
         still &= !bus->closing || bus_at_rest(bus);
@@ -206,7 +230,7 @@ void plant_free(struct plant *plant)
         LIST_FOREACH (device, &bus->devices, struct device, link)
             device->leaving = true;
     }
-    take_down(plant);
+    take_down(plant, NULL, NULL);
     timer_stop(&plant->timer);
     config_free(plant->next);
     config_free(plant->config);

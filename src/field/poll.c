@@ -58,12 +58,25 @@ static void want(struct device *device, size_t block)
     struct round *round = &poll->rounds[poll->plan.blocks[block].cycle];
 
     poll->samples[block].wanted = true;
-    poll->samples[block].unconfirmed = false;
+    poll->samples[block].unconfirmed = poll->samples[block].again = false;
     if (!round->open) {
         round->open = true;
         round->scheduled = false;
         round->deadline_us = device_now(device);
     }
+}
+
+/* Never within the round that is open, or a stream of writes would keep that from ending. */
+static void want_soon(struct device *device, size_t block)
+{
+    struct sample *sample = &device->poll.samples[block];
+
+    if (sample->refused_until_us || sample->wanted)
+        return;
+    if (device->poll.rounds[device->poll.plan.blocks[block].cycle].open)
+        sample->again = true;
+    else
+        want(device, block);
 }
 
 void poll_open_round(struct device *device, size_t cycle, usec_t now)
@@ -100,16 +113,17 @@ static bool find_source_before(const struct poll *poll, size_t block, uint64_t o
     return false;
 }
 
-/* Among the blocks of `cycle`, or with PLAN_NONE among the demanded ones: those that are wanted,
- * sources last; then a source of the one that has waited longest for its sources. */
-static bool find_next(const struct poll *poll, size_t cycle, size_t *next)
+/* Among the blocks of `cycle`, or with PLAN_NONE of any, that are demanded or are not: those that
+ * are wanted, sources last; then a source of the one that has waited longest for its sources. */
+static bool find_next(const struct poll *poll, size_t cycle, bool demanded, size_t *next)
 {
     size_t wanted = PLAN_NONE, waiting = PLAN_NONE;
 
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         const struct sample *sample = &poll->samples[i];
 
-        if (cycle == PLAN_NONE ? !sample->demanded : poll->plan.blocks[i].cycle != cycle)
+        if (sample->demanded != demanded ||
+            (cycle != PLAN_NONE && poll->plan.blocks[i].cycle != cycle))
             continue;
         if (sample->wanted && (wanted == PLAN_NONE || poll->plan.blocks[wanted].is_source >
                                                           poll->plan.blocks[i].is_source))
@@ -129,7 +143,8 @@ static bool find_next(const struct poll *poll, size_t cycle, size_t *next)
 size_t poll_next(const struct device *device, size_t cycle)
 {
     size_t block = 0;
-    bool found = find_next(&device->poll, cycle, &block);
+    bool found = find_next(&device->poll, cycle, false, &block) ||
+                 find_next(&device->poll, cycle, true, &block);
 
     assert(found);
     (void)found;
@@ -138,7 +153,7 @@ size_t poll_next(const struct device *device, size_t cycle)
 
 bool poll_next_demanded(const struct device *device, size_t *block)
 {
-    return find_next(&device->poll, PLAN_NONE, block);
+    return find_next(&device->poll, PLAN_NONE, true, block);
 }
 
 struct span poll_probe_span(const struct device *device)
@@ -191,7 +206,12 @@ static void close_round(struct device *device, size_t cycle)
         if (round->due_us <= round->deadline_us - planned.interval_us)
             round->due_us = MAX(round->deadline_us, now);
     }
+    round->scheduled = false;
+    image_expire(device, planned.group);
     device_round_ended(device, planned.group);
+    for (size_t i = 0; i < device->poll.plan.block_count; i++)
+        if (device->poll.plan.blocks[i].cycle == cycle && device->poll.samples[i].again)
+            want(device, i);
 }
 
 /* After each read: decodes what is confirmed, and ends the rounds and the demand that are done. */
@@ -291,7 +311,9 @@ static void replan(struct device *device)
         poll->samples[i].decoded = false;
         for (size_t j = 0; j < block->point_count; j++)
             poll->samples[i].demanded |= old.samples[old.plan.home[block->points[j]]].demanded;
-        if (pending(&poll->samples[i]) || poll->samples[i].order == 0)
+        /* What a command has had read for it may have moved into a new block. */
+        poll->samples[i].demanded |= old.demanded && poll->samples[i].order == 0;
+        if (pending(&poll->samples[i]) || poll->samples[i].again || poll->samples[i].order == 0)
             want(device, i);
     }
     /* A round that was under way goes on as one that was due. */
@@ -374,8 +396,7 @@ void poll_written(struct device *device, const struct span *span)
 
         poll->samples[i].current = false;
         if (span && span_overlaps(*span, block->span)) {
-            poll->samples[i].overwritten = true;
-            want(device, i);
+            want_soon(device, i);
             live |= poll->plan.cycles[block->cycle].group == GROUP_LIVE;
         }
     }
@@ -390,6 +411,15 @@ void poll_written(struct device *device, const struct span *span)
         else
             round->due_us = MIN(round->due_us, MAX(now, round->closed_us + SETTINGS_PAUSE_US));
     }
+}
+
+void poll_refresh(struct device *device, const struct point *point)
+{
+    size_t block = device->poll.plan.home[point - device->config->profile.points];
+
+    if (!pending(&device->poll.samples[block]))
+        want_soon(device, block);
+    bus_wake(device->bus);
 }
 
 void poll_demand(struct device *device, const struct point *point)

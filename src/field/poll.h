@@ -22,7 +22,7 @@ struct sample {
     bool current;     /* and nothing has been written since */
     bool decoded;     /* and the values are up to date with them */
     bool wanted;      /* to be read */
-    bool overwritten; /* since the read that its values come from */
+    bool again;       /* to be read once more when this round has ended */
     bool unconfirmed; /* read, and waiting for its sources to be read after it */
     bool demanded;    /* a command waits for it */
 };
@@ -62,6 +62,9 @@ bool poll_missed(struct device *device, size_t block);
 /* A write goes out: to `span`, or with NULL to who knows where. */
 void poll_written(struct device *device, const struct span *span);
 
+/* Has a readable point read anew, in its turn. */
+void poll_refresh(struct device *device, const struct point *point);
+
 /* Has a readable point read anew, ahead of all polls. jobs_refreshed() is called when all that
  * were demanded have been. */
 void poll_demand(struct device *device, const struct point *point);
@@ -71,7 +74,7 @@ void poll_demand(struct device *device, const struct point *point);
 /* Copies out registers that were polled within the device's max_age, if all of them were. */
 bool image_read(const struct device *device, struct span span, uint16_t *words);
 
-/* The registers of a readable point, as last read. */
+/* The registers of a readable point, as last read; NULL if that read failed. */
 const uint16_t *image_words(const struct device *device, const struct point *point);
 
 /* Takes in a reply. True if a point that another block depends on has changed. */
@@ -79,6 +82,9 @@ bool image_store(struct device *device, size_t block, const struct pdu *reply);
 
 /* Updates the block's values from its words, or makes them null if `quality` is not NULL. */
 void image_decode(struct device *device, size_t block, const char *quality);
+
+/* Makes null what has grown too old to be published under the time of the group's newest. */
+void image_expire(struct device *device, enum group group);
 
 /* How old the block's values may be before they are null. */
 usec_t image_max_age_us(const struct device *device, size_t block);

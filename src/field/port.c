@@ -36,6 +36,7 @@ struct port {
     usec_t opened_us, window_us;
     size_t window_bytes;
     uint64_t answers_at_open;
+    bool asked; /* since it was opened */
     struct error trouble;
     struct log_once said, latency_said;
 };
@@ -70,8 +71,8 @@ static void fail(struct port *port)
 static void lose(struct port *port, int cause)
 {
     const struct bus_config *config = port->bus->config;
-    bool was_sound =
-        answers(port) > port->answers_at_open || monotonic_us() - port->opened_us > RETRY_US;
+    bool was_sound = answers(port) > port->answers_at_open ||
+                     (!port->asked && monotonic_us() - port->opened_us > RETRY_US);
 
     close_port(port);
     line_down(&port->bus->line);
@@ -129,6 +130,7 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
     ssize_t sent = write(port->watch.fd, bytes, length);
 
     port->window_bytes = 0;
+    port->asked = true;
     if (sent != (ssize_t)length)
         lose(port, sent < 0 && errno != EAGAIN ? errno : ENOBUFS);
 }
@@ -154,6 +156,7 @@ static void opened(struct port *port, int fd)
         return;
     }
     port->opened_us = monotonic_us();
+    port->asked = false;
     port->answers_at_open = answers(port);
     /* A server that takes each connection only to drop it is not back. */
     if (!port->bus->config->host && log_forgive(&port->said))

@@ -31,19 +31,21 @@ enum outcome request_submit(struct request *request, struct device *device)
 
     assert(!request->device && pdu_check_request(&request->pdu) == 0);
     request->lane = request->urgent ? LANE_STOP : writes ? LANE_WRITE : LANE_READ;
-    if (writes && !device_writable(device))
+    if (writes && !request->insist && !device_writable(device))
         return OUTCOME_NOT_WRITABLE;
     if (framing_refuses(&bus->config->framing, &request->pdu))
         return OUTCOME_UNSUPPORTED;
     if (bus->unreachable || (!request->insist && !device_admits(device, now)))
         return OUTCOME_OFFLINE;
+    if (writes && request->asked_us && request->asked_us < device->stopped_us)
+        return OUTCOME_CANCELLED;
     if (!lane_has_room(request, device))
         return OUTCOME_BUSY;
 
     request->device = device;
     request->attempts = 0;
     if (request->expires_us == 0)
-        request->expires_us = now + REQUEST_LIFETIME_US;
+        request->expires_us = (request->asked_us ? request->asked_us : now) + REQUEST_LIFETIME_US;
     (request->first ? list_prepend : list_append)(&bus->lanes[request->lane], &request->link);
     bus->lane_lengths[request->lane]++;
     bus_wake(bus);

@@ -28,9 +28,10 @@ enum outcome {
 struct request {
     struct pdu pdu;
     const char *source; /* who asks, for the log */
-    usec_t expires_us;  /* 0 for the usual lifetime */
+    usec_t asked_us;    /* if before it is submitted; else 0. A stop since then cancels a write */
+    usec_t expires_us;  /* 0 for the usual lifetime from then */
     bool urgent;        /* overtakes all else */
-    bool insist;        /* is sent even to a device that is offline, and no stop cancels it */
+    bool insist;        /* must go, whatever has become of the device; no stop cancels it */
     bool first;         /* follows a read that it depends on, with no other write in between */
     /* `reply` is NULL unless the outcome is OUTCOME_REPLY. */
     void (*done)(struct request *request, enum outcome outcome, const struct pdu *reply);

@@ -31,16 +31,37 @@ static bool rested(const struct choice *choice, const struct device *device)
     return reached(choice, choice->bus->not_before_us[device->config->address], choice->horizon_us);
 }
 
+static struct turn turn_for(struct request *request)
+{
+    return (struct turn){TURN_REQUEST, request->device, request, 0, !pdu_only_reads(&request->pdu)};
+}
+
+/* Devices that answer come first. If none is rested, the line is kept free for the first. */
+static struct turn next_stop(const struct choice *choice)
+{
+    struct request *best = NULL;
+    int best_rank = -1;
+
+    LIST_FOREACH (request, &choice->bus->lanes[LANE_STOP], struct request, link) {
+        int rank = 2 * rested(choice, request->device) +
+                   (request->device->last_ending <= ENDING_EXCEPTION);
+
+        if (rank > best_rank) {
+            best = request;
+            best_rank = rank;
+        }
+    }
+    return best ? turn_for(best) : (struct turn){0};
+}
+
 static struct turn from_lane(const struct choice *choice, enum lane lane)
 {
     LIST_FOREACH (request, &choice->bus->lanes[lane], struct request, link) {
         struct device *device = request->device;
 
-        /* The line is kept free for a stop. A write stays out from between a command's read of a
-         * register and its write. */
-        if (lane == LANE_STOP ||
-            (rested(choice, device) && (lane != LANE_WRITE || !device->poll.demanded)))
-            return (struct turn){TURN_REQUEST, device, request, 0, !pdu_only_reads(&request->pdu)};
+        /* A write stays out from between a command's read of a register and its write. */
+        if (rested(choice, device) && (lane != LANE_WRITE || !device->poll.demanded))
+            return turn_for(request);
     }
     return (struct turn){0};
 }
@@ -89,7 +110,7 @@ static struct polls find_polls(const struct choice *choice)
             const struct round *round = &device->poll.rounds[i];
             enum group group = device->poll.plan.cycles[i].group;
 
-            if (!round->open && reached(choice, round->due_us, choice->due_by_us))
+            if (!round->scheduled && reached(choice, round->due_us, choice->due_by_us))
                 poll_open_round(device, i, choice->due_by_us);
             if (!round->open)
                 reached(choice, round->due_us, choice->due_by_us);
@@ -133,7 +154,7 @@ struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
     /* A read that waits for a long silence keeps its turn, or the wait would be for nothing. */
     struct choice choice = {bus, schedule->chosen_us ? schedule->chosen_us : now, MAX(now, free_us),
                             wake_us};
-    struct turn turn = from_lane(&choice, LANE_STOP);
+    struct turn turn = next_stop(&choice);
 
     if (turn.kind)
         return turn;

@@ -231,8 +231,7 @@ static enum job_error compile_set(struct script *script, struct error *error)
     const char *unit = device_unit(device, point);
     uint16_t words[POINT_WORDS_MAX] = {0};
     size_t size = point->span.count * sizeof(*words);
-    bool known =
-        needs_present_value(point) && device_value(device, point)->quality != quality_rejected;
+    bool known = needs_present_value(point) && image_words(device, point);
 
     if (known) {
         memcpy(words, image_words(device, point), size);
@@ -307,7 +306,7 @@ static bool compile_step(struct script *script, const struct step *step, struct 
         !evaluate(script, step->operand, "a step's operand", &operand, error))
         return false;
 
-    *action = (struct action){.step = step, .kind = step->kind};
+    *action = (struct action){.step = step, .kind = step->kind, .repeat = step->repeat};
     switch (step->kind) {
     case STEP_REQUIRE:
         return !decimal_is_zero(operand) || error_set(error, "%s", step->message);

@@ -9,6 +9,7 @@ struct action {
     enum step_kind kind;
     struct pdu pdu;
     usec_t wait_us;
+    bool repeat;
 };
 
 struct script {

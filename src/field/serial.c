@@ -28,7 +28,7 @@ static bool cannot_open(const char *path, int cause, struct error *error)
                                          : "";
 
     if (cause == EBUSY || cause == EWOULDBLOCK)
-        return error_set(error, "%s is in use by another program; waiting for it", path);
+        return error_set(error, "%s is in use by another program; stop that", path);
     if (cause == ENOTTY)
         return error_set(error, "%s is not a serial port; check the path", path);
     return error_set(error, "cannot open %s: %s%s", path, strerror(cause), cure);

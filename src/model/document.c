@@ -69,6 +69,9 @@ static bool explain_syntax(struct builder *builder)
     if (parser->error == YAML_READER_ERROR)
         return refuse(builder, mark_at(&builder->text, parser->problem_offset),
                       "there is a control character here; remove it");
+    if (*line == '`')
+        return refuse(builder, parser->problem_mark,
+                      "these backticks are no YAML; remove the line");
     if (line[strspn(line, " ")] == '\t')
         return refuse(builder, parser->problem_mark, "this line has a tab; indent with spaces");
     if (parser->context && parser->context_mark.line != parser->problem_mark.line)

@@ -33,14 +33,18 @@ static bool find_argument(const struct scope *scope, struct arena *arena, const 
     return false;
 }
 
-/* A label, a step time and the like are written as a caller would; a number is an expression. */
+/* An expression; or else a label, a step time or the like, as a caller would write it. In that
+ * order, since an argument may well be called `on`. */
 static const struct expr *read_value(struct reader *reader, const struct node *node,
                                      const struct point *point, const struct scope *scope)
 {
     struct literal literal = {LITERAL_TEXT, read_scalar(reader, node, point->name)};
     struct value value;
     struct error error;
+    const struct expr *expr = expr_parse(reader->keep, literal.text, scope, &error);
 
+    if (expr)
+        return expr;
     if (point->look != LOOK_STRING && look_take(point, literal, &value, &error))
         return expr_number(reader->keep, value.number);
     return read_expr(reader, node, point->name, scope);

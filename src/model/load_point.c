@@ -83,12 +83,15 @@ static const struct labels *get_labels(struct reader *reader, const struct node 
         const struct entry *entry = &map->entries[i];
         int64_t code = read_code(reader, entry->key, point, streq(key, "invalid"));
         const char *text = read_scalar(reader, entry->value, entry->key->text);
-        struct decimal number;
+        char room[DECIMAL_TEXT_MAX];
+        struct decimal number = {0};
 
         if (labels_by_code(labels, code))
             read_fail(reader, entry->key, "%s is in %s twice; keep one", entry->key->text, key);
         if (streq(key, "lookup") && !decimal_parse(text, &number))
             read_fail(reader, entry->value, "lookup gives numbers; for words use enum");
+        if (streq(key, "lookup"))
+            text = decimal_format(number, room);
         labels->items[labels->count++] = (struct label){code, arena_strdup(reader->keep, text)};
     }
     return labels;

@@ -197,9 +197,9 @@ static void check_listed(struct draft *draft, const struct node *list, const cha
             all = arena_printf(&reader->scratch, "%s%s%s", all, i ? ", " : "", item);
     }
     if (*all)
-        read_note(reader, draft->entry, "%s: the %s of %s is %s, which %s cannot do; it can do %s",
-                  draft->device->name, what, draft->device->bus->name, actual, draft->profile->name,
-                  all);
+        read_note(reader, draft->entry,
+                  "%s: the %s of %s is %s, which is not among those of %s: %s", draft->device->name,
+                  what, draft->device->bus->name, actual, draft->profile->name, all);
 }
 
 static void check_line(struct draft *draft)

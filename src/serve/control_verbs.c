@@ -151,6 +151,7 @@ static void do_read(struct errand *errand, const char *const *words)
 static void start_job(struct errand *errand, struct device *device, struct order order)
 {
     order.source = errand->source;
+    order.asked_us = errand->asked_us;
     order.done = job_ended;
     order.owner = errand;
     errand->working = device;
@@ -214,15 +215,16 @@ void errand_start(struct errand *errand, const char *line)
         if (i == WORDS_MAX ||
             !(words[i] = json_object_get_string(json_object_array_get_idx(array, i))))
             count = 0;
-    while (count >= 2 && verb < ARRAY_SIZE(verbs) && !streq(words[1], verbs[verb].name))
+    while (count >= 3 && verb < ARRAY_SIZE(verbs) && !streq(words[2], verbs[verb].name))
         verb++;
 
-    if (count < 2 || verb == ARRAY_SIZE(verbs) || count < 2 + verbs[verb].operands)
+    errand->asked_us = count >= 3 ? MIN(strtoll(words[1], NULL, 10), monotonic_us()) : 0;
+    if (count < 3 || verb == ARRAY_SIZE(verbs) || count < 3 + verbs[verb].operands)
         fail(errand, JOB_UNKNOWN, "the gateway does not understand this; is it another version?");
     else if (*words[0] && !streq(words[0], gateway))
         fail(errand, JOB_UNKNOWN, "the gateway that runs here is %s, not %s", gateway, words[0]);
     else
-        verbs[verb].run(errand, words + 2);
+        verbs[verb].run(errand, words + 3);
     json_object_put(array);
 }
 

@@ -6,6 +6,7 @@
 struct errand {
     struct faces *faces;
     char source[48];
+    usec_t asked_us;
     void (*ended)(struct errand *errand); /* `done` has become true */
 
     struct buf out;

@@ -106,18 +106,17 @@ static void add_topic(struct buf *out, const char *key, const char *root, const 
 static void add_classes(struct buf *out, const struct point *point, const char *unit, bool sensor)
 {
     AUTO_FREE char *word = xprintf(" %s ", unit ? unit : "?");
-    const char *class = NULL;
-    bool total = point->total;
+    const char *class = NULL, *state = point->total ? "total_increasing" : "measurement";
 
-    for (size_t i = 0; i < ARRAY_SIZE(classes); i++)
+    for (size_t i = 0; !point->total && i < ARRAY_SIZE(classes); i++)
         if (strstr(classes[i].units, word))
             class = classes[i].name;
     for (size_t i = 0; i < ARRAY_SIZE(total_classes); i++) {
-        /* Energy is always a total; a volume may be a level. */
+        /* Energy is a total, though it may fall; a volume may be a level. */
         if (strstr(total_classes[i].units, word) &&
-            (total || strstr(total_classes[i].name, "energy"))) {
+            (point->total || strstr(total_classes[i].name, "energy"))) {
             class = total_classes[i].name;
-            total = true;
+            state = point->total ? state : "total";
         }
     }
     if (!unit && strstr(point->name, "power_factor") && point->formula)
@@ -125,10 +124,10 @@ static void add_classes(struct buf *out, const struct point *point, const char *
     emit_text(out, "unit_of_measurement", unit);
     /* A class has Home Assistant convert the value, which is wrong for a setting such as a
      * temperature difference. */
-    if (point->group == GROUP_LIVE || total)
+    if (point->group == GROUP_LIVE || point->total) {
         emit_text(out, "device_class", class);
-    if (sensor && (point->group == GROUP_LIVE || total))
-        emit_text(out, "state_class", total ? "total_increasing" : "measurement");
+        emit_text(out, "state_class", sensor ? state : NULL);
+    }
 }
 
 /* A number's defaults are 1 to 100 in steps of 1. The gateway checks the real limits itself. */
@@ -162,10 +161,16 @@ static void add_point(struct buf *out, const char *root, const struct device *de
     bool sensor = component <= BINARY_SENSOR;
 
     /* With brackets: `.values` would be the dictionary's method. A null renders as "None", which
-     * each of these components shows as unknown. */
-    buf_puts(&template, "{{ value_json['values'][");
+     * all but a text show as unknown. A select does so with "none" too, so that goes by an alias.
+     */
+    bool aliased = component == SELECT && labels_by_text(options, "none");
+    buf_puts(&template, aliased ? "{% set v = value_json['values'][" : "{{ value_json['values'][");
     emit_text(&template, NULL, point->name);
-    buf_puts(&template, "] }}");
+    buf_puts(&template, component == TEXT ? "] or '' }}"
+                        : aliased         ? "] %}{{ '(none)' if v == 'none' else v }}"
+                                          : "] }}");
+    if (aliased)
+        emit_text(out, "command_template", "{{ 'none' if value == '(none)' else value }}");
     add_topic(out, "state_topic", root, point->group == GROUP_LIVE ? "state" : "settings", "");
     emit_text(out, "value_template", template.data);
     if (!sensor)
@@ -188,7 +193,7 @@ static void add_point(struct buf *out, const char *root, const struct device *de
         for (const struct label *label = options->items; label < options->items + options->count;
              label++)
             if (labels_by_text(options, label->text) == label)
-                emit_text(out, NULL, label->text);
+                emit_text(out, NULL, streq(label->text, "none") ? "(none)" : label->text);
         emit_close(out, ']');
     }
     if (component == NUMBER)

@@ -292,6 +292,9 @@ static void start_call(struct call *call, const char *path)
     } else {
         order.id = call->id;
         order.expires_us = expiry_of(call);
+        order.asked_us = net_last_heard_us(
+            MHD_get_connection_info(call->connection, MHD_CONNECTION_INFO_CONNECTION_FD)
+                ->connect_fd);
         call->device = device;
         job_start(device, &order);
     }

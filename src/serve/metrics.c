@@ -165,7 +165,7 @@ static void add_values(struct buf *out, const struct device *device)
         const char *unit = device_unit(device, point);
 
         if (point->readable && !value->quality && point->type != TYPE_STRING &&
-            device_freshness(device, point) != STALE)
+            device_freshness(device, point, 0) == FRESH)
             sample(out, "point_value",
                    WORDS("device", device->config->name, "point", point->name, "unit",
                          unit ? unit : ""),

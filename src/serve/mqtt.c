@@ -8,7 +8,7 @@ void mqtt_pump(struct mqtt *mqtt)
     if (mqtt->pumping || mqtt->plant->changing)
         return;
     mqtt->pumping = true;
-
+    commands_pay(mqtt->commands);
     while (mqtt->clearing_count > 0 && link_has_room(&mqtt->link)) {
         AUTO_FREE char *topic = mqtt->clearing[--mqtt->clearing_count];
         link_publish(&mqtt->link, topic, "", true, NULL);
@@ -101,6 +101,13 @@ static void follow_spool(struct mqtt *mqtt, bool moved)
         spool_limit(outbox->spool, mqtt->config->spool_bytes);
 }
 
+static void follow_devices(struct mqtt *mqtt)
+{
+    mqtt->link.vigilant = false;
+    for (size_t i = 0; i < mqtt->held->device_count; i++)
+        mqtt->link.vigilant |= mqtt->held->devices[i].writable;
+}
+
 struct mqtt *mqtt_new(struct plant *plant)
 {
     struct mqtt *mqtt = xalloc(1, sizeof(*mqtt));
@@ -114,6 +121,7 @@ struct mqtt *mqtt_new(struct plant *plant)
     outbox_init(&mqtt->outbox, &mqtt->link, plant->clock);
     follow_spool(mqtt, false);
     connect_anew(mqtt);
+    follow_devices(mqtt);
     mqtt_device_observe(mqtt);
     return mqtt;
 }
@@ -185,6 +193,7 @@ void mqtt_reconfigure(struct mqtt *mqtt)
     if (reconnect)
         connect_anew(mqtt);
     follow_spool(mqtt, !same_text(old->state_dir, new->state_dir));
+    follow_devices(mqtt);
     plan_clearing(mqtt, old);
     /* A removed device's last state must not land behind the emptying of its topic. */
     if (mqtt->clearing_count > 0 && mqtt->outbox.unsent > 0)

@@ -49,5 +49,7 @@ void mqtt_device_topics(const struct config *config, const struct device_config 
 struct commands *commands_new(struct mqtt *mqtt);
 void commands_free(struct commands *commands);
 void commands_subscribe(struct commands *commands);
+/* Publishes the results that wait, as far as the link has room. */
+void commands_pay(struct commands *commands);
 void commands_take(struct commands *commands, const struct mosquitto_message *message,
                    const mosquitto_property *properties, bool stale);

@@ -6,11 +6,15 @@
 #include "serve/payload.h"
 #include "serve/render.h"
 
+#define RESULTS_MAX 1024
 #define RETAINED_MAX 64
+#define RESPONSE_BYTES_MAX 1024 /* of a response topic, and of correlation data */
 
 struct commands {
     struct mqtt *mqtt;
-    struct list callers;
+    struct list callers, answered; /* whose jobs run; whose results wait for the link */
+    size_t answered_count;
+    struct log_once flood_said;
 
     /* Topics on which a retained command has been seen. */
     uint64_t retained[RETAINED_MAX];
@@ -24,6 +28,7 @@ struct caller {
     char *topic, *response_topic, *id;
     void *correlation;
     uint16_t correlation_length;
+    struct buf result;
 };
 
 struct commands *commands_new(struct mqtt *mqtt)
@@ -32,11 +37,25 @@ struct commands *commands_new(struct mqtt *mqtt)
 
     commands->mqtt = mqtt;
     list_init(&commands->callers);
+    list_init(&commands->answered);
     return commands;
+}
+
+static void caller_free(struct caller *caller)
+{
+    list_remove(&caller->link);
+    buf_free(&caller->result);
+    free(caller->topic);
+    free(caller->response_topic);
+    free(caller->correlation);
+    free(caller->id);
+    free(caller);
 }
 
 void commands_free(struct commands *commands)
 {
+    LIST_FOREACH (caller, &commands->answered, struct caller, link)
+        caller_free(caller);
     LIST_FOREACH (caller, &commands->callers, struct caller, link) {
         list_remove(&caller->link);
         caller->commands = NULL;
@@ -54,36 +73,50 @@ void commands_subscribe(struct commands *commands)
     link_subscribe(&commands->mqtt->link, calls);
 }
 
-static void send_result(const struct caller *caller, const struct result *result)
+void commands_pay(struct commands *commands)
 {
-    struct mqtt_link *link = &caller->commands->mqtt->link;
-    mosquitto_property *properties = NULL;
-    AUTO_BUF payload = {0};
+    struct mqtt_link *link = &commands->mqtt->link;
 
-    emit_open(&payload, NULL, '{');
-    render_result(&payload, caller->id, result);
-    emit_close(&payload, '}');
-    if (caller->correlation)
-        mosquitto_property_add_binary(&properties, MQTT_PROP_CORRELATION_DATA, caller->correlation,
-                                      caller->correlation_length);
-    link_publish(link, caller->topic, payload.data, false, properties);
-    if (caller->response_topic)
-        link_publish(link, caller->response_topic, payload.data, false, properties);
-    mosquitto_property_free_all(&properties);
+    LIST_FOREACH (caller, &commands->answered, struct caller, link) {
+        mosquitto_property *properties = NULL;
+
+        if (!link_has_room(link))
+            return;
+        if (caller->correlation)
+            mosquitto_property_add_binary(&properties, MQTT_PROP_CORRELATION_DATA,
+                                          caller->correlation, caller->correlation_length);
+
+        bool sent = link_publish(link, caller->topic, caller->result.data, false, properties) !=
+                    LINK_UNSENT;
+        if (sent && caller->response_topic)
+            link_publish(link, caller->response_topic, caller->result.data, false, properties);
+        mosquitto_property_free_all(&properties);
+        if (sent) {
+            commands->answered_count--;
+            caller_free(caller);
+        }
+    }
 }
 
 static void answer(void *owner, const struct result *result)
 {
     struct caller *caller = owner;
+    struct commands *commands = caller->commands;
 
-    if (caller->commands)
-        send_result(caller, result);
+    if (commands && commands->answered_count == RESULTS_MAX)
+        log_complain(&commands->flood_said, NULL,
+                     "commands come faster than the broker takes their results; some get none");
+    if (!commands || commands->answered_count == RESULTS_MAX) {
+        caller_free(caller);
+        return;
+    }
+    emit_open(&caller->result, NULL, '{');
+    render_result(&caller->result, caller->id, result);
+    emit_close(&caller->result, '}');
     list_remove(&caller->link);
-    free(caller->topic);
-    free(caller->response_topic);
-    free(caller->correlation);
-    free(caller->id);
-    free(caller);
+    list_append(&commands->answered, &caller->link);
+    commands->answered_count++;
+    commands_pay(commands);
 }
 
 /* A caller must not be able to have a result pass for a value, a status or a command. */
@@ -113,7 +146,12 @@ static struct caller *caller_new(struct commands *commands, const char *device,
                                    false);
     mosquitto_property_read_binary(properties, MQTT_PROP_CORRELATION_DATA, &caller->correlation,
                                    &caller->correlation_length, false);
-    if (caller->response_topic && !may_respond_on(commands->mqtt, caller)) {
+    if (caller->correlation_length > RESPONSE_BYTES_MAX) {
+        free(caller->correlation);
+        caller->correlation = NULL;
+    }
+    if (caller->response_topic && (strlen(caller->response_topic) > RESPONSE_BYTES_MAX ||
+                                   !may_respond_on(commands->mqtt, caller))) {
         free(caller->response_topic);
         caller->response_topic = NULL;
     }

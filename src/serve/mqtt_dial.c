@@ -150,6 +150,9 @@ static void explain(struct mqtt_dial *dial, int result, int cause, bool reached)
     struct error *error = &dial->error;
     int code = dial->connack;
 
+    dial->refused = code > 0 || *tls;
+    dial->vague = code < 0 && reached && result != MOSQ_ERR_KEEPALIVE && !strstr(tls, "verif");
+
     if (code == CONNACK_REFUSED_BAD_USERNAME_PASSWORD || code == CONNACK_REFUSED_NOT_AUTHORIZED ||
         code == MQTT_RC_BAD_USERNAME_OR_PASSWORD || code == MQTT_RC_NOT_AUTHORIZED)
         error_set(error, "it refuses the username or password; check username and password_file");
@@ -166,7 +169,7 @@ static void explain(struct mqtt_dial *dial, int result, int cause, bool reached)
             error,
             "its TLS certificate is not trusted; check tls.ca_file, and this machine's clock");
     else if (*tls && dial->config.tls)
-        error_set(error, "TLS fails: %s; check the port and the files under tls",
+        error_set(error, "TLS fails: %s; check the port, and whether it wants a client certificate",
                   reason && strstr(tls, "OpenSSL") ? reason + 1 : tls);
     else if (result == MOSQ_ERR_EAI)
         error_set(error, "the name is not found; check host");

@@ -18,6 +18,8 @@ struct mqtt_dial {
     int qos_max;
     bool retains;
     struct error error;
+    bool refused; /* the broker is there, and will not have us */
+    bool vague;   /* it hung up; whether we hear its reason first is a matter of chance */
 
     int connack; /* -1 until it has come */
     char tls_complaint[200];

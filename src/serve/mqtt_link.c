@@ -13,6 +13,7 @@
 #define PAUSE_REFUSED_US (30 * SEC) /* the last, if the broker is there and says no */
 #define STEADY_US (10 * SEC)        /* a connection that lasts so long has worked */
 #define TICK_US SEC
+#define PROBE_EVERY_US (2 * SEC)
 
 static void try_later(struct mqtt_link *link, usec_t longest_us)
 {
@@ -68,7 +69,7 @@ static void note_delays(struct mqtt_link *link)
     usec_t now = monotonic_us();
 
     if (now - link->ticked_us > REQUEST_LIFETIME_US ||
-        (link->outstanding > 0 && now - link->progress_us > REQUEST_LIFETIME_US))
+        (link->probed_us && now - link->probed_us > REQUEST_LIFETIME_US - PROBE_EVERY_US))
         link->stale_until_us = now + TICK_US;
 }
 
@@ -83,7 +84,6 @@ static void published(struct mosquitto *handle, void *owner, int id, int reason,
         log_complain(&link->refusal_said, NULL,
                      "the MQTT broker refuses a message: %s; check its access rules",
                      mosquitto_reason_string(reason));
-    note_delays(link);
     link->progress_us = monotonic_us();
     link->outstanding -= link->outstanding > 0;
     link->events->acknowledged(link->owner, id);
@@ -112,6 +112,28 @@ static void subscribed(struct mosquitto *handle, void *owner, int id, int count,
                      "access rules");
 }
 
+/* A command carries no time, so only a round trip that is always under way tells whether the
+ * connection has held it up. Unsubscribing from nothing is one that any broker answers. */
+static void probe(struct mqtt_link *link)
+{
+    if (!link->vigilant || !link_up(link) || link->probed_us ||
+        link->ticked_us < link->probe_due_us)
+        return;
+    link->probed_us = link->ticked_us;
+    link->probe_due_us = link->ticked_us + PROBE_EVERY_US - TICK_US / 2;
+    check(link, mosquitto_unsubscribe(link->handle, NULL, "-"));
+}
+
+static void probe_answered(struct mosquitto *handle, void *owner, int id)
+{
+    struct mqtt_link *link = owner;
+
+    (void)handle;
+    (void)id;
+    note_delays(link);
+    link->probed_us = 0;
+}
+
 static void dialled(void *data)
 {
     struct mqtt_dial *dial = data;
@@ -121,10 +143,12 @@ static void dialled(void *data)
     link->dialling = NULL;
     if (!dial->handle || watch_start(&link->watch, mosquitto_socket(dial->handle), EPOLLIN) < 0) {
         link->trouble = dial->error;
-        log_complain(&link->said, NULL, "cannot connect to the MQTT broker %s:%u: %s; trying again",
-                     config->host, config->port, dial->error.text);
-        try_later(link,
-                  dial->connack > 0 || dial->tls_complaint[0] ? PAUSE_REFUSED_US : PAUSE_LAST_US);
+        if (!dial->vague || !link->was_vague)
+            log_complain(&link->said, NULL,
+                         "cannot connect to the MQTT broker %s:%u: %s; trying again", config->host,
+                         config->port, dial->error.text);
+        link->was_vague = dial->vague;
+        try_later(link, dial->refused ? PAUSE_REFUSED_US : PAUSE_LAST_US);
         mqtt_dial_free(dial);
         return;
     }
@@ -141,12 +165,14 @@ static void dialled(void *data)
     mosquitto_publish_v5_callback_set(link->handle, published);
     mosquitto_message_v5_callback_set(link->handle, message_came);
     mosquitto_subscribe_callback_set(link->handle, subscribed);
+    mosquitto_unsubscribe_callback_set(link->handle, probe_answered);
 
     log_forgive(&link->said);
+    link->was_vague = false;
     log_info("connected to the MQTT broker %s:%u (MQTT %s%s)", config->host, config->port,
              link->v5 ? "5" : "3.1.1", config->tls ? ", TLS" : "");
     link->up_since_us = link->ticked_us = monotonic_us();
-    link->stale_until_us = 0;
+    link->stale_until_us = link->probed_us = 0;
     timer_after(&link->timer, TICK_US);
     link->events->up(link->owner);
 }
@@ -171,6 +197,7 @@ static void timer_expired(void *owner)
         bool stuck = link->outstanding > 0 &&
                      link->ticked_us - link->progress_us > 2 * link->config->keepalive_us;
         check(link, stuck ? MOSQ_ERR_KEEPALIVE : mosquitto_loop_misc(link->handle));
+        probe(link);
     } else {
         struct mqtt_dial *dial = mqtt_dial_new(link->config, link->will_topic, link);
 
@@ -231,7 +258,7 @@ int link_publish(struct mqtt_link *link, const char *topic, const char *payload,
 {
     int id = 0, qos = MIN(link->config->qos, link->qos_max);
 
-    if (!link_up(link) || link->outstanding >= (size_t)2 * LINK_WINDOW)
+    if (!link_up(link) || link->outstanding > LINK_WINDOW)
         return LINK_UNSENT;
     if (link->outstanding++ == 0)
         link->progress_us = monotonic_us();

@@ -8,7 +8,7 @@
 #include "base/loop.h"
 #include "model/config.h"
 
-/* Messages that the broker has not acknowledged. Results may take twice as many. */
+/* Messages that the broker has not acknowledged.  */
 #define LINK_WINDOW 64
 
 struct mqtt_link_events {
@@ -32,10 +32,12 @@ struct mqtt_link {
     struct mosquitto *handle; /* NULL unless connected */
     struct watch watch;
     struct timer timer; /* to dial; once connected, libmosquitto's tick */
-    bool v5, retains, broken;
+    bool v5, retains, broken, was_vague;
+    bool vigilant;    /* set by its owner while a command could move something */
+    usec_t probed_us; /* when the unanswered probe was sent, or 0 */
     int qos_max;
     size_t outstanding;
-    usec_t pause_us, up_since_us, ticked_us, progress_us, stale_until_us;
+    usec_t probe_due_us, pause_us, up_since_us, ticked_us, progress_us, stale_until_us;
     struct error trouble;
     struct log_once said, refusal_said;
 };

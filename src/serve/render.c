@@ -60,16 +60,14 @@ static void add_limit(struct buf *out, const char *key, const struct device *dev
 static void add_choices(struct buf *out, const struct point *point)
 {
     const struct labels *labels = point->labels ? point->labels : point->lookup;
-    char room[DECIMAL_TEXT_MAX];
-    struct decimal number;
 
     if (!labels)
         return;
     emit_open(out, "choices", '[');
     for (const struct label *label = labels->items; label < labels->items + labels->count;
          label++) {
-        if (point->lookup && decimal_parse(label->text, &number))
-            emit_raw(out, NULL, "%s", decimal_format(number, room));
+        if (point->lookup)
+            emit_raw(out, NULL, "%s", label->text);
         else if (labels_by_text(labels, label->text) == label)
             emit_text(out, NULL, label->text);
     }

@@ -29,13 +29,14 @@ static const struct map_row *first_row(const struct map *map, unsigned address)
     return &map->rows[low];
 }
 
-/* False if its value is known to be overwritten. */
-static bool encode_row(const struct plant *plant, const struct map_row *row, uint16_t *words)
+/* False if its value is from before a write, and is being read anew. */
+static bool encode_row(const struct query *query, const struct map_row *row, uint16_t *words)
 {
-    const struct device *device = plant->devices[row->device];
+    struct device *device = query->plant->devices[row->device];
     const struct point *point =
         row->kind == ROW_POINT ? &device->config->profile.points[row->point] : NULL;
-    enum freshness freshness = point && point->readable ? device_freshness(device, point) : STALE;
+    enum freshness freshness =
+        point && point->readable ? device_freshness(device, point, query->began_us) : STALE;
     struct value value = {.quality = quality_offline};
     struct error ignored;
 
@@ -47,6 +48,8 @@ static bool encode_row(const struct plant *plant, const struct map_row *row, uin
                                                     decimal_from_int(1000))};
     else if (freshness == FRESH)
         value = *device_value(device, point);
+    else if (freshness == OVERWRITTEN)
+        poll_refresh(device, point);
 
     memset(words, 0, row->layout.span.count * sizeof(*words));
     if ((value.quality || !value_encode(&row->layout, &value, NULL, NULL, words, &ignored)) &&
@@ -77,7 +80,7 @@ static bool read_map(struct query *query, const struct map *map, struct span spa
         return refuse(query, MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS, reply);
     for (const struct map_row *row = first_row(map, span.start);
          row < end && row->layout.span.start < span_end(span); row++)
-        settled &= encode_row(query->plant, row, words + (row->layout.span.start - span.start));
+        settled &= encode_row(query, row, words + (row->layout.span.start - span.start));
 
     if (!settled && clock_now(query->plant->clock) - query->began_us < REREAD_PATIENCE_US) {
         timer_after(&query->timer, REREAD_LOOK_US);
@@ -155,7 +158,7 @@ static uint8_t write_row(struct query *query, const struct map *map, struct span
         .name = point->name,
         .value = look_show(point->look == LOOK_BOOL ? &row->layout : point, &value, room),
         .source = query->request.source,
-        .expires_us = query->expires_us,
+        .asked_us = query->asked_us,
         .done = row_set,
         .owner = query,
     };

@@ -24,7 +24,7 @@ static uint8_t forward(struct query *query, struct device *device)
 {
     struct request *request = &query->request;
 
-    request->expires_us = pdu_only_reads(&request->pdu) ? 0 : query->expires_us;
+    request->asked_us = pdu_only_reads(&request->pdu) ? 0 : query->asked_us;
 
     enum outcome outcome = request_submit(request, device);
     if (outcome == OUTCOME_UNSUPPORTED)
@@ -42,6 +42,9 @@ static void forwarded(struct request *request, enum outcome outcome, const struc
 
     if (next && code == 0)
         return;
+    /* The buses before have had it, so it must not look refused. */
+    if (next)
+        code = MODBUS_EXCEPTION_GATEWAY_TARGET;
     pdu_make_exception(&exception, request->pdu.bytes[0], code);
     query->answered(query, code ? &exception : reply);
 }
@@ -68,6 +71,16 @@ static struct device *find_broadcast(struct query *query)
     return plant_broadcast(query->plant, &query->next_bus);
 }
 
+static bool may_broadcast(const struct query *query)
+{
+    size_t bus = 0;
+
+    for (const struct device *everyone; (everyone = plant_broadcast(query->plant, &bus));)
+        if (!device_writable(everyone))
+            return false;
+    return true;
+}
+
 /* 0 with `*waits` if it is forwarded, 0 without if `reply` is filled in; else the exception. */
 static uint8_t route(struct query *query, struct pdu *reply, bool *waits)
 {
@@ -80,7 +93,8 @@ static uint8_t route(struct query *query, struct pdu *reply, bool *waits)
         device = plant_unit(query->plant, query->unit);
     if (!device)
         return MODBUS_EXCEPTION_GATEWAY_PATH;
-    if (!pdu_only_reads(request) && !query->may_write)
+    if ((!pdu_only_reads(request) && !query->may_write) ||
+        (query->next_bus && !may_broadcast(query)))
         return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
     if (pdu_read_span(request, &span) && device_read_cached(device, span, words)) {
         pdu_make_read_reply(reply, span, words);

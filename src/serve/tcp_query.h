@@ -13,8 +13,8 @@ struct query {
     struct plant *plant;
     struct query_counters *counters;
     void (*answered)(struct query *query, const struct pdu *reply);
-    bool may_write;    /* the client sets these two */
-    usec_t expires_us; /* of a write */
+    bool may_write;  /* the client sets these two */
+    usec_t asked_us; /* when a write arrived */
 
     uint8_t unit;
     struct request request;

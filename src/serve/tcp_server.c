@@ -9,6 +9,7 @@
 #include "wire/mbap.h"
 
 #define BUFFER_SIZE 1024
+#define ARRIVALS_MAX 8
 #define SEND_BUFFER_SIZE 16384 /* in the kernel, for a client that does not read */
 #define FILES_FOR_OTHERS 32    /* descriptors that clients must leave, besides the buses' */
 
@@ -23,6 +24,13 @@ struct client {
     bool waiting;         /* for its answer */
     bool leaving;         /* it has shut its side: it may get answers yet, but writes nothing */
     bool drained;         /* and all that it sent has been read */
+    /* When the bytes in `in` arrived, up to each end. The last takes in whatever follows. */
+    struct arrival {
+        size_t end;
+        usec_t at_us;
+    } arrivals[ARRIVALS_MAX];
+    size_t arrival_count;
+    usec_t backlog_us; /* since when bytes may have waited in the kernel for room; else 0 */
     size_t in_length, out_length;
     uint8_t in[BUFFER_SIZE], out[BUFFER_SIZE];
     char source[sizeof("Modbus TCP ") + NET_TEXT_MAX];
@@ -69,6 +77,43 @@ static bool has_room(const struct client *client)
     return client->out_length + MBAP_MAX <= BUFFER_SIZE;
 }
 
+/* A write may stand long behind the client's other requests, and must not be carried out late. */
+static void note_arrival(struct client *client, size_t count)
+{
+    usec_t at_us = client->backlog_us ? client->backlog_us : monotonic_us();
+
+    client->in_length += count;
+    if (client->arrival_count < ARRIVALS_MAX)
+        client->arrivals[client->arrival_count++].at_us = at_us;
+    client->arrivals[client->arrival_count - 1].end = client->in_length;
+    client->backlog_us = client->in_length == BUFFER_SIZE ? at_us : 0;
+}
+
+static usec_t arrival_of(const struct client *client, size_t end)
+{
+    const struct arrival *arrival = client->arrivals;
+
+    while (arrival->end < end)
+        arrival++;
+    return arrival->at_us;
+}
+
+static void consume(struct client *client, size_t count)
+{
+    size_t kept = 0;
+
+    client->in_length -= count;
+    memmove(client->in, client->in + count, client->in_length);
+    for (size_t i = 0; i < client->arrival_count; i++)
+        if (client->arrivals[i].end > count)
+            client->arrivals[kept++] =
+                (struct arrival){client->arrivals[i].end - count, client->arrivals[i].at_us};
+    client->arrival_count = kept;
+    /* With all answered and nothing behind it, the next byte is a new one. */
+    if (client->backlog_us && kept == 0 && recv(client->watch.fd, &(char){0}, 1, MSG_PEEK) < 0)
+        client->backlog_us = 0;
+}
+
 /* Answers what it can of the requests that have come. False if the client is to be closed. */
 static bool take_requests(struct client *client)
 {
@@ -86,9 +131,8 @@ static bool take_requests(struct client *client)
         if (pdu_check_request(&message.pdu) == 0 && !pdu_only_reads(&message.pdu)) {
             if (client->leaving)
                 return false;
-            /* It may have stood behind the client's other requests, or we may have hung. */
-            client->query.expires_us =
-                monotonic_us() - net_silent_for_us(client->watch.fd) + REQUEST_LIFETIME_US;
+            client->query.asked_us =
+                MIN(arrival_of(client, at + (size_t)size), net_last_heard_us(client->watch.fd));
         }
         at += (size_t)size;
         client->transaction = message.transaction;
@@ -96,8 +140,7 @@ static bool take_requests(struct client *client)
         if (!client->waiting)
             queue_reply(client, &reply);
     }
-    client->in_length -= at;
-    memmove(client->in, client->in + at, client->in_length);
+    consume(client, at);
     if (at > 0) {
         list_remove(&client->link);
         list_append(&client->server->clients, &client->link);
@@ -136,7 +179,7 @@ static void client_ready(void *owner, uint32_t events)
                            BUFFER_SIZE - client->in_length, 0);
 
         if (got > 0) {
-            client->in_length += (size_t)got;
+            note_arrival(client, (size_t)got);
 
         } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
             client->drained = client->leaving = true;
@@ -195,7 +238,10 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     char name[NET_TEXT_MAX];
 
     endpoint_format(peer, name);
-    if (!config->tcp || !listed(&config->tcp->allow, &peer->address)) {
+    /* During a reload the listener has moved already, so the lists to come hold too. */
+    const struct tcp_config *next = server->plant->next ? server->plant->next->tcp : config->tcp;
+    if (!config->tcp || !next || !listed(&config->tcp->allow, &peer->address) ||
+        !listed(&next->allow, &peer->address)) {
         if (server->denied++ == 0)
             log_warning("Modbus TCP: %s is not in allow; closed, as will be others like it", name);
         close(fd);
@@ -214,7 +260,8 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     client->address = peer->address;
     snprintf(client->source, sizeof(client->source), "Modbus TCP %s", name);
     query_init(&client->query, server->plant, &server->counters, client->source, answered);
-    client->query.may_write = listed(&config->tcp->allow_write, &peer->address);
+    client->query.may_write = listed(&config->tcp->allow_write, &peer->address) &&
+                              listed(&next->allow_write, &peer->address);
     watch_init(&client->watch, server->plant->loop, client_ready, client);
     timer_init(&client->resume, server->plant->clock, resume, client);
     list_append(&server->clients, &client->link);

@@ -118,7 +118,8 @@ def latency():
     topic = b'rtugate/gw/axis/state'
     with a_rig() as rig:
         # Its uptime changes with each poll.
-        rig.configure({'axis': {'address': 1, 'profile': 'iai-rc', 'interval': '50ms'}})
+        rig.configure({'axis': {'address': 1, 'profile': 'iai-rc', 'interval': '50ms',
+                                'points': {'uptime': {'deadband': 0}}}})
         start_line(rig), rig.broker.start()
         with socket.create_connection(('127.0.0.1', rig.broker.port)) as subscriber:
             subscriber.sendall(b'\x10\x0d\0\x04MQTT\x04\x02\0\0\0\x01b' + bytes([

@@ -24,7 +24,7 @@ def test_check_warns_of_line_settings_and_assumed_points(rig):
     rig.configure({**FIVE, 'far': {'address': 17, 'profile': 'iai-rc', 'timeout': '10ms'}},
                   bus={'baud': 76800, 'format': '8E1'})
     said = rtugate('check', rig.path).stdout
-    for warning in ['axis: the format of line1 is 8E1, which iai-rc cannot do; it can do 8N1',
+    for warning in ['axis: the format of line1 is 8E1, which is not among those of iai-rc: 8N1',
                     'air: the baud rate of line1 is 76800', 'oven: the baud rate',
                     'far: iai-rc has addresses 1 to 16 only', 'far: the timeout is 10 ms',
                     'mains: frequency, max_frequency, min_frequency: assumed']:

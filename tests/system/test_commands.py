@@ -263,3 +263,13 @@ def test_each_writable_point_takes_back_its_own_value_without_wearing_the_eeprom
         assert rig.mqtt.set(name, point, values[point]).get('values') == {point: values[point]}
     assert len(writable) > 10 and rig.writes() == []
     assert rig.sim.stats()['exceptions'] == 0
+
+
+def test_each_switch_of_the_axis_goes_both_ways(rig):
+    rig.start(device('axis', params={'model': 'scon-press'}), bus={'baud': 115200})
+    coils = {'safety_speed': '0401', 'release_brake': '0408', 'teach_mode': '0414',
+             'press_enable': '049B', 'press_stop_after_search': '049D'}
+    for command in coils:
+        rig.mqtt.do('axis', command, on=True), rig.mqtt.do('axis', command, on=False)
+    assert rig.writes('pdu') == [f'05{coil}{data}' for coil in coils.values()
+                                 for data in ('FF00', '0000')]

@@ -135,3 +135,13 @@ def test_identification_and_diagnostics_are_forwarded(rig):
     assert bytes.fromhex(scada.ask(1, '11'))[2:] == b'Pymodbus\xff'
     assert scada.ask(1, '2B 0E 01 00').startswith('2B0E01')
     assert scada.ask(1, '08 0004 0000') == '8801'  # "listen only" is no read
+
+
+def test_a_serial_server_that_hangs_up_on_each_request_is_reported(rig):
+    port = free_port()
+    rig.spawn('socat', f'tcp-listen:{port},bind=127.0.0.1,reuseaddr,fork', 'system:read -r _')
+    rig.configure({'plc': PLC['plc']}, bus={
+        'port': f'rtu+tcp://127.0.0.1:{port}', 'protocol': 'ascii', 'timeout': '600ms'})
+    until(lambda: listening(port))
+    rig.start_broker(), rig.start_gateway().said('the server closed the connection')
+    rig.mqtt.status('plc/status', 'offline')

@@ -54,6 +54,9 @@ def test_the_five_devices_are_discovered(rig):
     switch, select = entity('switch/air/pressure_averaging'), entity('select/air/flow_averaging')
     assert state_of(rig, switch) == switch['state_on']
     assert state_of(rig, select) in select['options']
+    unused = entity('select/oven/di2_mode')
+    assert state_of(rig, unused) == unused['options'][0] == '(none)'
+    assert jinja2.Template(unused['command_template']).render(value='(none)') == 'none'
     for control, payload in [(switch, switch['payload_off']), (select, select['options'][0]),
                              (entity('button/axis/stop'), '{}')]:
         assert rig.mqtt.ask(control['command_topic'].removeprefix(rig.mqtt.root), payload)['ok']

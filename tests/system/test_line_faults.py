@@ -175,3 +175,12 @@ def test_rs485_polarity_and_delays_and_low_latency_reach_the_driver(rig):
     rig.await_device('tank')
     assert (rig.folder / 'rs485').read_text() == '5 2 1'  # enabled, and RTS on after sending
     assert (rig.folder / 'low_latency').exists()
+
+
+def test_a_bit_keeps_its_neighbours_when_its_read_is_planned_anew(rig):
+    rig.start({'tank': bank(interval='1h', ranges=[{'from': 0, 'to': 9, 'whole': True}], points={
+        'field': {'register': 3, 'bits': '0-3', 'access': 'rw', 'max': 'if(given(top), top, 9)'},
+        'top': {'register': 100}})})
+    rig.sim.command('poke tank 3 0xF0F0'), rig.sim.command('remove tank 100')
+    assert rig.mqtt.set('tank', 'field', 3)['ok']
+    assert rig.writes('pdu') == ['060003F0F3']

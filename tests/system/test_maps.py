@@ -78,6 +78,9 @@ def test_a_map_shows_a_write_to_the_device_itself_at_once(mapped):
     for value in range(5):
         assert scada.write(1, 10, value) == 0
         assert scada.read(100, 5) == [value]
+    mapped.sim.command('poke tank 10 77')  # as a write to some other register might
+    assert scada.write(1, 150, 1) == 0
+    assert scada.read(100, 5) == [77]
 
 
 def test_a_value_past_its_age_is_not_served(rig):

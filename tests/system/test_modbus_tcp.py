@@ -264,3 +264,18 @@ def test_a_port_in_use_ends_the_start_with_a_clear_message(rig):
     with socket.create_server(('127.0.0.1', rig.tcp_port)):
         result = rtugate('run', rig.path)
     assert result.returncode == 1 and 'Address already in use' in result.stderr
+
+
+def test_a_broadcast_goes_to_all_buses_or_to_none(rig):
+    rig.start({'a': bank(1, bus='x'), 'b': bank(2, bus='y', writable=False)}, mqtt=False,
+              buses={name: {'port': str(rig.folder / name), 'broadcast': True} for name in 'xy'})
+    assert rig.scada().write(0, 10, 1) == 0x01 and rig.writes() == []
+
+
+def test_a_value_is_not_torn_between_two_polls(rig):
+    rig.start({'tank': bank(**SLOW, ranges=[], points={
+        'p{n}': {'for': {'n': '8-10'}, 'register': 'n'},
+        'wide': {'register': 10, 'type': 'u32', 'interval': '2h'}})})
+    before = rig.sim.stats()['requests']
+    assert rig.scada().read(1, 8, 4) == [8, 9, 10, 11]
+    assert rig.sim.stats()['requests'] == before + 1

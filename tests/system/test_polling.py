@@ -1,6 +1,7 @@
 """From the line to the faces: polling, health, and scales that move."""
 
 import fcntl
+import itertools
 import os
 import signal
 import struct
@@ -187,3 +188,23 @@ points:
         'level': {'offset': -1}, 'spare': {'register': 30}, 'pump': {'ref': '00002'}}}})
     assert rig.mqtt.values('tank') == {'level': 3, 'spare': 30, 'ch1': False, 'ch2': False,
                                        'pump': True}
+
+
+@pytest.mark.parametrize('face', ['tcp', 'mqtt'])
+def test_a_stream_of_writes_starves_no_other_point(rig, face):
+    rig.start(device('oven'), bus={'baud': 115200})
+    scada, values = rig.scada(), itertools.cycle([1000, 1001])
+    rig.sim.command('poke oven 0x0100 999')
+
+    def write_and_look():
+        for _ in range(10):
+            assert (scada.write(3, 0x0300, next(values)) == 0 if face == 'tcp' else
+                    rig.mqtt.set('oven', 'sv', next(values) / 10)['ok'])
+        return rig.mqtt.all('oven/state')[-1]['values']['pv'] == 99.9
+    until(write_and_look)
+
+
+def test_a_code_that_the_manual_lacks_gives_no_total(rig):
+    rig.start(device('air'))
+    rig.sim.command('poke air 0x0212 9')
+    rig.mqtt.values('air', bore=9, total_forward=None)

@@ -240,3 +240,62 @@ def test_only_a_stop_is_sent_to_a_device_that_is_offline(rig, command, error, wr
     rig.mqtt.status('axis/status', 'offline')
     assert rig.mqtt.call('axis', command)['error'] == error
     assert rig.writes('pdu') == writes
+
+
+def test_a_stop_cancels_modbus_tcp_writes_that_were_sent_before_it(rig):
+    rig.start({'tank': bank(commands={'stop': {'steps': [{'write': 99, 'value': 0}]}})})
+    scada = rig.scada()
+    rig.sim.command('fault tank delay ms=1000 on=writes count=1')
+    scada.socket.sendall(b''.join(scada.frame(1, f'06 0014 000{n}') for n in range(3)))
+    until(rig.writes)
+    rig.mqtt.do('tank', 'stop')
+    assert [scada.receive()[2] for _ in range(3)] == ['0600140000', '8606', '8606']
+    assert scada.write(1, 20, 7) == 0
+    assert rig.writes('pdu') == ['0600140000', '0600630000', '0600140007']
+
+
+def test_a_write_that_has_stood_behind_slow_reads_expires(rig):
+    rig.start({'tank': bank(interval='1h')}, mqtt=False)
+    scada = rig.scada()
+    rig.sim.command('fault tank delay ms=900 count=6')
+    scada.socket.sendall(scada.frame(1, '03 0064 0001') * 6 + scada.frame(1, '06 0014 0001'))
+    for _ in range(6):
+        assert scada.receive()[2] == '03020064'
+        scada.send(1, '03 000A 0001')
+    assert scada.receive()[2] == '8606' and rig.writes() == []
+
+
+def test_a_command_that_the_connection_has_held_up_is_not_run_late(rig):
+    rig.start({'tank': bank()})
+    rig.broker.server.send(signal.SIGSTOP)
+    rig.mqtt.client.publish('rtugate/gw/tank/set/a', '1', 1)
+    time.sleep(6.2)  # the time that a command may take, and one tick
+    rig.broker.server.send(signal.SIGCONT)
+    assert rig.mqtt.latest('tank/result')['error'] == 'expired' and rig.writes() == []
+
+
+def test_a_jogs_release_outlives_a_reload_to_another_port(rig):
+    rig.start(device('axis'))
+    jog(rig, 1)
+    rig.sim.command('unplug line1')
+    rig.gateway.said('the machine may still be moving')
+    (rig.folder / 'other').symlink_to(rig.folder / 'line1')
+    rig.config['buses']['line1']['port'] = str(rig.folder / 'other')
+    rig.reload()
+    rig.sim.command('plug line1')
+    until(lambda: rig.writes('pdu')[-1] == JOG_OFF)
+
+
+def test_a_failed_closing_write_is_not_hidden_by_an_earlier_error(rig):
+    rig.start({'tank': bank(commands={'fill': {
+        'steps': [{'write': 20, 'value': 1}, {'wait_for': 'a > 99', 'timeout': '1ms'}],
+        'finally': [{'write': 999, 'value': 0}]}})})
+    assert rig.mqtt.call('tank', 'fill')['message'].startswith('the closing write failed')
+    assert 'error: tank (line1, address 1): MQTT, call fill: the closing' in rig.gateway.log()
+
+
+def test_each_command_of_a_burst_gets_its_result(rig):
+    rig.start({'tank': bank()})
+    for number in range(400):
+        rig.mqtt.client.publish('rtugate/gw/tank/set/a', json.dumps({'value': -1, 'id': number}))
+    until(lambda: [result['id'] for result in rig.mqtt.all('tank/result')] == list(range(400)))

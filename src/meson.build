@@ -39,9 +39,9 @@ field = declare_dependency(
   dependencies: model,
   link_with: static_library('field',
     'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/image.c',
-    'field/job.c', 'field/line.c', 'field/plant.c', 'field/poll.c', 'field/port.c',
-    'field/queue.c', 'field/recent.c', 'field/schedule.c', 'field/script.c', 'field/seen_ids.c',
-    'field/serial.c',
+    'field/job.c', 'field/job_run.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
+    'field/port.c', 'field/queue.c', 'field/recent.c', 'field/schedule.c', 'field/script.c',
+    'field/seen_ids.c', 'field/serial.c',
     dependencies: model))
 
 subdir('serve/page')
@@ -56,11 +56,12 @@ serve = declare_dependency(
   dependencies: serve_needs,
   link_with: static_library('serve', page_files,
     'serve/control.c', 'serve/control_verbs.c', 'serve/discovery.c', 'serve/emit.c',
-    'serve/faces.c', 'serve/http.c', 'serve/http_routes.c', 'serve/listener.c', 'serve/metrics.c',
-    'serve/mqtt.c', 'serve/mqtt_command.c', 'serve/mqtt_device.c', 'serve/mqtt_dial.c',
-    'serve/mqtt_link.c', 'serve/mqtt_outbox.c', 'serve/payload.c', 'serve/render.c',
-    'serve/report.c', 'serve/secret.c', 'serve/spool.c', 'serve/spool_file.c', 'serve/tcp_map.c',
-    'serve/tcp_query.c', 'serve/tcp_server.c', 'serve/traffic.c',
+    'serve/faces.c', 'serve/http.c', 'serve/http_call.c', 'serve/http_routes.c',
+    'serve/listener.c', 'serve/metrics.c', 'serve/mqtt.c', 'serve/mqtt_command.c',
+    'serve/mqtt_device.c', 'serve/mqtt_dial.c', 'serve/mqtt_link.c', 'serve/mqtt_outbox.c',
+    'serve/payload.c', 'serve/render.c', 'serve/report.c', 'serve/secret.c', 'serve/spool.c',
+    'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c', 'serve/tcp_server.c',
+    'serve/traffic.c',
     dependencies: serve_needs))
 
 demo_files = custom_target('demo_files',

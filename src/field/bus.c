@@ -231,14 +231,17 @@ static void step(void *owner)
     usec_t now = now_of(bus), wake_us = queue_expire(bus, now);
 
     if (bus->line.state == LINE_IDLE) {
-        usec_t work_us = USEC_NEVER;
-        struct turn turn = schedule_next(bus, now, &work_us);
+        if (now >= bus->next_until_us) {
+            bus->next_until_us = USEC_NEVER;
+            bus->next = schedule_next(bus, now, &bus->next_until_us);
+        }
 
-        if (turn.kind)
-            work_us = try_turn(bus, &turn, now);
+        usec_t until_us = bus->next_until_us;
+        if (bus->next.kind)
+            until_us = try_turn(bus, &bus->next, now);
         else
             bus->waiting_since_us = 0;
-        wake_us = MIN(wake_us, work_us);
+        wake_us = MIN(wake_us, until_us);
     }
     /* If it runs, a callback has asked for another look. */
     if (!timer_running(&bus->timer))
@@ -247,6 +250,7 @@ static void step(void *owner)
 
 void bus_wake(struct bus *bus)
 {
+    bus->next_until_us = 0;
     timer_after(&bus->timer, 0);
 }
 

@@ -49,6 +49,8 @@ struct bus {
     struct list lanes[LANE_COUNT];
     size_t lane_lengths[LANE_COUNT];
     struct schedule schedule;
+    struct turn next; /* as chosen; it stands until then, or until bus_wake() */
+    usec_t next_until_us;
     struct turn turn; /* the one on the wire */
     char *source;     /* of the write on the wire, whose request may be withdrawn meanwhile */
     usec_t waiting_since_us; /* for the line to fall silent, or 0 */

@@ -72,6 +72,7 @@ void device_free(struct device *device)
         queue_drop(device, lane, true, OUTCOME_OFFLINE);
 
     list_remove(&device->link);
+    bus_wake(bus);
     if (bus->by_address[device->config->address] == device)
         bus->by_address[device->config->address] = NULL;
     recent_forget(device);

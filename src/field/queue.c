@@ -69,6 +69,7 @@ void request_withdraw(struct request *request)
     bus->lane_lengths[request->lane]--;
     request->device = NULL;
     request->expires_us = 0;
+    bus_wake(bus);
 }
 
 void queue_finish(struct request *request, enum outcome outcome, const struct pdu *reply)

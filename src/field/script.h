@@ -1,4 +1,4 @@
-/* Private to job.c: turns an order into the exact requests and waits that carry it out. All of
+/* Private to the jobs: turns an order into the exact requests and waits that carry it out. All of
  * them are worked out, and so checked, before the first is sent. */
 #pragma once
 

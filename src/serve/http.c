@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "serve/faces.h"
+#include "serve/http_routes.h"
 
 #define IDLE_SECONDS 15U
 #define REQUEST_MEMORY ((size_t)32 << 10) /* for a request's headers and buffers */

@@ -26,15 +26,3 @@ struct http {
 
 void http_init(struct http *http, struct faces *faces);
 void http_release(struct http *http);
-
-/* The rest is for http_routes.c. */
-
-/* libmicrohttpd has work to do. */
-void http_wake(struct http *http);
-
-enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection, const char *path,
-                           const char *method, const char *body, size_t *body_size, void **state);
-void http_route_ended(void *state);
-
-/* Gives up on the jobs that requests wait for. */
-void http_withdraw_calls(struct http *http);

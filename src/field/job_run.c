@@ -1,0 +1,350 @@
+#include "field/job_run.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#define WATCH_EVERY_US (50 * MSEC)
+/* A write that must be confirmed is repeated after these pauses, the last for ever. */
+#define REPEAT_FIRST_US (50 * MSEC)
+#define REPEAT_LAST_US SEC
+
+const char *const job_error_names[] = {
+    "ok",       "unknown",  "not_writable", "bad_value", "offline", "busy",      "expired",
+    "rejected", "no_reply", "retained",     "cancelled", "timeout", "duplicate",
+};
+
+static void perform(struct job *job);
+
+void job_blame(struct job *job, enum job_error error, const char *format, ...)
+{
+    va_list args;
+
+    if (job->error != JOB_OK)
+        return;
+    job->error = error;
+    va_start(args, format);
+    vsnprintf(job->message.text, sizeof(job->message.text), format, args);
+    va_end(args);
+}
+
+void job_report(struct job *job)
+{
+    void (*done)(void *, const struct result *) = job->done;
+
+    job->done = NULL;
+    if (done)
+        done(job->owner, &(struct result){job->error, job->error ? job->message.text : NULL,
+                                          job->readings, job->error ? 0 : job->reading_count});
+}
+
+void job_destroy(struct job *job)
+{
+    if (list_linked(&job->link))
+        job->device->jobs.lengths[job->urgent]--;
+    list_remove(&job->link);
+    timer_stop(&job->timer);
+    request_withdraw(&job->request);
+    job_report(job);
+    for (size_t i = 0; i < job->reading_count; i++)
+        free(job->readings[i].value.text);
+    free(job->readings);
+    script_release(&job->script);
+    free(job->source);
+    free(job);
+}
+
+void job_finish(struct job *job)
+{
+    struct device *device = job->device;
+
+    job_destroy(job);
+    jobs_start_next(device);
+}
+
+bool job_closing(const struct job *job)
+{
+    return job->state > JOB_PREPARING && job->at >= job->script.closing_from;
+}
+
+/* After a failure: on to the closing steps, if there is anything to close. */
+void job_give_up(struct job *job)
+{
+    request_withdraw(&job->request);
+    timer_stop(&job->timer);
+    if (!job->may_have_written) {
+        job_finish(job);
+        return;
+    }
+    job->at = MAX(job->at + 1, job->script.closing_from);
+    perform(job);
+}
+
+static struct value *add_reading(struct job *job, const struct point *point)
+{
+    job->readings = xresize(job->readings, job->reading_count + 1, sizeof(*job->readings));
+
+    struct reading *reading = &job->readings[job->reading_count++];
+    *reading = (struct reading){point, {.text = xalloc(VALUE_TEXT_SIZE(point), 1)}};
+    return &reading->value;
+}
+
+static void take_readings(struct job *job, const struct step *step, const struct pdu *reply)
+{
+    uint16_t words[MODBUS_MAX_READ_REGISTERS];
+
+    pdu_get_read_reply(reply, step->span, words);
+    for (size_t i = 0; i < step->field_count; i++)
+        value_decode(&step->fields[i], words + step->fields[i].span.start, &job->script.environment,
+                     add_reading(job, &step->fields[i]));
+}
+
+void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
+{
+    const struct device_config *config = job->device->config;
+    const char *name = config->name, *hint = config->profile.write_hint;
+    const char *partly = job->may_have_written ? ", after earlier steps had been sent" : "";
+    bool writes = !pdu_only_reads(&job->request.pdu);
+
+    switch (outcome) {
+    case OUTCOME_REPLY:
+        job_blame(job, JOB_REJECTED, "%s refused it with exception %02X, %s%s%s%s", name, code,
+                  pdu_exception_text(code), partly, hint && writes ? "; " : "",
+                  hint && writes ? hint : "");
+        break;
+    case OUTCOME_PENDING:
+    case OUTCOME_NO_REPLY:
+        job_blame(job, JOB_NO_REPLY, "%s did not answer%s", name,
+                  writes ? "; the write may have been carried out, and is not sent again" : partly);
+        break;
+    case OUTCOME_NOT_WRITABLE:
+    case OUTCOME_UNSUPPORTED:
+        job_blame(job, JOB_NOT_WRITABLE, "the protocol of %s cannot carry this request%s", name,
+                  partly);
+        break;
+    case OUTCOME_OFFLINE:
+        job_blame(job, JOB_OFFLINE, "%s is offline%s", name, partly);
+        break;
+    case OUTCOME_BUSY:
+        job_blame(job, JOB_BUSY, "too many requests wait for the bus%s", partly);
+        break;
+    case OUTCOME_EXPIRED:
+        job_blame(job, JOB_EXPIRED, "it did not reach the wire in time%s", partly);
+        break;
+    case OUTCOME_CANCELLED:
+        job_blame(job, JOB_CANCELLED, "cancelled by a stop%s", partly);
+        break;
+    }
+}
+
+/* It matters more than whatever went wrong before it. */
+static void blame_closing(struct job *job, enum outcome outcome, uint8_t code)
+{
+    job->error = JOB_OK;
+    job_blame_outcome(job, outcome, code);
+
+    struct error cause = job->message;
+    error_set(&job->message, "the closing write failed, so check the machine: %s", cause.text);
+    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->source, job->message.text);
+}
+
+static void repeat_later(struct job *job)
+{
+    if (++job->repeats == REPEATS_BEFORE_RESULT) {
+        log_about(&job->device->subject, LOG_ERR,
+                  "the closing write of %s is not confirmed; the machine may still be moving, and "
+                  "the write is repeated until it is",
+                  job->source);
+        job->error = JOB_OK;
+        job_blame(job, JOB_NO_REPLY,
+                  "%s has not confirmed the closing write, which is being repeated",
+                  job->device->config->name);
+        job_report(job);
+    }
+    job->state = JOB_RETRYING;
+    timer_after(&job->timer, MIN(REPEAT_FIRST_US << MIN(job->repeats - 1, 8), REPEAT_LAST_US));
+}
+
+static void exchanged(struct request *request, enum outcome outcome, const struct pdu *reply)
+{
+    struct job *job = CONTAINER_OF(request, struct job, request);
+    const struct action *action = &job->script.actions[job->at];
+    uint8_t code = reply ? pdu_exception(reply) : 0;
+    bool good = reply && code == 0;
+
+    /* Exceptions 01 to 03 say that it will never be taken. */
+    if (!good && action->repeat && outcome != OUTCOME_UNSUPPORTED &&
+        (!reply || code > MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE)) {
+        repeat_later(job);
+        return;
+    }
+    if (!good && job_closing(job))
+        blame_closing(job, outcome, code);
+    else if (!good)
+        job_blame_outcome(job, outcome, code);
+    job->may_have_written |= action->kind != STEP_READ && outcome <= OUTCOME_NO_REPLY;
+    if (!good) {
+        job_give_up(job);
+        return;
+    }
+    if (action->kind == STEP_READ && action->step)
+        take_readings(job, action->step, reply);
+    job->at++;
+    perform(job);
+}
+
+static void send_request(struct job *job, const struct action *action)
+{
+    job->state = JOB_EXCHANGING;
+    job->request = (struct request){
+        .pdu = action->pdu,
+        .source = job->source,
+        .expires_us = job->at == 0 ? job->expires_us : 0,
+        .urgent = job->urgent || action->repeat,
+        .insist = job->urgent || job_closing(job),
+        .first = job->just_read && job->at == 0,
+        .done = exchanged,
+    };
+
+    enum outcome outcome = request_submit(&job->request, job->device);
+    if (outcome != OUTCOME_PENDING)
+        exchanged(&job->request, outcome, NULL);
+}
+
+/* Looks at what a wait_for names, once that has been read anew. */
+static void watch(struct job *job, bool fresh)
+{
+    const struct step *step = job->script.actions[job->at].step;
+    usec_t now = device_now(job->device);
+
+    if (fresh && script_holds(&job->script, step->operand)) {
+        job->watch_until_us = 0;
+        job->at++;
+        perform(job);
+    } else if (job->device->health == HEALTH_OFFLINE) {
+        job_blame_outcome(job, OUTCOME_OFFLINE, 0);
+        job_give_up(job);
+    } else if (now >= job->watch_until_us) {
+        job_blame(job, JOB_TIMEOUT, "\"%s\" did not come true in %g s", step->message,
+                  (double)step->timeout_us / SEC);
+        job_give_up(job);
+    } else {
+        job->state = JOB_RETRYING;
+        timer_at(&job->timer, MIN(now + WATCH_EVERY_US, job->watch_until_us));
+    }
+}
+
+static void read_back(struct job *job)
+{
+    const struct point *point = job->script.point;
+
+    if (point && point->readable && job->error == JOB_OK && job->device->health != HEALTH_OFFLINE) {
+        job->state = JOB_READING_BACK;
+        poll_demand(job->device, point);
+    } else {
+        job_finish(job);
+    }
+}
+
+static void perform(struct job *job)
+{
+    job->state = JOB_SLEEPING;
+    if (job->at >= job->script.action_count) {
+        read_back(job);
+        return;
+    }
+    if (job->cancelled && !job_closing(job)) {
+        job_blame(job, JOB_CANCELLED, "%s", job->cancelled);
+        job_give_up(job);
+        return;
+    }
+
+    const struct action *action = &job->script.actions[job->at];
+    if (action->kind == STEP_WAIT) {
+        timer_after(&job->timer, action->wait_us);
+    } else if (action->kind == STEP_WAIT_FOR) {
+        job->state = JOB_WATCHING;
+        if (!job->watch_until_us)
+            job->watch_until_us = device_now(job->device) + action->wait_us;
+        if (job->device->health == HEALTH_OFFLINE)
+            watch(job, false);
+        else if (!script_demand_for(&job->script, action->step->operand))
+            watch(job, true);
+    } else {
+        send_request(job, action);
+    }
+}
+
+static void compile(struct job *job)
+{
+    timer_stop(&job->timer);
+    job->error = script_compile(&job->script, &job->message);
+    if (job->error == JOB_OK)
+        perform(job);
+    else
+        job_finish(job);
+}
+
+void job_begin(struct job *job)
+{
+    const struct device *device = job->device;
+
+    job->state = JOB_PREPARING;
+    if (device->health == HEALTH_OFFLINE && device->poll.plan.block_count > 0 && !job->urgent) {
+        job_blame_outcome(job, OUTCOME_OFFLINE, 0);
+        job_finish(job);
+    } else if (device->health == HEALTH_OFFLINE || !script_demand(&job->script)) {
+        compile(job);
+    }
+}
+
+static void timer_expired(void *owner)
+{
+    struct job *job = owner;
+
+    if (job->state <= JOB_PREPARING) {
+        job_blame_outcome(job, OUTCOME_EXPIRED, 0);
+        job_finish(job);
+        return;
+    }
+    job->at += job->state == JOB_SLEEPING;
+    perform(job);
+}
+
+void job_refreshed(struct job *job, bool fresh)
+{
+    if (job->state == JOB_WATCHING) {
+        watch(job, fresh);
+    } else if (job->state == JOB_READING_BACK) {
+        const struct value *value = device_value(job->device, job->script.point);
+
+        if (fresh && value->quality != quality_rejected) {
+            struct value *copy = add_reading(job, job->script.point);
+
+            *copy = (struct value){value->quality, value->number, copy->text};
+            if (value->text)
+                memcpy(copy->text, value->text, VALUE_TEXT_SIZE(job->script.point));
+        }
+        job_finish(job);
+    } else if (fresh) {
+        job->just_read = true;
+        compile(job);
+    } else {
+        job_blame(job, JOB_OFFLINE,
+                  "%s did not answer the read that comes first; nothing was written",
+                  job->device->config->name);
+        job_finish(job);
+    }
+}
+
+struct job *job_new(struct device *device, const struct order *order)
+{
+    struct job *job = xalloc(1, sizeof(*job));
+
+    job->device = device;
+    job->done = order->done;
+    job->owner = order->owner;
+    timer_init(&job->timer, device->bus->timer.clock, timer_expired, job);
+    job->error = script_init(&job->script, device, order, &job->message);
+    job->urgent = job->script.command && job->script.command->urgent;
+    return job;
+}

@@ -1,0 +1,65 @@
+/* Private to job.c: one job, from its first read to its last closing write. */
+#pragma once
+
+#include "field/script.h"
+
+/* Of a closing write; then the caller is told, though it goes on being repeated. */
+#define REPEATS_BEFORE_RESULT 3
+
+enum job_state {
+    JOB_QUEUED,
+    JOB_PREPARING, /* for the points that its scales and ranges name */
+    JOB_EXCHANGING,
+    JOB_SLEEPING, /* then the next action */
+    JOB_RETRYING, /* then the same action again */
+    JOB_WATCHING, /* for the points that a wait_for names */
+    JOB_READING_BACK,
+};
+
+struct job {
+    struct list link;
+    struct device *device;
+    struct script script;
+    enum job_state state;
+    struct timer timer;
+    struct request request;
+    char *source;
+    bool urgent;
+    bool may_have_written;
+    bool just_read; /* it is in the callback of its preparing read */
+    const char *cancelled;
+    size_t at; /* the action under way */
+    unsigned repeats;
+    usec_t expires_us, watch_until_us;
+
+    enum job_error error; /* the first */
+    struct error message;
+    struct reading *readings;
+    size_t reading_count;
+    void (*done)(void *owner, const struct result *result);
+    void *owner;
+};
+
+/* Its `error` says whether the order has passed its checks. */
+struct job *job_new(struct device *device, const struct order *order);
+
+/* These three may end the job. */
+void job_begin(struct job *job);
+void job_refreshed(struct job *job, bool fresh);
+void job_give_up(struct job *job);
+
+/* Only the first error counts. */
+void job_blame(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
+void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code);
+
+/* Whether it has got to its closing steps, or past them. */
+bool job_closing(const struct job *job);
+
+/* Tells its caller, unless that has been done. job_destroy() does so too, and job_finish() then
+ * starts the device's next job. */
+void job_report(struct job *job);
+void job_destroy(struct job *job);
+void job_finish(struct job *job);
+
+/* In job.c. */
+void jobs_start_next(struct device *device);

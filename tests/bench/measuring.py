@@ -7,8 +7,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import rig as system
 from rig import BUILD, Rig
 
+system.NICENESS = 0  # as a user would run it
 TOOLS = BUILD / 'tests/bench'
 # The gateway, or what it is compared with, has one core; its surroundings have another.
 SUBJECT, SURROUNDINGS = [{core} for core in (sorted(os.sched_getaffinity(0)) * 2)[:2]]

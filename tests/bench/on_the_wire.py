@@ -1,4 +1,4 @@
-"""The rows that are measured at the simulated slave. Each gives (row, what, target, figure, met)."""
+"""The rows measured at the simulated slave. Each gives (row, what, target, figure, met)."""
 
 import os
 import re
@@ -60,8 +60,8 @@ def share_of_the_limit():
         ratio = median(ours / bare for bare, ours in rates)
         bare, ours = [median(each) / limit(baud) for each in zip(*rates)]
         yield (1, f"Poll rate at {baud} baud, to the bare master's", '0.99; no silence broken',
-               f"{ratio:.3f}; {broken} broken. Of the wire's limit: {ours:.3f}, and the bare master "
-               f'{bare:.3f}', ratio >= 0.99 and not broken)
+               f"{ratio:.3f}; {broken} broken. Of the wire's limit: {ours:.3f}, and the bare "
+               f'master {bare:.3f}', ratio >= 0.99 and not broken)
 
 
 def one_dead():

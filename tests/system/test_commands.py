@@ -63,8 +63,9 @@ def test_a_move_before_homing_raises_an_alarm_that_can_be_reset(rig):
 
 def test_jog_inch_pause_push_teach_and_the_position_table(rig):
     mqtt = ready_axis(rig)
-    mqtt.do('axis', 'inch', direction='forward')
-    mqtt.values('axis', position=1)
+    for direction, position in [('forward', 1), ('forward', 2), ('back', 1)]:
+        mqtt.do('axis', 'inch', direction=direction)
+        mqtt.values('axis', position=position)
     mqtt.do('axis', 'jog', direction='forward', duration=0.2)
     mqtt.latest('axis/state', lambda m: m['values']['position'] > 5 and not m['values']['moving'])
 
@@ -91,6 +92,9 @@ def test_jog_inch_pause_push_teach_and_the_position_table(rig):
     for force, raw in [(20, '0033'), (50, '007F')]:
         mqtt.do('axis', 'push', position=90, band=5, force=force, reverse=force == 50, **MOVE)
         assert rig.writes('pdu')[-1][-8:] == raw + ('0006' if force == 50 else '0002')
+    mqtt.do('axis', 'push', distance=-1, force=70, **MOVE)
+    assert rig.writes('pdu')[-1] == hexes('10 9900 0009 12 FFFFFF9C 0000000A 00002710 001E 00B2 '
+                                          '000A')[0]
     for command, point in [('safety_speed', 'safety_speed'), ('release_brake', 'brake_released')]:
         mqtt.do('axis', command, on=True)
         mqtt.values('axis', **{point: True})

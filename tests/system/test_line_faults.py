@@ -15,16 +15,16 @@ def only_right_values(rig, name='tank'):
                           state['values']['b'] in (100, None) for state in states)
 
 
-@pytest.mark.parametrize('ms', [330, 550])
+@pytest.mark.parametrize('ms', [1200, 1700])
 def test_a_late_reply_is_not_taken_for_the_next_read(rig, ms):
     rig.start({'tank': bank(**TWINS, interval='1h', max_age='0')},
-              bus={'timeout': '300ms', 'retries': 0})
+              bus={'timeout': '1s', 'retries': 0})
     scada = rig.scada()
     rig.sim.command(f'fault tank delay ms={ms} count=1')
-    assert scada.read(1, 10) in (0x0B, [10])
-    rig.sim.command('fault tank delay ms=250 count=1')
-    assert scada.read(1, 100) in ([100], 0x0B)
-    until(lambda: scada.read(1, 100) == [100])
+    assert scada.read(1, 10) == 0x0B
+    rig.sim.command('fault tank delay ms=750 count=1')
+    assert scada.read(1, 100) == [100]
+    assert rig.status()['buses'][0]['late_replies'] == 1
 
 
 @pytest.mark.parametrize('protocol', PROTOCOLS)
@@ -54,7 +54,7 @@ def test_a_damaged_or_ill_fitting_reply_is_never_accepted(rig, protocol):
             assert scada.read(1, 10) in [0x0B, *harmless]
             assert scada.write(1, 20, 1) in [0x0B, *harmless]
         rig.sim.command('clear tank')
-    assert len(rig.writes()) == 9
+    until(lambda: len(rig.writes()) == 9)
 
 
 @pytest.mark.parametrize('declared', [True, False])

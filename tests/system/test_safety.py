@@ -163,17 +163,17 @@ def test_a_command_that_was_held_up_is_not_run_late(rig):
 
 
 def test_a_waiting_command_holds_its_device_and_not_the_bus(rig):
-    commands = {'soak': {'steps': [{'write': 20, 'value': 1}, {'wait': '5.5s'},
-                                   {'write': 20, 'value': 2}]}}
+    commands = {'soak': {'steps': [{'write': 20, 'value': 1}, {'wait': '1h'}]},
+                'stop': {'steps': [{'write': 20, 'value': 0}]}}
     rig.start({'tank': bank(commands=commands), 'pump': bank(2)})
     soak = rig.mqtt.send('tank/call/soak')
     behind = [rig.mqtt.send('tank/set/a', value=n) for n in range(32)]
-    rig.mqtt.publish('tank/call/soak', '{"id": "last"}')
     assert rig.mqtt.set('pump', 'a', 1)['ok']
     rig.rounds('tank', 3)
     assert [result()['error'] for result in behind] == ['expired'] * 31 + ['busy']
-    assert soak()['ok']
-    assert rig.writes('pdu') == ['0600140001', '06000A0001', '0600140002']
+    rig.mqtt.do('tank', 'stop')
+    assert soak()['error'] == 'cancelled'
+    assert rig.writes('pdu') == ['0600140001', '06000A0001', '0600140000']
 
 
 def test_the_closing_step_runs_when_a_wait_times_out_or_a_step_is_refused(rig):
@@ -198,8 +198,8 @@ def test_stop_overtakes_and_cancels(rig):
 
 
 def test_a_jogs_release_is_repeated_until_it_is_confirmed(rig):
-    rig.start(device('axis', timeout='200ms'))
-    jogging = jog(rig, 1)
+    rig.start(device('axis', timeout='400ms'))
+    jogging = jog(rig, 2)
     rig.sim.command('fault axis ignore on=writes count=4')
     assert jogging()['error'] == 'no_reply'
     until(lambda: rig.gateway.log().count('write 05 0416 0000 from MQTT, call jog: done') == 1)
@@ -218,7 +218,7 @@ def test_a_jog_is_released_when_its_start_goes_unanswered(rig):
 
 def test_a_jog_is_released_once_the_adapter_is_back(rig):
     rig.start(device('axis'))
-    jog(rig, 1)
+    jog(rig, 2)
     rig.sim.command('unplug line1')
     rig.gateway.said('the machine may still be moving')
     rig.sim.command('plug line1')
@@ -245,7 +245,7 @@ def test_only_a_stop_is_sent_to_a_device_that_is_offline(rig, command, error, wr
 def test_a_stop_cancels_modbus_tcp_writes_that_were_sent_before_it(rig):
     rig.start({'tank': bank(commands={'stop': {'steps': [{'write': 99, 'value': 0}]}})})
     scada = rig.scada()
-    rig.sim.command('fault tank delay ms=1000 on=writes count=1')
+    rig.sim.command('fault tank delay ms=1700 on=writes count=1')
     scada.socket.sendall(b''.join(scada.frame(1, f'06 0014 000{n}') for n in range(3)))
     until(rig.writes)
     rig.mqtt.do('tank', 'stop')
@@ -276,7 +276,7 @@ def test_a_command_that_the_connection_has_held_up_is_not_run_late(rig):
 
 def test_a_jogs_release_outlives_a_reload_to_another_port(rig):
     rig.start(device('axis'))
-    jog(rig, 1)
+    jog(rig, 2)
     rig.sim.command('unplug line1')
     rig.gateway.said('the machine may still be moving')
     (rig.folder / 'other').symlink_to(rig.folder / 'line1')

@@ -60,7 +60,9 @@ def test_what_the_broker_missed_is_replayed_in_order_and_unchanged(rig):
     rig.broker.stop(signal.SIGKILL)
     rig.gateway.said('lost the MQTT broker')
     rig.sim.command('poke tank 10 1')
-    until(lambda: spool(rig)['depth'] > 80)
+    rig.rounds('tank', 2)
+    depth = spool(rig)['depth']
+    until(lambda: spool(rig)['depth'] > depth + 100)
     rig.sim.command('poke tank 10 2')
     rig.rounds('tank', 2)
     bring_the_broker(rig)

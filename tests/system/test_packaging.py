@@ -94,7 +94,7 @@ def test_the_manual_has_each_subcommand(prefix):
 
 
 def test_the_manual_has_each_option_of_the_simulator(prefix):
-    options = re.findall(r'^  (--\w+)', run(SIMULATOR, '--help'), re.M)
+    options = re.findall(r'^  (--[\w-]+)', run(SIMULATOR, '--help'), re.M)
     assert options and all(option in manual(prefix, 'rtugate-sim.1') for option in options)
 
 

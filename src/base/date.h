@@ -1,4 +1,4 @@
-/* Calendar dates with no time zone. Not gmtime(): time_t ends in 2038 on 32-bit Debian 12. */
+/* Calendar dates with no time zone. */
 #pragma once
 
 #include "base/util.h"

@@ -23,7 +23,7 @@ void log_set_level(int priority)
 }
 
 /* systemd.exec(5): $JOURNAL_STREAM names the device and inode of the journal's stream. */
-static bool stderr_is_journal(void)
+bool log_is_journal(void)
 {
     const char *stream = getenv("JOURNAL_STREAM");
     struct stat status;
@@ -90,7 +90,7 @@ void log_about(const struct log_subject *subject, int priority, const char *form
     if (subject)
         buf_printf(&message, "%s: ", subject->label);
     text_add_printable(&message, text);
-    if (!stderr_is_journal() || !to_journal(subject, priority, buf_text(&message)))
+    if (!log_is_journal() || !to_journal(subject, priority, buf_text(&message)))
         to_stderr(priority, buf_text(&message));
 }
 

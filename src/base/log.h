@@ -15,6 +15,8 @@ struct log_subject {
 /* Entries less urgent than `priority` are dropped. The default is LOG_INFO. */
 void log_set_level(int priority);
 
+bool log_is_journal(void);
+
 void log_about(const struct log_subject *subject, int priority, const char *format, ...)
     PRINTF(3, 4);
 

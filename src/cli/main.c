@@ -2,6 +2,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "base/log.h"
 #include "base/text.h"
 #include "cli/cli.h"
 
@@ -118,7 +119,9 @@ struct config *cli_config(const char *path)
     struct error error;
     struct config *config = config_load(path ? path : CONFIG_DEFAULT_PATH, &error);
 
-    if (!config)
+    if (!config && log_is_journal())
+        log_error("%s", error.text);
+    else if (!config)
         fprintf(stderr, "%s\n", error.text);
     return config;
 }

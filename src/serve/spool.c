@@ -133,7 +133,8 @@ static void worked(void *data)
     /* What could not be written goes back, ahead of what has come since. */
     move_all(&spool->unwritten, &file->writes);
     move_all(&file->writes, &spool->unwritten);
-    spool->unwritten_bytes = spool->in_memory = 0;
+    spool->unwritten_bytes = 0;
+    spool->in_memory = 0;
     LIST_FOREACH (message, &spool->unwritten, struct spooled, link) {
         spool->unwritten_bytes += size_of(message);
         spool->in_memory++;

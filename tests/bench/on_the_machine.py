@@ -91,21 +91,38 @@ def plant(lines, seconds):
             status = rig.status()
             assert status['mqtt']['connected']
             return [sum(bus[key] for bus in status['buses']) for key in ('rounds', 'late_rounds')]
-        (rounds, late), costs = totals(), []
-        for _ in range(seconds):
-            cpu, polls = cpu_seconds(gateway), rig.sim.stats()['replies']
-            time.sleep(1)
-            costs.append((cpu_seconds(gateway) - cpu) / (rig.sim.stats()['replies'] - polls))
+        rounds, late = totals()
+        cost = cost_of_a_poll(rig, gateway, seconds)
         memory = gateway.memory_kib() / 1024
         rounds_later, late_later = totals()
-        return start_up, memory, 1e6 * median(costs), late_later - late, rounds_later - rounds
+        return start_up, memory, cost, late_later - late, rounds_later - rounds
+
+
+def cost_of_a_poll(rig, master, seconds):
+    """In µs of CPU."""
+    costs = []
+    for _ in range(seconds):
+        cpu, polls = cpu_seconds(master), rig.sim.stats()['replies']
+        time.sleep(1)
+        costs.append((cpu_seconds(master) - cpu) / (rig.sim.stats()['replies'] - polls))
+    return 1e6 * median(costs)
+
+
+def cost_to_a_bare_master():
+    with a_rig() as rig:
+        rig.configure({f'd{n}': registers(20, address=n) for n in range(1, 9)},
+                      bus={'baud': 115200}).start_simulator(traced=False)
+        master = rig.spawn(TOOLS / 'bare_master', rig.folder / 'line1', 1750, 20)
+        return cost_of_a_poll(rig, master, 3)
 
 
 def large_plants():
     start_up, memory, cpu, late, rounds = small = plant(16, 7)
-    yield (7, '16 lines of 31 devices, 20 registers a second', 'none late; 6 MiB; 40 µs a poll',
-           f'{late} of {rounds} late; {memory:.1f} MiB; {cpu:.0f} µs',
-           late == 0 and memory <= 6 and cpu <= 40)
+    yield (7, '16 lines of 31 devices, 20 registers a second, MQTT on', 'none late; 6 MiB',
+           f'{late} of {rounds} late; {memory:.1f} MiB', late == 0 and memory <= 6)
+    yield (7, 'CPU for each of those polls', '40 µs',
+           f'{cpu:.0f} µs; the bare master takes {cost_to_a_bare_master():.0f} on one such line',
+           cpu <= 40)
     large = plant(160, 5)
     growth = [large[0] / small[0], large[1] / small[1], 10 * large[2] / small[2]]
     yield (8, 'Ten times the lines: start-up, memory and CPU grow by', '10',

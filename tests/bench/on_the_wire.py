@@ -51,7 +51,8 @@ def share_of_the_limit():
         for _ in range(TURNS):
             with a_rig() as rig:
                 eight_devices(rig, baud)
-                rig.spawn(TOOLS / 'bare_master', rig.folder / 'line1', round(silence(baud) * 1e6))
+                rig.spawn(TOOLS / 'bare_master', rig.folder / 'line1', round(silence(baud) * 1e6),
+                          10)
                 bare = rate_during(rig, lambda: time.sleep(2))
             with a_rig() as rig:
                 eight_devices(rig, baud), rig.start_gateway()

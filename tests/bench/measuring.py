@@ -18,7 +18,8 @@ SUBJECT, SURROUNDINGS = [{core} for core in (sorted(os.sched_getaffinity(0)) * 2
 
 @contextlib.contextmanager
 def a_rig():
-    with tempfile.TemporaryDirectory(prefix='rtugate-bench-') as folder:
+    # In memory, or the simulator's trace would wait for the disk now and then.
+    with tempfile.TemporaryDirectory(prefix='rtugate-bench-', dir='/dev/shm') as folder:
         rig = Rig(Path(folder))
         try:
             yield rig

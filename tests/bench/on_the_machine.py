@@ -40,10 +40,10 @@ def cached_reads():
 
 def cost_of_a_request():
     with a_rig() as rig:
-        counter = rig.folder / 'allocations'
-        counter.write_bytes(bytes(8))
-        gateway = idle_gateway(rig, env={'LD_PRELOAD': str(TOOLS / 'libcount_allocations.so'),
-                                         'ALLOCATIONS': str(counter)})
+        counter = rig.folder / 'counts'
+        counter.write_bytes(bytes(16))
+        gateway = idle_gateway(rig, env={'LD_PRELOAD': str(TOOLS / 'libcount_calls.so'),
+                                         'COUNTS': str(counter)})
 
         def wakeups():
             return int(re.search(r'\nvoluntary_ctxt_switches:\s*(\d+)',
@@ -55,19 +55,23 @@ def cost_of_a_request():
 
         scada = rig.scada()
         scada.read(1, 0, 10)
-        before = struct.unpack('Q', counter.read_bytes())[0]
+        before = struct.unpack('2Q', counter.read_bytes())[0]
         assert before > 0 and all(scada.read(1, 0, 10) == list(range(10)) for _ in range(2000))
-        allocations = struct.unpack('Q', counter.read_bytes())[0] - before
+        allocations = struct.unpack('2Q', counter.read_bytes())[0] - before
+
+        # A tracer slows it so much that it waits more often, so the waits are counted without.
+        before = struct.unpack('2Q', counter.read_bytes())[1]
+        replies = clients(rig.tcp_port, 32, 1)
+        waits = (struct.unpack('2Q', counter.read_bytes())[1] - before) / replies
 
         tracer = rig.spawn('strace', '-c', '-U', 'calls,name', '-p', gateway.pid)
         tracer.said('attached')
         clients(rig.tcp_port, 32, 1.5)
         tracer.stop(signal.SIGINT)
         calls = {name: int(count) for count, name in re.findall(r'(\d+) (\w+)\n', tracer.log())}
-    each = calls['total'] / calls['sendto']
-    own = (calls['recvfrom'] + calls['sendto']) / calls['sendto']
+    own = (calls['total'] - calls['epoll_pwait']) / calls['sendto']
     yield (4, 'Allocations and system calls for a cached read', 'none, and two',
-           f'{allocations}, and {own:.2f}; {each:.2f} with its share of the loop and of connecting',
+           f'{allocations}, and {own:.2f}; the loop adds {waits:.2f} of an epoll_wait',
            allocations == 0 and round(own, 1) <= 2)
     yield ('', 'Wake-ups of an idle gateway in 2 s', 'none', str(idle), idle == 0)
 

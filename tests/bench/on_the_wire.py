@@ -68,14 +68,15 @@ def share_of_the_limit():
 def one_dead():
     with a_rig() as rig:
         eight_devices(rig, 19200, '200ms'), rig.start_gateway()
-        whole = rate_during(rig, lambda: time.sleep(2))
+        whole = median(rate_during(rig, lambda: time.sleep(2)) for _ in range(TURNS))
         rig.sim.command('dead d4')
         death = time.monotonic()
         time.sleep(26)
         # The probes are 8 s apart from the ninth second or so; the window holds two of them.
         early, late = rate(rig, death, death + 10), rate(rig, death + 10, death + 26)
     yield (2, 'Answered polls kept with one of eight dead', '0.95',
-           f'{late / whole:.3f} once it has backed off; {early / whole:.3f} in the first 10 s',
+           f'{late / whole:.3f} once it has backed off; {early / whole:.3f} in the first 10 s; '
+           f'of {whole:.1f} a second',
            late / whole >= 0.95)
 
 

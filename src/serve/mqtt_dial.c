@@ -197,8 +197,10 @@ static bool attempt(struct mqtt_dial *dial, bool *other_version)
         int result = mosquitto_connect_bind_v5(dial->handle, config->host, config->port,
                                                (int)(config->keepalive_us / SEC), NULL, properties);
         int cause = errno;
-        bool reached =
-            result == 0 || result == MOSQ_ERR_TLS || cause == EPIPE || cause == ECONNRESET;
+        /* On a fast link, a TLS handshake can fail before the connect call has returned. */
+        bool reached = result == MOSQ_ERR_ERRNO
+                           ? cause == EPIPE || cause == ECONNRESET || cause == EPROTO
+                           : result != MOSQ_ERR_EAI;
 
         mosquitto_property_free_all(&properties);
         if (result == 0)

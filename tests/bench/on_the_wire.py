@@ -134,7 +134,7 @@ def latency():
         ends = [each['reply_end'] for each in rig.sim.trace() if each['pdu'].startswith('039000')]
     delay = 1000 * median(arrival - max(end for end in ends if end < arrival)
                           for arrival in arrivals[5:])
-    yield (9, 'Last reply byte to the MQTT subscriber, 69 points', '1 ms', f'{delay:.2f} ms',
+    yield (9, 'Last reply byte to the MQTT subscriber, 68 points', '1 ms', f'{delay:.2f} ms',
            delay < 1)
 
 

@@ -4,8 +4,6 @@
 #include "cli/remote.h"
 #include "serve/emit.h"
 
-static const char *const orders[] = {"abcd", "cdab", "badc", "dcba"};
-
 static void add_group(struct columns *table, struct json_object *group, struct json_object *points)
 {
     json_object_object_foreach(member(group, "values"), name, value)
@@ -65,17 +63,18 @@ static void show_types(struct buf *json, bool prints, const uint16_t *words, siz
     struct columns table = {.right = 0x1E};
     char room[DECIMAL_TEXT_MAX];
 
-    columns_row(&table, WORDS("type", orders[0], orders[1], orders[2], orders[3]));
+    columns_row(&table,
+                WORDS("type", order_words[0], order_words[1], order_words[2], order_words[3]));
     for (enum type type = 0; type <= TYPE_F64; type++) {
         if (type_words(type) > count)
             continue;
         columns_cell(&table, "%s", type_names[type]);
         emit_open(json, type_names[type], '{');
-        for (size_t order = 0; order < ARRAY_SIZE(orders); order++) {
+        for (size_t order = 0; order_words[order]; order++) {
             struct literal literal = read_as(type, (uint8_t)order, words, room);
 
             columns_cell(&table, "%s", literal.kind == LITERAL_NULL ? "NaN" : literal.text);
-            emit_literal(json, orders[order], literal);
+            emit_literal(json, order_words[order], literal);
         }
         emit_close(json, '}');
         columns_end_row(&table);

@@ -109,9 +109,13 @@ size_t cli_choice(const char *option, const char *text, const char *const *choic
     for (size_t i = 0; choices[i]; i++) {
         if (strcasecmp(text, choices[i]) == 0)
             return i;
-        snprintf(all + strlen(all), sizeof(all) - strlen(all), " %s", choices[i]);
+        snprintf(all + strlen(all), sizeof(all) - strlen(all), "%s%s",
+                 i == 0           ? ""
+                 : choices[i + 1] ? ", "
+                                  : " or ",
+                 choices[i]);
     }
-    cli_misuse("%s takes one of:%s", option, all);
+    cli_misuse("%s takes %s", option, all);
 }
 
 struct config *cli_config(const char *path)

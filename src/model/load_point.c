@@ -44,7 +44,7 @@ int64_t read_code(struct reader *reader, const struct node *key, const struct po
                   bool as_bits)
 {
     unsigned width = point->span.count ? point_bits(point) : 64;
-    uint64_t mask = UINT64_MAX >> (64 - width), raw = 0;
+    uint64_t mask = mask_of(width), raw = 0;
     uint16_t words[4] = {0};
     struct value value = {0};
     struct error error;

@@ -41,6 +41,7 @@ enum look {
 
 /* By the enums above, each ending in NULL. */
 extern const char *const type_names[];
+extern const char *const order_words[];
 extern const char *const group_names[];
 
 /* A condition that makes the value null. */
@@ -100,6 +101,11 @@ static inline bool type_is_float(enum type type)
 static inline const char *point_access(const struct point *point)
 {
     return !point->writable ? "r" : point->readable ? "rw" : "w";
+}
+
+static inline uint64_t mask_of(unsigned bits)
+{
+    return bits >= 64 ? UINT64_MAX : (UINT64_C(1) << bits) - 1;
 }
 
 /* The width of its raw value. Not for strings. */

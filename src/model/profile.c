@@ -4,6 +4,7 @@
 
 const char *const type_names[] = {"u16", "i16", "u32", "i32",  "u48", "i48",    "u64",
                                   "i64", "f32", "f64", "bool", "bcd", "string", NULL};
+const char *const order_words[] = {"abcd", "cdab", "badc", "dcba", NULL};
 const char *const group_names[] = {"live", "settings", NULL};
 
 /* By enum table. */

@@ -25,11 +25,6 @@ static const char *get_variable(const struct environment *base, struct variable 
     return NULL;
 }
 
-static uint64_t mask_of(unsigned bits)
-{
-    return bits >= 64 ? UINT64_MAX : (UINT64_C(1) << bits) - 1;
-}
-
 static size_t word_index(const struct point *point, size_t i)
 {
     return point->order & ORDER_SWAP_WORDS ? point->span.count - 1 - i : i;

@@ -80,6 +80,20 @@ def listening(port):
         return probe.connect_ex(('127.0.0.1', port)) == 0
 
 
+def relay(client, port):
+    """Carries an accepted connection to and from a port on loopback, in the background."""
+    def carry(source, sink):
+        with contextlib.suppress(OSError):
+            while data := source.recv(65536):
+                sink.sendall(data)
+        with contextlib.suppress(OSError):
+            sink.shutdown(socket.SHUT_WR)
+
+    server = socket.create_connection(('127.0.0.1', port))
+    for ends in ((client, server), (server, client)):
+        threading.Thread(target=carry, args=ends, daemon=True).start()
+
+
 def favour(process):
     """Where that is allowed, other tests' browsers and interpreters are not to hold it up."""
     with contextlib.suppress(PermissionError, ProcessLookupError):

@@ -8,7 +8,7 @@ import threading
 
 import pytest
 
-from rig import bank, device, free_port, until
+from rig import bank, device, free_port, relay, until
 
 
 def test_values_are_exact_and_have_their_kind(rig):
@@ -119,24 +119,13 @@ def old_broker(rig):
     """A port at which the real broker refuses MQTT 5 as a 3.1.1 broker does."""
     server = rig.cleanup.enter_context(socket.create_server(('127.0.0.1', free_port())))
 
-    def carry(source, sink):
-        with source:
-            try:
-                while data := source.recv(65536):
-                    sink.sendall(data)
-                sink.shutdown(socket.SHUT_WR)
-            except OSError:
-                pass
-
     def serve():
         while True:
             client, _ = server.accept()
             if b'MQTT\x05' in client.recv(20, socket.MSG_PEEK):
                 client.recv(4096), client.sendall(b'\x20\x02\x00\x01'), client.close()
                 continue
-            broker = socket.create_connection(('127.0.0.1', rig.broker.port))
-            threading.Thread(target=carry, args=(broker.dup(), client.dup()), daemon=True).start()
-            carry(client, broker)
+            relay(client, rig.broker.port)
             return
 
     threading.Thread(target=serve, daemon=True).start()

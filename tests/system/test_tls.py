@@ -7,7 +7,7 @@ import threading
 
 import pytest
 
-from rig import Broker, bank, free_port
+from rig import Broker, bank, free_port, relay
 
 PASSWORD = 'correct horse'
 
@@ -61,21 +61,12 @@ def slow_connects(rig, port):
     rig.cleanup.enter_context(socket.create_connection(server.getsockname()))
     opened = threading.Event()
 
-    def carry(source, sink):
-        with contextlib.suppress(OSError):
-            while data := source.recv(65536):
-                sink.sendall(data)
-        with contextlib.suppress(OSError):
-            sink.shutdown(socket.SHUT_WR)
-
     def serve():
         opened.wait()
         with contextlib.suppress(OSError):
             server.accept()
             while True:
-                pair = server.accept()[0], socket.create_connection(('127.0.0.1', port))
-                for ends in (pair, pair[::-1]):
-                    threading.Thread(target=carry, args=ends, daemon=True).start()
+                relay(server.accept()[0], port)
 
     threading.Thread(target=serve, daemon=True).start()
     return server.getsockname()[1], opened

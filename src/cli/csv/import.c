@@ -8,33 +8,6 @@
 #include "cli/csv/sheet.h"
 #include "cli/csv/spelling.h"
 
-/* The place of the option's value among `choices`. */
-static int choose(const char *flag, const char *const *choices)
-{
-    AUTO_BUF all = {0};
-    char shown[80];
-
-    for (int i = 0; choices[i]; i++) {
-        if (strcasecmp(optarg, choices[i]) == 0)
-            return i;
-        buf_join(&all, choices[i + 1] ? ", " : " or ", choices[i]);
-    }
-    snprintf(shown, sizeof(shown), "%s", buf_text(&all));
-    buf_free(&all);
-    cli_misuse("%s takes %s", flag, shown);
-}
-
-static int unit_id(void)
-{
-    struct decimal number;
-    int64_t unit;
-
-    if (!decimal_parse(optarg, &number) || !decimal_to_int(number, &unit) || unit < 0 ||
-        unit > UINT8_MAX)
-        cli_misuse("--unit takes a unit id from 0 to 255");
-    return (int)unit;
-}
-
 static void read_options(int argc, char **argv, struct convert_options *options)
 {
     static const struct option flags[] = {
@@ -54,22 +27,23 @@ static void read_options(int argc, char **argv, struct convert_options *options)
     for (int flag; (flag = cli_option(argc, argv, "", flags, 1, 1)) != -1;) {
         switch (flag) {
         case 'b':
-            options->base = choose("--base", WORDS("0", "1"));
+            options->base = (int)cli_choice("--base", optarg, WORDS("0", "1"));
             break;
         case 'r':
-            options->radix = choose("--radix", WORDS("10", "16")) ? 16 : 10;
+            options->radix = (int)cli_choice("--radix", optarg, WORDS("10", "16")) ? 16 : 10;
             break;
         case 'n':
-            options->notation = choose("--notation", WORDS("plain", "ref"));
+            options->notation = (int)cli_choice("--notation", optarg, WORDS("plain", "ref"));
             break;
         case 't':
-            options->table = choose("--table", table_names);
+            options->table = (int)cli_choice("--table", optarg, table_names);
             break;
         case 'o':
-            options->order = choose("--order", order_words);
+            options->order = (int)cli_choice("--order", optarg, order_words);
             break;
         case 'd':
-            options->decimal_mark = choose("--decimal", WORDS("point", "comma")) ? ',' : '.';
+            options->decimal_mark =
+                (int)cli_choice("--decimal", optarg, WORDS("point", "comma")) ? ',' : '.';
             break;
         case 'e':
             options->encoding = optarg;
@@ -80,7 +54,7 @@ static void read_options(int argc, char **argv, struct convert_options *options)
             options->columns[options->column_count++] = optarg;
             break;
         case 'u':
-            options->unit_id = unit_id();
+            options->unit_id = (int)cli_number("--unit", optarg, 0, UINT8_MAX);
             break;
         case 's':
             options->skip_bad_rows = true;

@@ -96,13 +96,12 @@ static void add_scaling(struct buf *line, const struct tag *tag)
 
 static void add_layout(struct buf *line, const struct point *point)
 {
-    static const int digits[] = {
-        [TABLE_COIL] = 0, [TABLE_DISCRETE] = 1, [TABLE_INPUT] = 3, [TABLE_HOLDING] = 4};
+    char reference[REFERENCE_TEXT_MAX];
     struct span span = point->span;
 
     add_text(line, table_names[span.table]);
     add_cell(line, "%u", span.start);
-    add_cell(line, "%d%0*u", digits[span.table], span.start < 9999 ? 4 : 5, span.start + 1U);
+    add_text(line, reference_format(span.table, span.start, reference));
     add_text(line, type_names[point->type]);
     add_cell(line, "%u", span.count);
     /* A spreadsheet would make a date of 4-7. */
@@ -173,7 +172,7 @@ static void print_row(struct tag tag, const struct map_row *row)
     point->readable = true;
     point->writable = false;
     if (point->type != TYPE_STRING && row->kind != ROW_ONLINE) {
-        fallback.code = (int64_t)(row->fallback & UINT64_MAX >> (64 - point_bits(point)));
+        fallback.code = (int64_t)(row->fallback & mask_of(point_bits(point)));
         point->invalid = &invalid;
     }
     if (row->kind == ROW_POINT) {

@@ -4,8 +4,6 @@
 
 #include "base/text.h"
 
-const char *const order_words[] = {"abcd", "cdab", "badc", "dcba", NULL};
-
 static uint32_t plain_code(uint32_t code)
 {
     if (code >= 0xFF01 && code <= 0xFF5E)

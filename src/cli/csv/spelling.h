@@ -28,9 +28,6 @@ struct spelled_type {
 
 bool spelled_type(const char *cell, struct spelled_type *out);
 
-/* By the ORDER_ bits, ending in NULL. */
-extern const char *const order_words[];
-
 /* Gives a bit for each order that it may mean: "little endian" is cdab to some and dcba to others.
  */
 bool spelled_order(const char *cell, unsigned *orders);

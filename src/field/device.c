@@ -214,12 +214,10 @@ void device_failed(struct device *device)
 
 void device_written(struct device *device, const struct pdu *request)
 {
-    struct span span;
-
     device->written_us = device_now(device);
     recent_forget(device);
     if (device->health != HEALTH_OFFLINE)
-        poll_written(device, pdu_write_span(request, &span) ? &span : NULL);
+        poll_written(device, request);
 }
 
 void device_unreachable(struct device *device)

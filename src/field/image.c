@@ -67,7 +67,7 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
     struct sample *sample = &device->poll.samples[index];
     uint16_t words[MODBUS_MAX_READ_BITS];
     size_t size = block->span.count * sizeof(*words);
-    bool moved = !sample->known;
+    bool moved = !sample->known || sample->disturbed;
 
     pdu_get_read_reply(reply, block->span, words);
     if (!sample->known || memcmp(words, sample->words, size) != 0) {
@@ -82,9 +82,30 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
         sample->decoded = false;
     }
     sample->known = sample->current = true;
+    sample->disturbed = false;
     sample->read_us = device_now(device);
     sample->read_wall_us = wall_clock_us();
     return moved && block->is_source;
+}
+
+void image_written(struct device *device, size_t index, const struct pdu *request, struct span span)
+{
+    const struct block *block = &device->poll.plan.blocks[index];
+
+    for (size_t i = 0; block->is_source && i < block->point_count; i++) {
+        const struct point *point = &device->config->profile.points[block->points[i]];
+        const uint16_t *before = words_in(device, index, point->span);
+        uint16_t after[POINT_WORDS_MAX];
+
+        if (!device->poll.plan.feeds[block->points[i]])
+            continue;
+        for (unsigned n = 0, at = point->span.start; n < point->span.count; n++, at++)
+            after[n] = span.start <= at && at < span_end(span)
+                           ? pdu_written_word(request, at, before[n])
+                           : before[n];
+        device->poll.samples[index].disturbed |=
+            value_raw(point, after) != value_raw(point, before);
+    }
 }
 
 /* The other points, as the points of one block see them. */

@@ -79,6 +79,17 @@ static void want_soon(struct device *device, size_t block)
         want(device, block);
 }
 
+/* Those that were last seen long ago are read first, as if for the first time. */
+static void doubt_sources(struct poll *poll, const struct block *block, usec_t now)
+{
+    for (size_t i = 0; i < block->source_count; i++) {
+        struct sample *source = &poll->samples[block->sources[i]];
+
+        if (now - source->read_us > PLAN_TRUST_US && !source->unconfirmed)
+            source->order = 0;
+    }
+}
+
 void poll_open_round(struct device *device, size_t cycle, usec_t now)
 {
     struct poll *poll = &device->poll;
@@ -88,8 +99,10 @@ void poll_open_round(struct device *device, size_t cycle, usec_t now)
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         if (poll->plan.blocks[i].cycle != cycle)
             continue;
-        if (poll->samples[i].refused_until_us <= now)
+        if (poll->samples[i].refused_until_us <= now) {
+            doubt_sources(poll, &poll->plan.blocks[i], now);
             want(device, i);
+        }
         next_us = MIN(next_us, poll->samples[i].refused_until_us);
     }
     if (!round->open) {
@@ -384,18 +397,20 @@ bool poll_missed(struct device *device, size_t block)
     return true;
 }
 
-void poll_written(struct device *device, const struct span *span)
+void poll_written(struct device *device, const struct pdu *request)
 {
     struct poll *poll = &device->poll;
     usec_t now = device_now(device);
-    bool live = false;
+    struct span span;
+    bool live = false, known = pdu_write_span(request, &span);
 
     /* Who knows what else a write changes: none of the image is served until it is read anew. */
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         const struct block *block = &poll->plan.blocks[i];
 
         poll->samples[i].current = false;
-        if (span && span_overlaps(*span, block->span)) {
+        if (known && span_overlaps(span, block->span)) {
+            image_written(device, i, request, span);
             want_soon(device, i);
             live |= poll->plan.cycles[block->cycle].group == GROUP_LIVE;
         }

@@ -14,13 +14,14 @@ struct device;
 struct sample {
     uint16_t *words;
     const char *fault; /* the quality that the last try earned, or NULL */
-    uint64_t order;    /* of the last try, among the device's */
+    uint64_t order;    /* of the last try, among the device's; 0 if none counts */
     usec_t read_us, read_wall_us, decoded_us;
     usec_t refused_until_us;
     uint8_t attempts, redos;
     bool known;       /* `words` hold something that the device has said */
     bool current;     /* and nothing has been written since */
     bool decoded;     /* and the values are up to date with them */
+    bool disturbed;   /* a scale in it has been written anew since, though perhaps back again */
     bool wanted;      /* to be read */
     bool again;       /* to be read once more when this round has ended */
     bool unconfirmed; /* read, and waiting for its sources to be read after it */
@@ -59,8 +60,8 @@ void poll_answered(struct device *device, size_t block, const struct pdu *reply)
 /* True if that was the last try. */
 bool poll_missed(struct device *device, size_t block);
 
-/* A write goes out: to `span`, or with NULL to who knows where. */
-void poll_written(struct device *device, const struct span *span);
+/* A write goes out, or a request that may be one. */
+void poll_written(struct device *device, const struct pdu *request);
 
 /* Has a readable point read anew, in its turn. */
 void poll_refresh(struct device *device, const struct point *point);
@@ -79,6 +80,10 @@ const uint16_t *image_words(const struct device *device, const struct point *poi
 
 /* Takes in a reply. True if a point that another block depends on has changed. */
 bool image_store(struct device *device, size_t block, const struct pdu *reply);
+
+/* Notes whether a write to `span` changes such a point. */
+void image_written(struct device *device, size_t block, const struct pdu *request,
+                   struct span span);
 
 /* Updates the block's values from its words, or makes them null if `quality` is not NULL. */
 void image_decode(struct device *device, size_t block, const char *quality);

@@ -302,22 +302,28 @@ bool plan_cut(const struct block *block, const struct profile *profile, bool *cu
 
 double plan_load(const struct plan *plan, const struct device_config *device, bool shared)
 {
-    AUTO_FREE bool *counted = xalloc(plan->block_count, sizeof(*counted));
+    AUTO_FREE uint8_t *reads = xalloc(plan->block_count, sizeof(*reads));
     double load = 0;
 
     for (size_t cycle = 0; cycle < plan->cycle_count; cycle++) {
         usec_t round_us = plan_silence_us(device, shared) - plan_silence_us(device, false);
 
-        memset(counted, 0, plan->block_count * sizeof(*counted));
+        memset(reads, 0, plan->block_count * sizeof(*reads));
         for (size_t i = 0; i < plan->block_count; i++) {
             const struct block *block = &plan->blocks[i];
 
-            counted[i] |= block->cycle == cycle;
-            for (size_t j = 0; block->cycle == cycle && j < block->source_count; j++)
-                counted[block->sources[j]] = true;
+            if (block->cycle != cycle)
+                continue;
+            reads[i] = MAX(reads[i], 1);
+            for (size_t j = 0; j < block->source_count; j++) {
+                size_t source = block->sources[j];
+
+                reads[source] =
+                    plan->cycles[plan->blocks[source].cycle].interval_us > PLAN_TRUST_US ? 2 : 1;
+            }
         }
         for (size_t i = 0; i < plan->block_count; i++)
-            round_us += counted[i] ? block_cost_us(device, plan->blocks[i].span) : 0;
+            round_us += reads[i] * block_cost_us(device, plan->blocks[i].span);
         if (plan->cycles[cycle].interval_us > 0)
             load += (double)round_us / (double)plan->cycles[cycle].interval_us;
     }

@@ -5,13 +5,16 @@
 
 #define PLAN_NONE UINT16_MAX
 
+/* In a longer time, someone at the panel can turn a scale and turn it back. */
+#define PLAN_TRUST_US (3 * SEC)
+
 /* One read. Indices are into the profile's points and the plan's blocks. */
 struct block {
     struct span span;
     uint16_t cycle;
     uint16_t *points, point_count;
     /* The other blocks that hold what its points' scales, units and qualities depend on. They are
-     * read after it. */
+     * read after it, and before it too unless that was done within PLAN_TRUST_US. */
     uint16_t *sources, source_count;
     bool is_source;
 };

@@ -91,15 +91,16 @@ def test_a_stopped_device_gives_0b_and_nulls_and_comes_back(rig):
 ])
 def test_turning_a_scale_at_the_panel_gives_no_spike(rig, name, register, codes, point, low, high):
     rig.start(device(name, interval='0'), bus={'baud': 115200})
+    scada, address = rig.scada(), FIVE[name]['address']
     for turn in range(12):
-        rig.sim.command(f'poke {name} {register} {codes[turn % len(codes)]}')
-        rig.rounds(name, 2 + turn % 7)  # so that the change falls on each place in a round
-    rig.sim.command(f'poke {name} {register} {codes[0]}')
-    rig.mqtt.latest(f'{name}/settings', lambda m: m['values'].get('decimals', 0) == 0 and
-                    m['values'].get('conversion', 'off') == 'off')
-    rig.rounds(name, 12)
+        code = codes[turn % len(codes)]
+        rig.sim.command(f'poke {name} {register} {code}')
+        # No poller can see a setting that is gone again before it is read.
+        until(lambda: scada.read(address, register) == [code], 'the scale in the image')
+        rig.rounds(name, turn % 7)  # so that the next change falls on each place in a round
+    rig.rounds(name, 24)
+    rig.mqtt.latest(f'{name}/state', lambda m: m['values'][point] is not None and m['seq'] > 3)
     seen = [message['values'][point] for message in rig.mqtt.all(f'{name}/state')]
-    assert len(seen) > 3 and seen[-1] is not None
     assert all(low < value < high for value in seen if value is not None), seen
 
 

@@ -37,8 +37,16 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
 {
     struct fake_slave *slave = &fake->slaves[request->address];
     usec_t now = clock_now(&fake->clock);
-    uint16_t gain = (uint16_t)(1 + now / FAKE_GAIN_US % 10), words[MODBUS_MAX_READ_REGISTERS];
+    uint16_t gain = (uint16_t)(slave->gain ? slave->gain : 1 + now / FAKE_GAIN_US % 10);
+    uint16_t words[MODBUS_MAX_READ_REGISTERS];
     struct span span;
+
+    if (request->pdu.bytes[0] == MODBUS_FC_WRITE_SINGLE_REGISTER) {
+        assert_int_equal(get_be16(request->pdu.bytes + 1), FAKE_GAIN);
+        slave->gain = get_be16(request->pdu.bytes + 3);
+        *reply = request->pdu;
+        return;
+    }
 
     if (!pdu_read_span(&request->pdu, &span)) {
         /* Each write that a test asks for has a higher value than the last. */

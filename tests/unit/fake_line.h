@@ -9,7 +9,7 @@ enum {
     FAKE_SLAVES = 9,    /* by address, from 1 */
     FAKE_WRITABLE = 50, /* two registers: what was last written */
     FAKE_SCALED = 70,   /* FAKE_PRODUCT / the gain */
-    FAKE_GAIN = 90,     /* from 1 to 10; it steps on every FAKE_GAIN_US */
+    FAKE_GAIN = 90,     /* from 1 to 10; until it is set, it steps on every FAKE_GAIN_US */
     FAKE_PRODUCT = 5040,
     FAKE_GAIN_US = 7000000,
     FAKE_REPLY_US = 5000,
@@ -31,6 +31,7 @@ struct fake_line {
     struct fake_slave {
         bool dead;
         uint32_t written;
+        uint16_t gain; /* as set at the panel or by function 06; or 0 */
         uint64_t answered;
         usec_t asked_us[256], longest_wait_us; /* by a read's first register */
     } slaves[FAKE_SLAVES];

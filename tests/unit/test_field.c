@@ -282,6 +282,74 @@ TEST(scales_that_depend_on_each_others_reads_settle)
     fake_line_free(fake);
 }
 
+/* A device with a scale in another read, all of whose values `trial` checks. */
+static struct fake_line *scaled_device(const char *interval, struct trial *trial)
+{
+    struct fake_line *fake = fake_line_new(config_of(
+        ONE_DEVICE("interval: %s, writable: true, points: {scaled: {register: 70, scale: gain}, "
+                   "between: {register: 80}, gain: {register: 90}}"),
+        interval));
+
+    *trial = (struct trial){.observer.values = check_values};
+    plant_observe(fake->plant, &trial->observer);
+    fake->slaves[1].gain = 1;
+    return fake;
+}
+
+TEST(a_scale_turned_and_turned_back_between_slow_rounds_gives_no_spike)
+{
+    for (usec_t back_us = 0; back_us < 100 * MSEC; back_us += 5 * MSEC) {
+        struct trial trial;
+        struct fake_line *fake = scaled_device("10s", &trial);
+        const struct device *device = fake->plant->devices[0];
+        usec_t read_us = plan_exchange_us(device->config, device->poll.plan.blocks[0].span) +
+                         plan_silence_us(device->config, false);
+
+        clock_advance(&fake->clock, 5 * SEC);
+        fake->slaves[1].gain = 10;
+        clock_advance(&fake->clock, 5 * SEC + back_us);
+        fake->slaves[1].gain = 1;
+        clock_advance(&fake->clock, 5 * SEC);
+        assert_true(trial.values > 0);
+        assert_null(device->values[0].quality);
+
+        /* Each round reads the scale twice, and the prediction knows it. */
+        double busy_us = plan_load(&device->poll.plan, device->config, false) * 10 * SEC;
+        assert_int_equal((int)(busy_us / (double)read_us + 0.5), 4);
+        assert_int_equal(answers_in(fake, 100 * SEC), 40);
+        fake_line_free(fake);
+    }
+}
+
+static void write_gain(struct fake_line *fake, unsigned gain)
+{
+    struct request request = {.source = "test", .done = note_outcome};
+
+    pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, FAKE_GAIN, (uint16_t)gain);
+    assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
+    while (request.attempts != OUTCOME_REPLY)
+        clock_advance(&fake->clock, MSEC);
+    clock_advance(&fake->clock, below(40) * MSEC);
+}
+
+TEST(a_scale_written_to_and_fro_gives_no_spike_and_one_written_as_it_is_costs_no_value)
+{
+    struct trial trial;
+    struct fake_line *fake = scaled_device("0", &trial);
+
+    clock_advance(&fake->clock, SEC);
+    for (int i = 0; i < 2000; i++)
+        write_gain(fake, i % 2 ? 1 : 10);
+    assert_true(trial.values > 0);
+
+    clock_advance(&fake->clock, SEC);
+    for (int i = 0; i < 2000; i++) {
+        write_gain(fake, 1);
+        assert_null(fake->plant->devices[0]->values[0].quality);
+    }
+    fake_line_free(fake);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -292,6 +360,9 @@ int main(void)
         cmocka_unit_test(polls_keep_their_rate_beside_a_dead_device_and_never_pile_up),
         cmocka_unit_test(a_write_waits_only_for_the_exchange_under_way),
         cmocka_unit_test(scales_that_depend_on_each_others_reads_settle),
+        cmocka_unit_test(a_scale_turned_and_turned_back_between_slow_rounds_gives_no_spike),
+        cmocka_unit_test(
+            a_scale_written_to_and_fro_gives_no_spike_and_one_written_as_it_is_costs_no_value),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -113,6 +113,9 @@ static void drain(struct carrier *carrier)
         port->window_bytes = 0;
     }
     line_receive(&port->bus->line, bytes, (size_t)got);
+    /* Not sooner: a server that takes each connection only to drop it is not back. */
+    if (answers(port) > port->answers_at_open && log_forgive(&port->said))
+        log_about(&port->bus->subject, LOG_INFO, "%s answers again", port->bus->config->port);
 }
 
 static void port_ready(void *owner, uint32_t events)
@@ -158,7 +161,6 @@ static void opened(struct port *port, int fd)
     port->opened_us = monotonic_us();
     port->asked = false;
     port->answers_at_open = answers(port);
-    /* A server that takes each connection only to drop it is not back. */
     if (!port->bus->config->host && log_forgive(&port->said))
         log_about(&port->bus->subject, LOG_INFO, "%s is open", port->bus->config->port);
     line_up(&port->bus->line, &port->carrier);
@@ -186,8 +188,6 @@ static void dial_done(void *data)
     struct port *port = dial->port;
 
     port->dialling = NULL;
-    if (answers(port) > port->answers_at_open)
-        log_forgive(&port->said);
     if (dial->fd >= 0) {
         opened(port, dial->fd);
         return;

@@ -62,6 +62,7 @@ def test_a_pymodbus_tcp_server_is_an_upstream_that_may_restart(rig):
     assert rig.scada().read(1, 5) == 0x0B
     start_slave(rig, 'tcp', port)
     rig.mqtt.values('plc', **VALUES)
+    rig.gateway.said(f'tcp://localhost:{port} answers again')
 
 
 def test_ser2net_is_an_upstream_that_may_restart(rig):

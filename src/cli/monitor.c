@@ -33,7 +33,7 @@ int monitor_main(int argc, char **argv)
     remote_options(&remote, argc, argv, 0, 1);
 
     const char *only = argv[optind];
-    int status = remote_send(&remote, WORDS("monitor"));
+    int status = remote_send(&remote, WORDS("monitor", only));
     while (!status && !(status = remote_receive(&remote))) {
         if (only && !streq(only, member_text(remote.reply, "bus", "")) &&
             !streq(only, member_text(remote.reply, "device", "")))

@@ -192,7 +192,16 @@ static void do_call(struct errand *errand, const char *const *words)
 
 static void do_monitor(struct errand *errand, const char *const *words)
 {
-    (void)words;
+    const struct plant *plant = errand->faces->plant;
+    bool known = !words[0] || plant_device(plant, words[0]);
+
+    LIST_FOREACH (bus, &plant->buses, struct bus, link)
+        known |= same_text(words[0], bus->config->name);
+    if (!known) {
+        fail(errand, JOB_UNKNOWN, "there is no device or bus \"%s\"; rtugate status lists them",
+             words[0]);
+        return;
+    }
     errand->monitors = true;
     errand->seen = errand->faces->traffic.count;
 }

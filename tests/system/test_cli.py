@@ -116,6 +116,11 @@ def test_the_monitor_decodes_exchanges_and_a_stopped_one_slows_nothing(rig):
     monitor.send(signal.SIGCONT)
     monitor.said('went by unseen')
 
+    typo = rig.cli('monitor', 'tnak')
+    assert typo.returncode == 1 and 'no device or bus "tnak"' in typo.stderr
+    for name in ('tank', 'line1'):
+        rig.spawn(RTUGATE, 'monitor', name, '-c', rig.path).said('read holding 0x000A')
+
 
 @pytest.mark.parametrize('fault, interval, words', [
     ('ignore', '50ms', 'line1: nobody answers'),

@@ -318,9 +318,13 @@ static void added(struct observer *observer, struct device *device)
         if (profile->points[i].deadband)
             published->points[i].number = xalloc(1, sizeof(struct decimal));
     find_meta_points(published, profile->points, profile->point_count);
-    for (size_t i = 0; i < profile->command_count; i++)
-        find_meta_points(published, profile->commands[i].arguments,
-                         profile->commands[i].argument_count);
+    for (size_t i = 0; i < profile->command_count; i++) {
+        const struct command *command = &profile->commands[i];
+
+        find_meta_points(published, command->arguments, command->argument_count);
+        for (size_t j = 0; j < command->step_count; j++)
+            find_meta_points(published, command->steps[j].fields, command->steps[j].field_count);
+    }
     timer_init(&published->heartbeats[GROUP_LIVE], mqtt->plant->clock, state_is_due, published);
     timer_init(&published->heartbeats[GROUP_SETTINGS], mqtt->plant->clock, settings_are_due,
                published);

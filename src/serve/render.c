@@ -97,6 +97,22 @@ static void describe(struct buf *out, const struct device *device, const struct 
     emit_text(out, "description", point->description);
 }
 
+/* What its result may have under "values". */
+static void describe_results(struct buf *out, const struct device *device,
+                             const struct command *command)
+{
+    emit_open(out, "values", '{');
+    for (const struct step *step = command->steps; step < command->steps + command->step_count;
+         step++) {
+        for (size_t i = 0; step->kind == STEP_READ && i < step->field_count; i++) {
+            emit_open(out, step->fields[i].name, '{');
+            describe(out, device, &step->fields[i]);
+            emit_close(out, '}');
+        }
+    }
+    emit_close(out, '}');
+}
+
 static void describe_command(struct buf *out, const struct device *device,
                              const struct command *command)
 {
@@ -119,6 +135,7 @@ static void describe_command(struct buf *out, const struct device *device,
         emit_close(out, '}');
     }
     emit_close(out, '}');
+    describe_results(out, device, command);
     emit_close(out, '}');
 }
 

@@ -13,7 +13,7 @@ struct tcp_server {
     size_t client_count;
     uint64_t evicted, denied;
     struct query_counters counters;
-    struct log_once denied_said, full_said;
+    struct log_once full_said;
 };
 
 /* Its owner makes the listener listen. */

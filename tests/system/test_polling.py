@@ -104,6 +104,16 @@ def test_turning_a_scale_at_the_panel_gives_no_spike(rig, name, register, codes,
     assert all(low < value < high for value in seen if value is not None), seen
 
 
+def test_meta_gives_the_units_of_what_a_command_returns(rig):
+    rig.start(device('oven'))
+    rig.mqtt.latest('oven/meta', lambda m: 'unit' in m['points']['sv'])
+    commands = rig.mqtt.latest('oven/meta')['commands']
+    returned = commands['read_step']['values']
+    assert list(returned) == list(rig.mqtt.do('oven', 'read_step', pattern=1, step=1))
+    assert returned['sv']['unit'] == '°C' and returned['time']['kind'] == 'clock'
+    assert commands['write_step']['values'] == {}
+
+
 def test_a_change_of_unit_reaches_meta(rig):
     rig.start(device('dryer'))
     rig.mqtt.latest('dryer/meta', lambda m: m['points']['pv'].get('unit') == '°C')

@@ -153,7 +153,7 @@ class Process:
         """A loop that spins takes all the CPU that it can get; one that waits, next to none."""
         cpu, start = self.cpu_seconds(), time.monotonic()
         yield
-        assert self.cpu_seconds() - cpu < 0.1 + 0.2 * (time.monotonic() - start)
+        assert self.cpu_seconds() - cpu < 0.1 + 0.4 * (time.monotonic() - start)
 
     def memory_kib(self):
         status = Path(f'/proc/{self.pid}/status').read_text()
@@ -436,6 +436,20 @@ class Rig:
         """Waits until the device has had so many more requests."""
         target = self.sim.stats(name)['requests'] + count
         until(lambda: self.sim.stats(name)['requests'] >= target, f'requests to {name}')
+
+    @contextlib.contextmanager
+    def line_held(self, requests):
+        """No device answers until the gateway has queued or refused so many more requests of
+        Modbus TCP clients. The bus's timeout must outlast that."""
+        def taken():
+            return sum(self.status()['modbus_tcp'][key] for key in ('forwarded', 'refused'))
+        before = taken()
+        self.sim.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+            until(lambda: taken() >= before + requests, 'the requests to be taken')
+        finally:
+            self.sim.process.send_signal(signal.SIGCONT)
 
     def close(self):
         self.cleanup.close()

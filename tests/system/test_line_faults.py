@@ -15,14 +15,14 @@ def only_right_values(rig, name='tank'):
                           state['values']['b'] in (100, None) for state in states)
 
 
-@pytest.mark.parametrize('ms', [1200, 1700])
+@pytest.mark.parametrize('ms', [2200, 3300])
 def test_a_late_reply_is_not_taken_for_the_next_read(rig, ms):
     rig.start({'tank': bank(**TWINS, interval='1h', max_age='0')},
-              bus={'timeout': '1s', 'retries': 0})
+              bus={'timeout': '2s', 'retries': 0})
     scada = rig.scada()
     rig.sim.command(f'fault tank delay ms={ms} count=1')
     assert scada.read(1, 10) == 0x0B
-    rig.sim.command('fault tank delay ms=750 count=1')
+    rig.sim.command('fault tank delay ms=1400 count=1')
     assert scada.read(1, 100) == [100]
     assert rig.status()['buses'][0]['late_replies'] == 1
 

@@ -15,17 +15,9 @@ SLOW = {'interval': '1h', 'max_age': '1h'}
 @pytest.fixture
 def plant(rig):
     """`tank` is unit 1, and has been polled for the only time."""
-    rig.start({'tank': bank(1, **SLOW), 'gauge': bank(2, **SLOW, writable=False)}, mqtt=False)
+    rig.start({'tank': bank(1, **SLOW), 'gauge': bank(2, **SLOW, writable=False)}, mqtt=False,
+              bus={'timeout': '60s'})
     return rig
-
-
-def hold_the_bus(rig, ms=700):
-    """Keeps the line busy with one slow read of unit 2, and returns the client that asked."""
-    rig.sim.command(f'fault gauge delay ms={ms} count=1')
-    before, client = rig.sim.stats('gauge')['requests'], rig.scada()
-    client.send(2, '03 0064 0001')
-    until(lambda: rig.sim.stats('gauge')['requests'] > before)
-    return client
 
 
 def test_a_thousand_reads_of_polled_registers_add_no_bus_traffic(plant):
@@ -100,9 +92,9 @@ def test_a_refused_write_that_stored_a_part_is_not_hidden(rig):
 def test_equal_reads_that_wait_share_one_exchange(plant):
     clients = [plant.scada() for _ in range(20)]
     before = plant.sim.stats('tank')['requests']
-    hold_the_bus(plant)
-    for client in clients:
-        client.send(1, '03 0032 0001')
+    with plant.line_held(len(clients)):
+        for client in clients:
+            client.send(1, '03 0032 0001')
     assert {client.receive()[2] for client in clients} == {'03020032'}
     assert plant.sim.stats('tank')['requests'] == before + 1
 
@@ -217,18 +209,22 @@ def test_a_flood_of_forwarded_reads_leaves_turns_for_polls_and_other_clients(rig
 
 def test_a_full_queue_answers_busy(plant):
     clients = [plant.scada() for _ in range(70)]
-    hold_the_bus(plant, 1500)
-    for n, client in enumerate(clients):
-        client.send(1, struct.pack('>BHH', 6, 20, n))
+    with plant.line_held(len(clients)):
+        for n, client in enumerate(clients):
+            client.send(1, struct.pack('>BHH', 6, 20, n))
     replies = [client.receive()[2] for client in clients]
     assert replies.count('8606') == 6 and len(plant.writes()) == 64
 
 
 def test_the_write_of_a_client_that_has_left_is_dropped(plant):
-    holder = hold_the_bus(plant)
-    leaver = plant.scada()
-    leaver.send(1, '06 000A 0063')
-    leaver.socket.close()
+    holder, leaver = plant.scada(), plant.scada()
+    with plant.line_held(2):
+        for count, (client, request) in enumerate([(holder, '03 0064 0001'),
+                                                   (leaver, '06 000A 0063')], 1):
+            client.send(1, request)
+            until(lambda: plant.status()['modbus_tcp']['forwarded'] == count)
+        leaver.socket.close()
+        until(lambda: plant.status()['modbus_tcp']['clients'] == 1)
     holder.receive()
     assert plant.scada().read(1, 9, 2) == [9, 10]
     assert plant.writes() == []

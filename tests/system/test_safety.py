@@ -243,9 +243,10 @@ def test_only_a_stop_is_sent_to_a_device_that_is_offline(rig, command, error, wr
 
 
 def test_a_stop_cancels_modbus_tcp_writes_that_were_sent_before_it(rig):
-    rig.start({'tank': bank(commands={'stop': {'steps': [{'write': 99, 'value': 0}]}})})
+    rig.start({'tank': bank(commands={'stop': {'steps': [{'write': 99, 'value': 0}]}})},
+              bus={'timeout': '10s'})
     scada = rig.scada()
-    rig.sim.command('fault tank delay ms=1700 on=writes count=1')
+    rig.sim.command('fault tank delay ms=2000 on=writes count=1')
     scada.socket.sendall(b''.join(scada.frame(1, f'06 0014 000{n}') for n in range(3)))
     until(rig.writes)
     rig.mqtt.do('tank', 'stop')

@@ -93,14 +93,21 @@ def test_a_stalled_broker_costs_no_message(rig):
 @pytest.mark.parametrize('ending', [signal.SIGTERM, signal.SIGKILL])
 def test_it_survives_a_restart(rig, ending):
     start_without_broker(rig)
-    until(lambda: spool(rig)['depth'] > 50)
+
+    def await_in_file(seq):
+        until(lambda: spool_path(rig).exists() and
+              b'"seq":%d,' % seq in spool_path(rig).read_bytes(), f'seq {seq} in the file')
+    # Once a later message is being written, the first is safe, however slow the disk.
+    await_in_file(1)
+    depth = spool(rig)['depth']
+    await_in_file(depth + 1)
     rig.gateway.stop(ending)
     with sqlite3.connect(spool_path(rig)) as db:
         assert db.execute('PRAGMA user_version').fetchone() == (1,)
         stored = [row[0] for row in db.execute('SELECT payload FROM messages ORDER BY id')]
     db.close()
     assert [json.loads(text)['seq'] for text in stored] == list(range(1, len(stored) + 1))
-    assert len(stored) > (50 if ending == signal.SIGTERM else 0)
+    assert len(stored) > (depth if ending == signal.SIGTERM else 0)
 
     rig.start_broker(), rig.start_gateway()
     until(lambda: rig.mqtt.texts('tank/history')[:len(stored)] == stored)

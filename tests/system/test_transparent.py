@@ -39,14 +39,15 @@ def test_a_silent_address_backs_off_and_is_found_again(rig):
 
 
 def test_clients_are_served_in_turn(rig):
-    start(rig)
+    start(rig, timeout='60s')
     clients = [rig.scada() for _ in range(3)]
-    for n, client in enumerate(clients):
-        client.socket.sendall(client.frame(n + 1, '03 0000 0001') * 20)
+    with rig.line_held(len(clients)):
+        for n, client in enumerate(clients):
+            client.socket.sendall(client.frame(n + 1, '03 0000 0001') * 20)
     for client in clients:
         assert {client.receive()[2] for _ in range(20)} == {'03020000'}
-    middle = [entry['device'] for entry in rig.sim.trace()[20:41]]
-    assert all(middle.count(name) == 7 for name in ('d1', 'd2', 'd3'))
+    order = [entry['device'] for entry in rig.sim.trace()]
+    assert order == order[:3] * 20
 
 
 def test_a_listed_device_keeps_its_rules_on_a_writable_bus(rig):

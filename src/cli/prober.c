@@ -10,16 +10,28 @@
 
 #define PAUSE_US (50 * MSEC)
 
-bool prober_open(struct prober *prober, const char *bus, struct error *error)
+/* The bus, with a device of each built-in profile that its protocol can carry. */
+static struct config *make_config(const char *bus, struct error *error)
 {
     AUTO_BUF text = {0};
 
     buf_printf(&text, "buses: {scan: {%s}}\ndevices:\n", bus);
-    for (size_t i = 0; builtin_profiles[i].name; i++)
+    for (size_t i = 0; builtin_profiles[i].name; i++) {
+        size_t without = text.length;
+
         buf_printf(&text, "  d%zu: {address: %zu, profile: %s}\n", i, i + 1,
                    builtin_profiles[i].name);
-    *prober = (struct prober){.config = config_parse("scan", text.data, text.length, error),
-                              .last_address = -1};
+        struct config *trial = config_parse("scan", text.data, text.length, &(struct error){0});
+        if (!trial)
+            buf_truncate(&text, without);
+        config_free(trial);
+    }
+    return config_parse("scan", text.data, text.length, error);
+}
+
+bool prober_open(struct prober *prober, const char *bus, struct error *error)
+{
+    *prober = (struct prober){.config = make_config(bus, error), .last_address = -1};
     if (!prober->config || !serial_open(&prober->serial, prober->config->buses, error)) {
         config_free(prober->config);
         return false;
@@ -144,7 +156,7 @@ const char *prober_identify(struct prober *prober, uint8_t address)
         while (borne < profile->mark_count && bears(prober, address, &profile->marks[borne]))
             borne++;
         if (borne > 0 && borne == profile->mark_count)
-            return builtin_profiles[i].name;
+            return embedded_find(builtin_profiles, profile->name)->name; /* outlives the config */
     }
     return NULL;
 }

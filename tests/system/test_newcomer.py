@@ -87,6 +87,16 @@ def test_scan_names_all_five_by_reads_alone_and_its_config_runs(rig):
     assert json.loads(status)['buses'][0]['open']
 
 
+@pytest.mark.parametrize('protocol', ['ascii', 'shimaden'])
+def test_scan_speaks_each_protocol(rig, protocol):
+    rig.configure({'oven': FIVE['oven']}, bus={'baud': 9600, 'protocol': protocol})
+    rig.start_simulator()
+    result = rtugate('scan', rig.folder / 'line1', '--addresses', '2-3', '--protocol', protocol)
+    assert f'protocol: {protocol}' in result.stdout and 'profile: shimaden-fp93' in result.stdout
+    rig.path.write_text(result.stdout)
+    assert rtugate('check', rig.path).returncode == 0
+
+
 def test_ctrl_c_keeps_what_scan_has_found(rig):
     rig.configure({'oven': FIVE['oven']}, bus={'baud': 9600})
     rig.start_simulator('--fault', 'line1 echo')

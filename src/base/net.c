@@ -64,7 +64,8 @@ static bool parse_address(const char *text, struct in6_addr *out)
     return true;
 }
 
-bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *out)
+bool endpoint_parse(const char *text, const char *default_address, uint16_t default_port,
+                    struct endpoint *out)
 {
     char host[NET_HOST_MAX] = "";
     unsigned long port;
@@ -76,7 +77,7 @@ bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *ou
         return false;
     if (streq(host, "localhost"))
         return parse_address("127.0.0.1", &out->address);
-    return parse_address(*host ? host : "0.0.0.0", &out->address);
+    return parse_address(*host ? host : default_address, &out->address);
 }
 
 void endpoint_format(const struct endpoint *endpoint, char text[NET_TEXT_MAX])

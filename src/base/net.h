@@ -24,7 +24,8 @@ bool net_split(const char *text, char host[NET_HOST_MAX], uint16_t *port);
 
 /* A numeric address or "localhost", with or without a port; or ":port" or "port" for all
  * addresses. No name is looked up. */
-bool endpoint_parse(const char *text, uint16_t default_port, struct endpoint *out);
+bool endpoint_parse(const char *text, const char *default_address, uint16_t default_port,
+                    struct endpoint *out);
 void endpoint_format(const struct endpoint *endpoint, char text[NET_TEXT_MAX]);
 
 /* "10.0.0.0/8", "fd00::/8", or one address. */

@@ -42,7 +42,7 @@ static uint16_t free_port(uint16_t wanted)
     socklen_t size = sizeof(bound);
     struct endpoint endpoint;
 
-    endpoint_parse("127.0.0.1", wanted, &endpoint);
+    endpoint_parse("localhost", "", wanted, &endpoint);
 
     int fd = net_listen(&endpoint);
     if (fd < 0)

@@ -14,7 +14,7 @@ static struct endpoint get_endpoint(struct reader *reader, const struct node *ma
     const char *text = node ? read_scalar(reader, node, "listen") : fallback;
     struct endpoint endpoint;
 
-    if (!endpoint_parse(text, port, &endpoint))
+    if (!endpoint_parse(text, fallback, port, &endpoint))
         read_fail(reader, node,
                   "listen is \"%.80s\"; give a numeric address and a port, as in 0.0.0.0:%u or "
                   "\"[::]:%u\"",

@@ -12,7 +12,7 @@ int main(int argc, char **argv)
     struct epoll_event events[64];
     struct endpoint place;
 
-    if (argc != 2 || !endpoint_parse(argv[1], 0, &place))
+    if (argc != 2 || !endpoint_parse(argv[1], "127.0.0.1", 0, &place))
         return 2;
 
     int listener = net_listen(&place), epoll = epoll_create1(0);

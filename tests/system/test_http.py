@@ -60,6 +60,13 @@ def test_metrics_pass_promtool_and_count(rig):
     assert 'point="step"' not in text
 
 
+@pytest.mark.parametrize('listen', ['{}', ':{}'])
+def test_a_port_alone_stays_on_loopback(rig, listen):
+    port = free_port()
+    rig.configure({}, mqtt=False, http={'listen': listen.format(port)})
+    rig.start_gateway().said(f'HTTP listens on 127.0.0.1:{port}')
+
+
 def test_it_is_read_only_without_a_token_file(rig):
     start(rig, {'tank': bank()}, token=False)
     for headers in ({}, TOKEN, {'Authorization': 'Bearer '}):

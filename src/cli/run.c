@@ -107,7 +107,8 @@ static void config_was_read(void *data)
     struct daemon *daemon = reading->daemon;
 
     daemon->reading = NULL;
-    if (reading->config && faces_prepare(&daemon->faces, reading->config, &reading->error)) {
+    if (reading->config &&
+        faces_prepare(&daemon->faces, reading->config, &reading->error) == PREPARED) {
         tell_notes(reading->config);
         plant_change(daemon->faces.plant, reading->config, plant_changed, daemon);
     } else {
@@ -175,7 +176,9 @@ static int serve(struct daemon *daemon, struct config *config)
 
     config_free(config);
     faces_init(&daemon->faces, plant);
-    if (faces_prepare(&daemon->faces, plant->config, &error)) {
+
+    enum preparation preparation = faces_prepare(&daemon->faces, plant->config, &error);
+    if (preparation == PREPARED) {
         faces_follow(&daemon->faces);
         timer_init(&daemon->report, plant->clock, report, daemon);
         malloc_trim(0);
@@ -186,7 +189,8 @@ static int serve(struct daemon *daemon, struct config *config)
         timer_stop(&daemon->report);
     } else {
         log_error("%s", error.text);
-        status = EXIT_FAILURE;
+        /* A port may come free, so systemd is to try again; a missing token is a bad config. */
+        status = preparation == NO_PORT ? EXIT_FAILURE : EXIT_USAGE;
     }
     faces_release(&daemon->faces);
     plant_free(plant);

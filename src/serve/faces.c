@@ -14,24 +14,26 @@ void faces_init(struct faces *faces, struct plant *plant)
         listener_adopt(&faces->tcp.listener, SD_LISTEN_FDS_START);
 }
 
-bool faces_prepare(struct faces *faces, const struct config *config, struct error *error)
+enum preparation faces_prepare(struct faces *faces, const struct config *config,
+                               struct error *error)
 {
     const struct tcp_config *before = faces->plant->config->tcp;
     const struct http_config *http = config->http;
     AUTO_SECRET token = {0};
     struct error ignored;
 
-    if ((http && http->token_file && !secret_read(http->token_file, &token, error)) ||
-        !listener_move(&faces->tcp.listener, config->tcp ? &config->tcp->listen : NULL, error))
-        return false;
+    if (http && http->token_file && !secret_read(http->token_file, &token, error))
+        return NO_TOKEN;
+    if (!listener_move(&faces->tcp.listener, config->tcp ? &config->tcp->listen : NULL, error))
+        return NO_PORT;
     if (!listener_move(&faces->http.listener, http ? &http->listen : NULL, error)) {
         listener_move(&faces->tcp.listener, before ? &before->listen : NULL, &ignored);
-        return false;
+        return NO_PORT;
     }
     secret_free(&faces->http.token);
     faces->http.token = token;
     token = (struct buf){0};
-    return true;
+    return PREPARED;
 }
 
 void faces_follow(struct faces *faces)

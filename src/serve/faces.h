@@ -23,7 +23,10 @@ void faces_init(struct faces *faces, struct plant *plant);
 
 /* The part of a change that can fail, done before the plant changes: listening where `config` says,
  * and reading its token. If it fails, all is as it was. */
-bool faces_prepare(struct faces *faces, const struct config *config, struct error *error);
+enum preparation { PREPARED, NO_TOKEN, NO_PORT };
+
+enum preparation faces_prepare(struct faces *faces, const struct config *config,
+                               struct error *error);
 
 /* The rest, once the plant has the config. */
 void faces_follow(struct faces *faces);

@@ -67,6 +67,10 @@ def test_a_bad_config_exits_with_2(rig):
     result = rtugate('run', rig.path)
     assert result.returncode == 2 and result.stderr.startswith(f'{rig.path}:1:13: unknown key')
 
+    rig.path.write_text('http: {token_file: none}')
+    result = rtugate('run', rig.path)
+    assert result.returncode == 2 and 'cannot read' in result.stderr
+
 
 @pytest.mark.parametrize('spoil, message', [
     (lambda rig: rig.config['devices']['tank'].update(adress=1), 'did you mean "address"'),

@@ -79,6 +79,7 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
 
     const struct point *source = find_source(reader, read_required(reader, node, "point"), row);
     const struct node *fallback = node_get(node, "fallback");
+    const struct device_config *device = &reader->config->devices[row->device];
 
     layout->name = get_text(reader, node, "point", NULL);
     layout->span = read_address(reader, node, NULL);
@@ -108,6 +109,11 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
                   "with no value, %s will not be 0, which a client may take for true; give the row "
                   "a fallback",
                   layout->name);
+    if (source && device->max_age_us <= device->interval_us &&
+        source->interval_us <= device->interval_us)
+        read_note(reader, node,
+                  "%s will have no value between polls; raise the max_age of %s above its interval",
+                  layout->name, device->name);
     row->has_fallback = fallback != NULL;
     row->fallback =
         fallback ? (uint64_t)read_code(reader, fallback, layout, true) : usual_fallback(layout);

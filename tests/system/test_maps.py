@@ -88,6 +88,7 @@ def test_a_value_past_its_age_is_not_served(rig):
               tcp={'maps': {100: [{'register': 0, 'point': 'tank.a'}]}})
     scada = rig.scada()
     until(lambda: scada.read(100, 0) == [0xFFFF])
+    assert 'tank.a will have no value between polls' in rtugate('check', rig.path).stdout
 
 
 @pytest.mark.parametrize('maps, message', [

@@ -295,11 +295,11 @@ struct device *plant_broadcast(const struct plant *plant, size_t *index)
     return NULL;
 }
 
-size_t plant_online(const struct plant *plant)
+size_t plant_count(const struct plant *plant, enum health health)
 {
-    size_t online = 0;
+    size_t count = 0;
 
     for (size_t i = 0; i < plant->device_count; i++)
-        online += plant->devices[i]->health == HEALTH_ONLINE;
-    return online;
+        count += plant->devices[i]->health == health;
+    return count;
 }

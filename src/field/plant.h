@@ -57,7 +57,7 @@ struct device *plant_unit(struct plant *plant, uint8_t unit_id);
 /* What takes broadcasts on the first bus that allows them, counting from the `index`th. */
 struct device *plant_broadcast(const struct plant *plant, size_t *index);
 
-size_t plant_online(const struct plant *plant);
+size_t plant_count(const struct plant *plant, enum health health);
 
 /* For src/field. */
 void plant_tell_health(struct device *device);

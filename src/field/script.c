@@ -128,7 +128,7 @@ static enum job_error init_call(struct script *script, const struct order *order
         }
     }
     if (command->confirm && !confirmed) {
-        error_set(error, "%s cannot be undone; call it with \"confirm\": true", command->name);
+        error_set(error, "%s cannot be undone; call it with confirm set to true", command->name);
         return JOB_BAD_VALUE;
     }
     return JOB_OK;

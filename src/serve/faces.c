@@ -63,8 +63,14 @@ void faces_release(struct faces *faces)
 
 void faces_summary(const struct faces *faces, char *text, size_t size)
 {
-    snprintf(text, size, "%zu/%zu devices online%s", plant_online(faces->plant),
-             faces->plant->device_count,
+    size_t untried = plant_count(faces->plant, HEALTH_UNKNOWN);
+    char note[40] = "";
+
+    /* A device with no points stays so until a client asks for it, and that is no fault. */
+    if (untried > 0)
+        snprintf(note, sizeof(note), ", %zu not yet tried", untried);
+    snprintf(text, size, "%zu/%zu devices online%s%s", plant_count(faces->plant, HEALTH_ONLINE),
+             faces->plant->device_count, note,
              !faces->mqtt                  ? ""
              : link_up(&faces->mqtt->link) ? ", broker connected"
                                            : ", broker not connected");

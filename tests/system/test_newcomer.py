@@ -84,7 +84,7 @@ def test_scan_names_all_five_by_reads_alone_and_its_config_runs(rig):
         rig.start_gateway(env=home).said(': online', 5)
         status = rtugate('status', '--json', env={**os.environ, **home}).stdout
         rig.gateway.stop()
-    assert json.loads(status)['buses'][0]['open']
+    assert json.loads(status)['summary'] == '5/6 devices online, 1 not yet tried'
 
 
 @pytest.mark.parametrize('protocol', ['ascii', 'shimaden'])

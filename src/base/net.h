@@ -22,8 +22,8 @@ struct subnet {
 /* Splits "host", "host:port" or "[::1]:port". Without a port, `*port` is left as it is. */
 bool net_split(const char *text, char host[NET_HOST_MAX], uint16_t *port);
 
-/* A numeric address or "localhost", with or without a port; or ":port" or "port" for all
- * addresses. No name is looked up. */
+/* A numeric address or "localhost", with or without a port; or ":port" or "port" for the
+ * default address. No name is looked up. */
 bool endpoint_parse(const char *text, const char *default_address, uint16_t default_port,
                     struct endpoint *out);
 void endpoint_format(const struct endpoint *endpoint, char text[NET_TEXT_MAX]);

@@ -146,6 +146,14 @@ def test_a_manuals_table_becomes_a_profile_that_passes_check(rig):
      {'register': 0, 'scale': 0.01}),
     ('Register,Address,Name,FC\n1,0,a,3', ':1: both', '--column address=Address', {'register': 0}),
     ('Slave ID,Address,Name\n1,40001,a\n2,40005,a', ':3: unit 2', '--unit 2', {'register': 4}),
+    ('Address (base 10),Name,FC\n0100,a,3', ':2: address 0100', '--base 0', {'register': 100}),
+    ('Address (base 16),Name,FC\n100,a,3', ':2: address 100', '--base 0', {'register': 256}),
+    ('Protocol address,Name,FC\n40001,a,3', ':2: the first digit', '--notation ref',
+     {'register': 0}),
+    ('Protocol address,Name,FC\n40001,a,3', ':2: the first digit', '--notation plain',
+     {'register': 40001}),
+    ('Address,Name,RegType\n0,a,4', ':2: RegType is "4"', '--column table=RegType',
+     {'register': 0, 'table': 'input'}),
 ])
 def test_a_doubt_names_its_line_and_the_flag_that_settles_it(rig, rows, named, answer, wanted):
     said = refusal(rig, rows)
@@ -194,6 +202,19 @@ def test_a_bad_row_stops_the_import_or_is_left_out_by_name(rig):
     assert list(yaml.safe_load(skipped.stdout)['points']) == ['good']
     for line in range(3, 12):
         assert f'list.csv:{line}: ' in said and f'list.csv:{line}: left out: ' in skipped.stderr
+
+
+def test_the_table_flag_does_not_overrule_what_the_list_says(rig):
+    twice = 'Register,Address (hex),Name\n40001,0000,a\n30003,0002,b\n'
+    assert ':3: as a reference, 30003 is in the input' in refusal(rig, twice, '--table holding')
+    assert imported(rig, twice, '--column address=Register') == {
+        'a': {'register': 0}, 'b': {'register': 2, 'table': 'input'}}
+    assert imported(rig, 'Register,Address (hex),Name\n32064,7D40,a\n',
+                    '--table holding --base 0') == {'a': {'register': 32064}}
+
+    for title in ('Input', '2.1 Input Registers (read only)', 'Measurements (FC04)', 'Coils:'):
+        rows = f'Address,Name\nHolding and input registers\n0,a\n{title}\n1,b\n'
+        assert f':4: the title "{title}" goes against' in refusal(rig, rows, '--table holding')
 
 
 UNREADABLE = {

@@ -134,10 +134,12 @@ static void survey_row(struct register_list *list, struct survey *seen)
 
 static bool heading_has(const struct register_list *list, const char *const *parts)
 {
-    for (; *parts; parts++)
-        if (strstr(word_fold(list->columns[ROLE_ADDRESS].heading).text, *parts))
-            return true;
-    return false;
+    return word_has(word_fold(list->columns[ROLE_ADDRESS].heading).text, parts);
+}
+
+static bool heading_says_wire(const struct register_list *list)
+{
+    return heading_has(list, WORDS("wire", "pdu", "protocol"));
 }
 
 /* Makes `row` the one that messages name, and gives its address as written. */
@@ -153,11 +155,14 @@ static void settle_notation(struct register_list *list, const struct survey *see
         list->notation = (enum notation)list->options->notation;
         return;
     }
-    if (list->radix == 16 || heading_has(list, WORDS("wire", "pdu", "protocol")) || !seen->ref ||
-        (seen->no_ref && !seen->register_ref))
+
+    /* Some vendors call 40001 a protocol address too. */
+    bool wire = heading_says_wire(list);
+    if (list->exported || list->radix == 16 || !seen->ref ||
+        (seen->no_ref && !seen->register_ref) || (wire && (seen->no_ref || !seen->register_ref)))
         return;
     list->notation = NOTATION_REF;
-    if (seen->no_ref || seen->zero_ref || !seen->register_ref || list->base == 0)
+    if (wire || seen->no_ref || seen->zero_ref || !seen->register_ref || list->base == 0)
         list_ask(list, TOPIC_NOTATION,
                  "the first digit of address %s may name its table, or be part of the number; "
                  "give --notation ref or --notation plain",
@@ -197,6 +202,8 @@ static void settle_base(struct register_list *list, const struct survey *seen)
     if (list->base != UNSAID)
         return;
     list->base = 0;
+    if (heading_says_wire(list))
+        return;
     if (seen->zero)
         list_note(list, TOPIC_BASE, "addresses are taken to count from 0, since there is a %s",
                   point_at(list, seen->zero));
@@ -215,17 +222,19 @@ void address_survey(struct register_list *list)
         list->row = list->rows[i];
         survey_row(list, &seen);
     }
+
+    bool hex = heading_has(list, WORDS("hex", "base16"));
+    bool decimal = heading_has(list, WORDS("dec", "dez", "base10")) &&
+                   !heading_has(list, WORDS("hexadec", "hexadez"));
+
     list->base = list->options->base;
     list->radix = list->options->radix;
-    if (list->radix == UNSAID &&
-        heading_has(list, WORDS("hex")) != heading_has(list, WORDS("dec", "dez")))
-        list->radix = heading_has(list, WORDS("hex")) ? 16 : 10;
-    else if (list->radix == UNSAID && heading_has(list, WORDS("hexadec")))
-        list->radix = 16;
-    if (list->base == UNSAID && heading_has(list, WORDS("1based", "onebased", "base1")))
+    if (list->radix == UNSAID && hex != decimal)
+        list->radix = hex ? 16 : 10;
+    if (list->base == UNSAID && heading_has(list, WORDS("1based", "onebased", "base1")) &&
+        !heading_has(list, WORDS("base10", "base16")))
         list->base = 1;
-    if (list->base == UNSAID &&
-        heading_has(list, WORDS("0based", "zerobased", "base0", "wire", "pdu", "protocol")))
+    if (list->base == UNSAID && heading_has(list, WORDS("0based", "zerobased", "base0")))
         list->base = 0;
 
     settle_notation(list, &seen);
@@ -261,12 +270,19 @@ static long resolve(const struct register_list *list, const struct numeral *nume
 
 static bool read_table(struct register_list *list, int by_ref, struct draft_point *point)
 {
+    const struct column *column = &list->columns[ROLE_TABLE];
     const char *cell = list_cell(list, ROLE_TABLE);
     int given = list->options->table;
     struct spelled_table said = {.tables = given == UNSAID ? 0xF : 1U << given};
 
     if (*cell && !spelled_table(cell, &said))
         return list_bad_cell(list, ROLE_TABLE, "which is no table and no function code");
+    if (by_ref == UNSAID && strlen(cell) == 1 && !column->chosen &&
+        word_has(word_fold(column->heading).text, WORDS("type", "table")))
+        list_ask(list, TOPIC_TABLE,
+                 "%s is \"%s\", where 3 and 4 may be function codes or stand for 3x and 4x; give "
+                 "--column 'table=%s' if they are function codes, or else add the x",
+                 column->heading, cell, column->heading);
     if (by_ref != UNSAID && !(said.tables &= 1U << by_ref))
         return list_ask(list, TOPIC_NOTATION,
                         "as a reference, %s is in the %s table, and not in \"%.60s\"; correct it, "
@@ -287,17 +303,30 @@ static bool read_table(struct register_list *list, int by_ref, struct draft_poin
     return true;
 }
 
-/* An export has each address twice, and whoever edits it may change only one. */
+/* An export has each address twice, and whoever edits it may change only one. A vendor's second
+ * column may be all that tells 30001 from 40001, unless it is the same number in decimal. */
 static bool check_reference(struct register_list *list, struct span span)
 {
-    unsigned reference, digit = 0;
+    const char *heading = list->columns[ROLE_REFERENCE].heading;
+    char text[REFERENCE_TEXT_MAX];
+    unsigned reference, wanted;
+    struct span said;
 
-    while (ref_tables[digit] != (int)span.table)
-        digit++;
-    if (!number_whole(list_cell(list, ROLE_REFERENCE), &reference) ||
-        reference == digit * 10000 + span.start + 1 || reference == digit * 100000 + span.start + 1)
+    if (!number_whole(list_cell(list, ROLE_REFERENCE), &reference))
         return true;
-    return list_bad_cell(list, ROLE_REFERENCE, "which is not this row's table and address");
+    if (list->exported) {
+        number_whole(reference_format(span.table, span.start, text), &wanted);
+        return reference == wanted ||
+               list_bad_cell(list, ROLE_REFERENCE, "which is not this row's table and address");
+    }
+    if (!reference_parse(arena_printf(&list->arena, "%u", reference), &said) ||
+        said.table == span.table || abs((int)reference - span.start) <= 1 ||
+        list->notation == NOTATION_REF)
+        return true;
+    return list_ask(list, TOPIC_TABLE,
+                    "as a reference, %u is in the %s table, and not in %s; give --column "
+                    "'address=%s' or --column 'ignore=%s'",
+                    reference, table_names[said.table], table_names[span.table], heading, heading);
 }
 
 bool address_read(struct register_list *list, struct draft_point *point)

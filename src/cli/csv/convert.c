@@ -64,12 +64,11 @@ static const char *title_of(const struct sheet_row *row)
 
 static void leave_title(struct register_list *list, const char *title)
 {
-    struct spelled_table said;
+    unsigned tables = spelled_title(title);
     int given = list->options->table;
 
     list_note(list, TOPIC_ANY, "left out as a title: \"%.60s\"", title);
-    if (given != UNSAID && !list->columns[ROLE_TABLE].heading && spelled_table(title, &said) &&
-        !(said.tables & 1U << given))
+    if (given != UNSAID && !list->columns[ROLE_TABLE].heading && tables && !(tables & 1U << given))
         list_ask(list, TOPIC_TABLE,
                  "the title \"%s\" goes against --table %s; add a column with each row's table",
                  title, table_names[given]);

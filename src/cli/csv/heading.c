@@ -203,6 +203,10 @@ static void assign_roles(struct register_list *list, enum rank ranks[ROLE_COUNT]
             list->columns[match.role] = (struct column){heading, i, match.rank == RANK_CHOSEN};
         ranks[match.role] = match.rank;
     }
+    for (size_t i = 0; i < list->headings->count && !list->exported; i++)
+        if (i != list->columns[ROLE_ADDRESS].index && match_column(list, i).role == ROLE_ADDRESS &&
+            !strstr(word_fold(list->headings->cells[i]).text, "hex"))
+            list->columns[ROLE_REFERENCE] = (struct column){list->headings->cells[i], i, false};
     for (size_t role = 0; role < ROLE_NAME; role++)
         if (rivals[role])
             list_ask(list, TOPIC_ANY,

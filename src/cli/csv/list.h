@@ -31,8 +31,8 @@ enum role {
     ROLE_ENUM,
     ROLE_MIN,
     ROLE_MAX,
+    ROLE_REFERENCE, /* a second column of addresses, to check the first by */
     /* These are read only in the output of `rtugate map`. */
-    ROLE_REFERENCE,
     ROLE_GROUP,
     ROLE_ROUND_TO,
     ROLE_SHOWN_AS,

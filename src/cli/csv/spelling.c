@@ -62,6 +62,13 @@ bool word_listed(const char *list, const char *word)
     return false;
 }
 
+bool word_has(const char *word, const char *const *parts)
+{
+    while (*parts && !strstr(word, *parts))
+        parts++;
+    return *parts != NULL;
+}
+
 bool spelled_blank(const char *cell)
 {
     return !*cell || word_listed("- -- --- / \\ n/a n.a. null", word_plain(cell).text);
@@ -208,6 +215,23 @@ bool spelled_table(const char *cell, struct spelled_table *out)
         }
     }
     return function_codes(cell, out);
+}
+
+unsigned spelled_title(const char *cell)
+{
+    const char *const *const parts[] = {
+        [TABLE_HOLDING] = WORDS("holdingreg", "4xxxx", "fc03", "code03", "function03"),
+        [TABLE_INPUT] = WORDS("inputreg", "3xxxx", "fc04", "code04", "function04"),
+        [TABLE_COIL] = WORDS("coils", "0xxxx", "fc01", "code01", "function01"),
+        [TABLE_DISCRETE] =
+            WORDS("discreteinput", "inputstatus", "1xxxx", "fc02", "code02", "function02"),
+    };
+    struct spelled_table whole;
+    unsigned tables = 0;
+
+    for (unsigned table = 0; table < ARRAY_SIZE(parts); table++)
+        tables |= (unsigned)word_has(word_fold(cell).text, parts[table]) << table;
+    return spelled_table(cell, &whole) ? whole.tables : tables;
 }
 
 const char *spelled_access(const char *cell)

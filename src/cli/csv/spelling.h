@@ -18,6 +18,9 @@ struct word word_fold(const char *cell);
 /* Whether `word` is in a list that is separated by spaces. */
 bool word_listed(const char *list, const char *word);
 
+/* Whether any of `parts` is somewhere in `word`. */
+bool word_has(const char *word, const char *const *parts);
+
 /* Empty, or a dash or "n/a" that stands for that. */
 bool spelled_blank(const char *cell);
 
@@ -39,6 +42,9 @@ struct spelled_table {
 
 /* A table's name or a list of function codes. */
 bool spelled_table(const char *cell, struct spelled_table *out);
+
+/* A bit for each table that a title such as "Input registers (read only)" names. */
+unsigned spelled_title(const char *cell);
 
 /* Gives "r", "rw" or "w", or NULL. */
 const char *spelled_access(const char *cell);

@@ -131,7 +131,7 @@ def test_a_manuals_table_becomes_a_profile_that_passes_check(rig):
      {'register': 0, 'type': 'f32', 'order': 'dcba'}),
     ('Address,Name,Type,Order\n40001,a,DINT,little endian', ':2: "little endian"', '--order cdab',
      {'register': 0, 'type': 'i32', 'order': 'cdab'}),
-    ('Address;Name;Scale\n40001;a;1.000', ':2: Scale is "1.000"', '--decimal comma',
+    ('Address;Name;Mult\n40001;a;1.000', ':2: Mult is "1.000"', '--decimal comma',
      {'register': 0, 'scale': 1000}),
     ('Address,Name,FC\n32064,a,3', ':2: as a reference, 32064', '--notation plain --base 0',
      {'register': 32064}),
@@ -154,6 +154,18 @@ def test_a_manuals_table_becomes_a_profile_that_passes_check(rig):
      {'register': 40001}),
     ('Address,Name,RegType\n0,a,4', ':2: RegType is "4"', '--column table=RegType',
      {'register': 0, 'table': 'input'}),
+    ('Address,Name,Factor\n40001,b,1\n40002,a,100', ':3: Factor is "100"',
+     '--column divisor=Factor', {'register': 1, 'scale': 0.01}),
+    ('Address,Name,Scale\n40001,a,-1', 'a power of ten as 10^-1', '--column scale=Scale',
+     {'register': 0, 'scale': -1}),
+    ('Address,Name,Gain,Resolution\n40001,a,10,0.1', ':2: both Resolution and Gain',
+     '--column ignore=Gain', {'register': 0, 'scale': 0.1}),
+    ('Address,Name,Multiplier,Divisor\n40001,a,3,10', ':2: both Multiplier and Divisor',
+     '--column divisor=Divisor', {'register': 0, 'scale': 0.3}),
+    ('Address,Name,Type,Format\n40001,a,U16,FIX0', ':1: "Format"', '--column ignore=Format',
+     {'register': 0}),
+    ('Address,Name,Scale,Signed\n40001,a,1,no', ':1: "Signed"', '--column ignore=Signed',
+     {'register': 0}),
 ])
 def test_a_doubt_names_its_line_and_the_flag_that_settles_it(rig, rows, named, answer, wanted):
     said = refusal(rig, rows)
@@ -187,6 +199,8 @@ def test_types_scales_and_access_in_their_usual_spellings(rig):
     scales = {'0,5': 0.5, '1,250': 1.25, '×0,1': 0.1, '/100': 0.01, '1/8': 0.125, '10^-2': 0.01,
               '1E-3': 0.001, '−2': -2, '1 000': 1000, '1': None, '-': None, '1/3': '1 / 3'}
     assert column(rig, 'Multiplier', scales, 'scale') == list(scales.values())
+    assert column(rig, 'Scale', ['10', '0.1'], 'scale') == [10, 0.1]
+    assert column(rig, 'Gain (multiplier)', ['10'], 'scale') == [10]
     assert column(rig, 'Divisor', ['10', '1', '4'], 'scale') == [0.1, None, 0.25]
     assert column(rig, 'Unit', ['0.1V', '1/min', 'm3/h'], 'scale') == [0.1, None, None]
     assert column(rig, 'Access', ['RO', 'Read/Write', 'R / W', 'WO', ''], 'access') == [
@@ -215,6 +229,11 @@ def test_the_table_flag_does_not_overrule_what_the_list_says(rig):
     for title in ('Input', '2.1 Input Registers (read only)', 'Measurements (FC04)', 'Coils:'):
         rows = f'Address,Name\nHolding and input registers\n0,a\n{title}\n1,b\n'
         assert f':4: the title "{title}" goes against' in refusal(rig, rows, '--table holding')
+
+
+def test_a_factor_in_a_rows_text_is_pointed_out(rig):
+    said = run_import(rig, 'Address,Name,Notes\n40001,V (x10),\n40002,T,in 0.1 K\n40003,L1,').stderr
+    assert [f":{line}: note: this row's text" in said for line in (2, 3, 4)] == [True, True, False]
 
 
 UNREADABLE = {
@@ -291,6 +310,11 @@ def test_no_cell_runs_as_a_formula_and_import_undoes_the_guard(rig):
 
     points['d']['description'] = '+1; =2 @3'
     assert imported(rig, text) == points
+
+
+def test_a_number_in_an_export_is_never_in_thousands(rig):
+    points = {'a': {'register': 0, 'scale': 1.125}}
+    assert imported(rig, exported(rig, {'tank': {'address': 1, 'points': points}})) == points
 
 
 def test_an_export_whose_two_addresses_disagree_is_refused(rig):

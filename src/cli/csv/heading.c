@@ -124,6 +124,8 @@ static struct match match_heading(const char *heading, const struct convert_opti
         match.rank = RANK_CLEAR;
     if (match.role == ROLE_SCALE && strstr(whole.text, "divi"))
         match.role = ROLE_DIVISOR;
+    else if (match.role == ROLE_DIVISOR && strstr(whole.text, "multipl"))
+        match.role = ROLE_SCALE;
     return match;
 }
 
@@ -238,21 +240,20 @@ static void settle_offset(struct register_list *list, enum rank rank)
     }
 }
 
-static bool hints_at_scale(const char *heading)
+/* A Format beside a Type may be "FIX2" or "###.#". */
+static bool may_change_values(const struct register_list *list, const char *heading)
 {
-    for (const char *const *part = WORDS("scal", "factor", "multipl", "divi", "gain", "resol",
-                                         "precision", "exponent", "formula", "conver");
-         *part; part++)
-        if (strstr(word_fold(heading).text, *part))
-            return true;
-    return false;
+    struct word word = word_fold(heading);
+
+    return word_listed("sign signed signedness", word.text) ||
+           (!list_has_scales(list) &&
+            word_has(word.text, WORDS("scal", "factor", "multipl", "divi", "gain", "resol",
+                                      "precision", "exponent", "formula", "format", "conver")));
 }
 
 static void tell_unread(struct register_list *list)
 {
     const struct column *columns = list->columns;
-    bool scaled = columns[ROLE_SCALE].heading || columns[ROLE_DIVISOR].heading ||
-                  columns[ROLE_DECIMALS].heading;
     AUTO_BUF unread = {0};
 
     for (size_t i = 0; i < list->headings->count; i++) {
@@ -265,7 +266,7 @@ static void tell_unread(struct register_list *list)
         if (known)
             continue;
         buf_printf(&unread, "%s\"%.60s\"", unread.length ? ", " : "", heading);
-        if (!scaled && hints_at_scale(heading))
+        if (may_change_values(list, heading))
             list_ask(list, TOPIC_ANY,
                      "\"%s\" may change the values; give --column 'scale=%s' if it multiplies "
                      "them, or else divisor=, decimals= or ignore=",

@@ -52,6 +52,7 @@ enum topic {
     TOPIC_ORDER,
     TOPIC_DECIMAL,
     TOPIC_DIRECTION,
+    TOPIC_TWO_FACTORS,
     TOPIC_UNIT_ID,
     TOPIC_WIDTH,
     TOPIC_LENGTH,
@@ -80,6 +81,7 @@ struct register_list {
     enum notation notation;
     int base, radix, decimal_mark;
     unsigned length_per_word; /* 2 if lengths count bytes */
+    bool scale_multiplies;    /* for certain */
 
     const struct sheet_row *row; /* being read; messages name its line */
     struct buf notes, questions, bad_rows;
@@ -113,6 +115,12 @@ static inline const char *list_cell(const struct register_list *list, enum role 
     return !list->exported && spelled_blank(cell) ? "" : cell;
 }
 
+static inline bool list_has_scales(const struct register_list *list)
+{
+    return list->columns[ROLE_SCALE].heading || list->columns[ROLE_DIVISOR].heading ||
+           list->columns[ROLE_DECIMALS].heading;
+}
+
 /* heading.c. The score is the number of roles that a row names, or 0 if it is no row of headings.
  * heading_read() looks at the first of the list's rows too. */
 size_t heading_score(const struct sheet_row *row, const struct convert_options *options);
@@ -136,6 +144,7 @@ const char *number_scan(struct register_list *list, enum role role, const char *
 bool number_whole(const char *cell, unsigned *out);
 
 /* meaning.c: scale, unit, access, labels and limits. */
+void meaning_survey(struct register_list *list);
 bool meaning_read(struct register_list *list, struct draft_point *point);
 
 /* row.c. rows_read() adds a line for each row to `points`. */

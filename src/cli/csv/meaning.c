@@ -53,6 +53,25 @@ static const char *scan_factor(struct register_list *list, enum role role, const
                                                                        : NULL;
 }
 
+/* A "Scale factor" of 10 divides for many vendors, and one of -1 is a power of ten. None of them
+ * has a 0.1 in that column. */
+void meaning_survey(struct register_list *list)
+{
+    const char *heading = list->columns[ROLE_SCALE].heading;
+    struct decimal times, over;
+
+    list->scale_multiplies =
+        !heading || list->exported ||
+        word_has(word_fold(heading).text, WORDS("mult", "resolution", "auflösung"));
+    for (size_t i = 0; i < list->row_count && !list->scale_multiplies; i++) {
+        list->row = list->rows[i];
+
+        struct word word = word_plain(list_cell(list, ROLE_SCALE));
+        list->scale_multiplies = scan_factor(list, ROLE_SCALE, word.text, &times, &over) &&
+                                 !times.negative && decimal_compare(times, over) < 0;
+    }
+}
+
 /* Reads the scale or the divisor. */
 static bool read_factor(struct register_list *list, enum role role, struct scaling *scaling)
 {
@@ -76,17 +95,26 @@ static bool read_factor(struct register_list *list, enum role role, struct scali
     /* To some vendors "x10" says what the device has done, and a gain multiplies. */
     int size = decimal_compare(times, over);
     bool divides = sign == '/' || role == ROLE_DIVISOR;
-    if (!column->chosen && (divides ? size < 0 : size > 0 && (sign == 'x' || sign == '*')))
+    bool sure = list->scale_multiplies && sign != 'x' && sign != '*';
+    if (!column->chosen && (divides ? size < 0 : !sure && (size > 0 || times.negative)))
         list_ask(list, TOPIC_DIRECTION,
                  "%s is \"%s\", which may multiply the raw value or divide it; give --column "
-                 "'scale=%s' or --column 'divisor=%s'",
-                 column->heading, cell, column->heading, column->heading);
+                 "'scale=%s' or --column 'divisor=%s'%s",
+                 column->heading, cell, column->heading, column->heading,
+                 times.negative ? ", or write a power of ten as 10^-1" : "");
     else if (!column->chosen && !list->exported && size != 0 && sign != '/')
         list_note(list, TOPIC_DIRECTION,
                   "%s is taken to %s the raw value, here by %s; if it %s, give --column '%s=%s'",
                   column->heading, divides ? "divide" : "multiply", cell,
                   divides ? "multiplies" : "divides", divides ? "scale" : "divisor",
                   column->heading);
+    /* A gain of 10 beside a resolution of 0.1 says one thing twice. */
+    if (!column->chosen && size != 0 && decimal_compare(scaling->times, scaling->over) != 0)
+        list_ask(list, TOPIC_TWO_FACTORS,
+                 "both %s and %s give a factor; give --column 'ignore=%s' if they mean the same, "
+                 "or --column 'divisor=%s' if both apply",
+                 list->columns[ROLE_SCALE].heading, column->heading, column->heading,
+                 column->heading);
     scaling->times = decimal_multiply(scaling->times, divides ? over : times);
     scaling->over = decimal_multiply(scaling->over, divides ? times : over);
     return true;
@@ -107,6 +135,12 @@ static bool read_decimals(struct register_list *list, struct scaling *scaling)
     return true;
 }
 
+static bool has_factor(const char *cell)
+{
+    return word_has(word_plain(cell).text, WORDS("/10", "x10", "*10", "/ 10", "x 10", "* 10", "10^",
+                                                 "*0.", "0.0", "0.1", "0,0", "0,1"));
+}
+
 /* Many lists have the scale in the unit: "0.1V". */
 static bool read_scaled_unit(struct register_list *list, struct scaling *scaling)
 {
@@ -114,11 +148,8 @@ static bool read_scaled_unit(struct register_list *list, struct scaling *scaling
     const char *text = word.text;
     struct decimal times, over;
 
-    for (const char *const *part =
-             WORDS("/10", "x10", "*10", "/ 10", "x 10", "* 10", "0.0", "0.1", "0,0", "0,1");
-         *part && !isdigit((uint8_t)*text); part++)
-        if (strstr(text, *part))
-            return list_bad_cell(list, ROLE_UNIT, "with a factor in it; move that to a scale");
+    if (!isdigit((uint8_t)*text) && has_factor(text))
+        return list_bad_cell(list, ROLE_UNIT, "with a factor in it; move that to a scale");
     /* "1/min" is a unit. */
     if (!isdigit((uint8_t)*text) || streq(text, "1") ||
         (strncmp(text, "1/", 2) == 0 && isalpha((uint8_t)text[2])))
@@ -126,8 +157,9 @@ static bool read_scaled_unit(struct register_list *list, struct scaling *scaling
 
     const char *rest = scan_factor(list, ROLE_UNIT, text, &times, &over);
     size_t used = rest ? (size_t)(rest - text) : 0;
-    /* A 2 or a 3 may be a power, as in m3. */
+    /* A 2 or a 3 may be a power, as in m3. "10 x V" and "10ths" divide. */
     if (!rest || strncasecmp(text, scaling->unit, used) != 0 || strpbrk(rest, "01456789=:~-") ||
+        *rest == 'x' || *rest == '*' || strstr(rest, "ths") == rest ||
         decimal_compare(scaling->times, scaling->over) != 0)
         return list_bad_cell(list, ROLE_UNIT, "with a number in it; move that to a scale");
     list_note(list, TOPIC_ANY, "the unit \"%s\" is taken as a scale and a unit", scaling->unit);
@@ -171,6 +203,9 @@ static bool read_scaling(struct register_list *list, struct draft_point *point, 
     *scaled = !is_one(scale) || !decimal_is_zero(scaling.plus);
     if (*scaled && point->type == TYPE_STRING)
         return list_bad_row(list, "a string has no scale; correct the type, or remove the scale");
+    if (!*scaled && !list_has_scales(list) &&
+        (has_factor(list_cell(list, ROLE_NAME)) || has_factor(list_cell(list, ROLE_DESCRIPTION))))
+        list_note(list, TOPIC_ANY, "this row's text may give a factor, and none is applied");
     if (!decimal_is_zero(scaling.plus) && !list->exported)
         list_note(list, TOPIC_OFFSET, "%s is taken to be added after scaling",
                   list->columns[ROLE_OFFSET].heading);

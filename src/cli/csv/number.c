@@ -84,7 +84,9 @@ const char *number_scan(struct register_list *list, enum role role, const char *
     int mark = mark_of(digits, length);
     struct word plain = {""};
 
-    if (mark == UNSAID && list->decimal_mark == UNSAID) {
+    if (mark == UNSAID && list->exported) {
+        mark = (uint8_t)digits[length - 4]; /* an export groups no digits */
+    } else if (mark == UNSAID && list->decimal_mark == UNSAID) {
         list_ask(list, TOPIC_DECIMAL,
                  "%.60s is \"%s\", where the mark may start decimals or group thousands; give "
                  "--decimal point or --decimal comma",

@@ -196,6 +196,11 @@ def test_types_scales_and_access_in_their_usual_spellings(rig):
     assert column(rig, 'Type;Size', ['u32;4', 'signed;4', 'ASCII;10'], 'length',
                   '--order abcd') == [None, None, 5]
 
+    assert column(rig, 'Type;Length (chars)', ['ASCII;20'], 'length') == [10]
+    assert column(rig, 'Type;Values', ['enum;0=a', 'Bitfield16;0=a'], 'enum') == [{0: 'a'}, None]
+    assert column(rig, 'Invalid', ['1, 2', '0x1,0x2'], 'invalid') == 2 * [
+        {1: 'invalid', 2: 'invalid'}]
+
     scales = {'0,5': 0.5, '1,250': 1.25, '×0,1': 0.1, '/100': 0.01, '1/8': 0.125, '10^-2': 0.01,
               '1E-3': 0.001, '−2': -2, '1 000': 1000, '1': None, '-': None, '1/3': '1 / 3'}
     assert column(rig, 'Multiplier', scales, 'scale') == list(scales.values())
@@ -236,10 +241,31 @@ def test_a_factor_in_a_rows_text_is_pointed_out(rig):
     assert [f":{line}: note: this row's text" in said for line in (2, 3, 4)] == [True, True, False]
 
 
+@pytest.mark.parametrize('heading, row', [
+    ('Type;Invalid', '40001;a;i16;-32,768'),
+    ('Type;Invalid', '40001;a;i16;-999,9'),
+    ('Type', '40001.0;a;bool'),
+    ('Bit', '1x0001;a;3'),
+    ('Type;Bit;Unit', '40001;a;u16;0;V'),
+    ('Unit', '40001;a;10 x V'),
+    ('Unit', '40001;a;10ths of V'),
+    ('Unit', '40001;a;kW (10^-1)'),
+])
+def test_a_row_that_could_be_misread_is_bad(rig, heading, row):
+    said = refusal(rig, f'Address;Name;{heading}\n{row}\n')
+    assert 'list.csv:2: ' in said and 'rows that cannot be read: 1;' in said
+
+
+def test_a_column_of_orders_goes_before_the_flag_and_says_so(rig):
+    result = run_import(rig, 'Address,Name,Type,Byte order\n40001,a,u32,big\n', '--order cdab')
+    assert 'order' not in result.stdout and '"big" goes before --order cdab' in result.stderr
+
+
 UNREADABLE = {
     'found no row of headings': '40001,a,u16\n',
     'no row makes a point': 'Address,Name\n',
     ':2: a quote opens here': 'Address,Name\n40001,"a\n40002,"b"\n',
+    ':3: a quote opens here': 'Address,Name,Notes\n40001,a,x\n40002,b,"\n40003,c,"\n',
     ':3: these headings differ': 'Address,Name\n40001,a\nName,Address\nb,40002\n',
     'this is a workbook': b'PK\3\4\x14\0',
     'at most 4096 points': 'Address,Name\n' + '40001,a\n' * 4097,

@@ -5,9 +5,9 @@ static unsigned per_word_by_name(const char *text)
 {
     struct word word = word_fold(text);
 
-    if (strstr(word.text, "byte"))
+    if (word_has(word.text, WORDS("byte", "char")))
         return 2;
-    return strstr(word.text, "word") || strstr(word.text, "reg") ? 1 : 0;
+    return word_has(word.text, WORDS("word", "reg")) ? 1 : 0;
 }
 
 /* A length counts registers or bytes. If the heading does not say, a type of known size does. */
@@ -111,6 +111,10 @@ static bool read_bits(struct register_list *list, struct draft_point *point)
         (second && !number_whole(second, &ends[1])))
         return list_bad_cell(list, ROLE_BITS,
                              "which is no bit such as 3, and no range such as 0..7");
+    /* Some tag lists fill the column with 0 where it does not apply. */
+    if (!second && ends[0] == 0 && point->type != TYPE_BOOL && !list->exported &&
+        *list_cell(list, ROLE_UNIT))
+        return list_bad_cell(list, ROLE_BITS, "but one bit has no unit; clear one of the two");
     if (second)
         draft_add(point, "bits: %u-%u", ends[0], ends[1]);
     else
@@ -134,6 +138,11 @@ static bool read_order(struct register_list *list, struct draft_point *point)
         orders = 1;
     if (given != UNSAID && orders & 1U << given)
         orders = 1U << given;
+    else if (given != UNSAID && wide)
+        list_note(list, TOPIC_ORDER,
+                  "\"%s\" goes before --order %s; if it should not, give "
+                  "--column 'ignore=%s'",
+                  cell, order_words[given], list->columns[ROLE_ORDER].heading);
     if (__builtin_popcount(orders) > 1 && *cell)
         list_ask(list, TOPIC_ORDER,
                  "\"%s\" may swap only the words, or the bytes too; give --order cdab or "
@@ -152,6 +161,7 @@ static bool read_order(struct register_list *list, struct draft_point *point)
 bool layout_read(struct register_list *list, struct draft_point *point)
 {
     const char *cell = list_cell(list, ROLE_TYPE);
+    const char *dot = strchr(list_cell(list, ROLE_ADDRESS), '.');
     struct spelled_type said;
     unsigned length;
 
@@ -159,11 +169,17 @@ bool layout_read(struct register_list *list, struct draft_point *point)
         point->has_bits = *list_cell(list, ROLE_BITS) != '\0';
         if (!point->has_bits && streq(word_fold(cell).text, "bit"))
             return list_bad_cell(list, ROLE_TYPE, "but nothing says which bit of the register");
+        if (!point->has_bits && spelled_type(cell, &said) && said.type == TYPE_BOOL && dot &&
+            word_listed(".0 .00", dot))
+            return list_bad_cell(list, ROLE_ADDRESS, "which may name a bit; give bits a column");
         return read_type(list, point) && (!point->has_bits || read_bits(list, point)) &&
                read_order(list, point);
     }
     if (*cell && (!spelled_type(cell, &said) || said.type != TYPE_BOOL))
         return list_bad_cell(list, ROLE_TYPE, "but a coil or a discrete input is one bit");
+    if (*list_cell(list, ROLE_BITS) && !streq(list_cell(list, ROLE_BITS), "0"))
+        return list_bad_cell(list, ROLE_BITS,
+                             "but each coil or discrete input has its own address");
     if (point->range_words > 1 ||
         (number_whole(list_cell(list, ROLE_LENGTH), &length) && length > 1))
         return list_bad_row(list, "this is several bits; give each a row");

@@ -251,6 +251,10 @@ static const char *parse_labels(struct register_list *list, const char *at, cons
         at += length + strspn(at + length, " ");
         if (length == 0 || (!labelled && (!usual || !strchr(",;|\r\n", *at))))
             return NULL;
+        /* "-32,768" and "-999,9" may be one number. */
+        if (!labelled && at == code + length && *at == ',' && isdigit((uint8_t)at[1]) &&
+            tolower((uint8_t)at[2]) != 'x')
+            return NULL;
         if (labelled)
             at += 1 + strspn(at + 1, " ");
         for (; labelled && !strchr(";|\r\n", *at); at++) {
@@ -277,11 +281,14 @@ static bool read_labels(struct register_list *list, struct draft_point *point, e
     return map || !*cell || list_bad_cell(list, role, "which is no list such as 1=10; 2=20");
 }
 
-/* Vendors put ranges and prose in this column too. The number without labels is still right. */
+/* Vendors put ranges and prose in this column too. The number without labels is still right.
+ * Beside a bitmap, "0: fan" is about bit 0. */
 static void read_enum(struct register_list *list, struct draft_point *point, bool scaled)
 {
     const char *cell = list_cell(list, ROLE_ENUM);
-    const char *map = *cell && !scaled ? parse_labels(list, cell, NULL) : NULL;
+    bool bitmap = !point->has_bits && word_has(word_fold(list_cell(list, ROLE_TYPE)).text,
+                                               WORDS("map", "field", "mask"));
+    const char *map = *cell && !scaled && !bitmap ? parse_labels(list, cell, NULL) : NULL;
 
     if (map)
         draft_add(point, "enum: %s", map);

@@ -153,7 +153,10 @@ static bool read_cell(struct cursor *cursor, struct buf *cell, struct error *err
             buf_putc(cell, *cursor->at++);
         }
 
-        bool closed = *cursor->at == '"';
+        /* Two ditto marks, each a cell of its own, are no pair. */
+        bool dittos = cursor->line > first_line && cursor->at[-1] == cursor->separator &&
+                      (*cell->data == cursor->separator || strchr("\r\n", *cell->data));
+        bool closed = *cursor->at == '"' && !dittos;
         cursor->at += closed;
         while (*cursor->at == ' ')
             buf_putc(cell, *cursor->at++);

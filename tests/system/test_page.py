@@ -159,9 +159,9 @@ def test_it_shows_the_plant_as_it_is_and_says_when_it_cannot(rig, page):
     page.shows('.exchange', 'timeout')
     assert 'ok' not in page.all('.exchange .outcome')
     assert page.all('main :is(img, b, i, u)') == [] and page.overflow() == 0
-    rig.sim.command('alive pump')
 
-    # Text stays text, numbers keep their digits, and points their order.
+    # Text stays text, numbers keep their digits, and points their order. The pump stays dead: if
+    # its diagnosis went away, the card would move from under the click.
     page.click('#to-overview')
     page.click('.card a')
     page.reads('count', '18446744073709551613')
@@ -258,7 +258,7 @@ def test_a_page_from_another_origin_can_neither_read_nor_write(rig, page):
     rig.cleanup.callback(server.shutdown)
 
     def fetch(path, **options):
-        return page.run('return fetch(...arguments).then(r => r.text(), () => "")',
+        return page.run('return fetch(...arguments).then(r => r.text(), () => null)',
                         url + path, options)
 
     write = {'method': 'POST', 'body': '{"value": 7}'}
@@ -270,9 +270,9 @@ def test_a_page_from_another_origin_can_neither_read_nor_write(rig, page):
     page.driver.get(f'http://127.0.0.1:{server.server_port}/')
     assert page.driver.title == 'Another site'
     for path in ('api/status', 'api/devices', 'api/devices/tank', 'api/traffic', 'metrics'):
-        assert fetch(path) == fetch(path, mode='no-cors') == ''
-    assert fetch('api/devices/tank/set/a', **write, headers=bearer) == ''
-    assert fetch('api/devices/tank/set/a', **write, mode='no-cors', credentials='include') == ''
+        assert (fetch(path), fetch(path, mode='no-cors')) == (None, None)
+    assert fetch('api/devices/tank/set/a', **write, headers=bearer) is None
+    assert fetch('api/devices/tank/set/a', **write, mode='no-cors', credentials='include') is None
     page.run('const frame = document.createElement("iframe"); frame.src = arguments[0];'
              'return new Promise(done => { frame.onload = () => done(); '
              'document.body.append(frame); })', url)

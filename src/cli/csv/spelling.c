@@ -220,7 +220,7 @@ bool spelled_table(const char *cell, struct spelled_table *out)
 unsigned spelled_title(const char *cell)
 {
     const char *const *const parts[] = {
-        [TABLE_HOLDING] = WORDS("holdingreg", "4xxxx", "fc03", "code03", "function03"),
+        [TABLE_HOLDING] = WORDS("holding", "4xxxx", "fc03", "code03", "function03"),
         [TABLE_INPUT] = WORDS("inputreg", "3xxxx", "fc04", "code04", "function04"),
         [TABLE_COIL] = WORDS("coils", "0xxxx", "fc01", "code01", "function01"),
         [TABLE_DISCRETE] =

@@ -2,7 +2,6 @@
  * in any of four tables. The whole column is surveyed before any of it is believed. */
 #include "cli/csv/list.h"
 
-#define DIGITS "0123456789"
 #define DIGITS_MAX 7
 
 struct numeral {

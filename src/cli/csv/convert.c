@@ -192,7 +192,7 @@ static void read_list(struct register_list *list, struct sheet *sheet, struct bu
     address_survey(list);
     layout_survey(list);
     number_survey(list);
-    meaning_survey(list);
+    scale_survey(list);
     rows_read(list, points);
     if (list->bad_count > 0 && !list->options->skip_bad_rows)
         list_ask(list, TOPIC_ANY,

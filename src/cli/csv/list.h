@@ -9,6 +9,8 @@
 #include "cli/csv/sheet.h"
 #include "cli/csv/spelling.h"
 
+#define DIGITS "0123456789"
+
 enum role {
     ROLE_ADDRESS,
     ROLE_TABLE,
@@ -141,10 +143,15 @@ bool layout_read(struct register_list *list, struct draft_point *point);
 void number_survey(struct register_list *list);
 const char *number_scan(struct register_list *list, enum role role, const char *text,
                         struct decimal *out);
+bool number_read(struct register_list *list, enum role role, struct decimal *out);
 bool number_whole(const char *cell, unsigned *out);
 
-/* meaning.c: scale, unit, access, labels and limits. */
-void meaning_survey(struct register_list *list);
+/* scale.c: scale, offset and unit. Only in an export can a scale vary. */
+void scale_survey(struct register_list *list);
+bool scale_varies(const struct register_list *list);
+bool scale_read(struct register_list *list, struct draft_point *point, bool *scaled);
+
+/* meaning.c: those, and access, labels and limits. */
 bool meaning_read(struct register_list *list, struct draft_point *point);
 
 /* row.c. rows_read() adds a line for each row to `points`. */

@@ -4,8 +4,6 @@
 
 #include "cli/csv/list.h"
 
-#define DIGITS "0123456789"
-
 /* The length of the digits and marks that start `text`. */
 static size_t numeral_length(const char *text)
 {
@@ -113,6 +111,14 @@ const char *number_scan(struct register_list *list, enum role role, const char *
     if (*text == '-')
         *out = decimal_negate(*out);
     return rest + (end - (plain.text + kept));
+}
+
+bool number_read(struct register_list *list, enum role role, struct decimal *out)
+{
+    struct word word = word_plain(list_cell(list, role));
+    const char *rest = number_scan(list, role, word.text, out);
+
+    return rest && !*rest;
 }
 
 bool number_whole(const char *cell, unsigned *out)

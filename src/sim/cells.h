@@ -1,12 +1,13 @@
-/* A sparse map from addresses to words, for the few of 4 x 65536 that hold anything. A zeroed
- * map is empty. */
+/* A map from addresses to words. A table takes address space once something is put in it, and
+ * memory only for the pages that are touched. A zeroed map is empty. */
 #pragma once
 
 #include "wire/pdu.h"
 
+#define ADDRESSES 0x10000
+
 struct cells {
-    struct cell *items; /* sorted */
-    size_t count, capacity;
+    struct cell *tables[TABLE_DISCRETE + 1];
 };
 
 /* NULL if the address holds nothing. */

@@ -5,7 +5,6 @@
 #include "sim/words.h"
 
 #define WORDS_MAX 256
-#define ADDRESSES 0x10000
 
 enum { FOR_DEVICE = 1, FOR_BUS = 2, FOR_ALL = 4 };
 

@@ -110,7 +110,7 @@ static enum verdict judge_span(const struct slave *slave, struct span span, unsi
 
     if (span.count == 0 || span.count > most)
         return VERDICT_BAD_COUNT;
-    if (span_end(span) > 0x10000)
+    if (span_end(span) > ADDRESSES)
         return VERDICT_NO_ADDRESS;
     for (unsigned address = span.start; address < span_end(span); address++) {
         if (!slave_peek(slave, span.table, address, &value))

@@ -27,6 +27,15 @@ def test_pins_removals_and_limits_last_until_release(rig):
     assert bench.read(0x0100, 3)[0] < 2000 and bench.read(0x0518) == [0]
 
 
+def test_every_address_of_every_table_can_be_removed(rig):
+    bench = Bench(rig, 'max_read: 125')
+    for table in 'discrete', 'coil', 'input', 'holding':
+        bench.command(f'remove dut {table}:0 65536')
+    assert [bench.ask('01 0000 0001'), bench.ask('03 FFFF 0001')] == ['8102', '8302']
+    bench.command('release dut')
+    assert bench.read(0xFFFF) == [0xFFFF] and bench.ask('03 FFFF 0002') == '8302'
+
+
 def test_dead_device_is_silent_until_alive(rig):
     bench = Bench(rig, BANK)
     bench.command('dead dut')

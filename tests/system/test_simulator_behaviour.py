@@ -76,6 +76,24 @@ def test_axis_moves_pauses_stops_and_pushes(rig):
     assert bench.read(0x9002) == [0x0A3]
 
 
+def test_move_flags_are_cleared_when_a_move_starts_and_only_then(rig):
+    def move_without_flags(position):
+        bench.write_many(0x9900, 0, position, 0, 10, 1, 0, 30)
+        return rest(bench)
+
+    bench = homed_axis(rig)
+    move(bench, 1000, flags=8)
+    assert move_without_flags(500) == 500
+    bench.write_many(0x9908, 8)
+    bench.write(0x9800, 1)
+    assert move_without_flags(500) == 500
+
+    move(bench, 40000, flags=8)
+    assert bench.read(0x9002) == [0x0A3]
+    bench.edge(0x0407)
+    assert move_without_flags(100) == 600
+
+
 def test_axis_jogs_inches_teaches_and_starts_entries(rig):
     bench = homed_axis(rig)
     bench.coil(0x0411)

@@ -44,6 +44,9 @@ void axis_init(struct axis *axis, bool has_load_cell)
         fill_entry(axis->entries[number], number * 20 * MM);
     /* As in the manual's example. */
     put_i32(axis->entries[1] + ENTRY_BAND, 8000);
+    put_i32(axis->direct + ENTRY_BAND, 10);
+    put_i32(axis->direct + ENTRY_SPEED, 10000);
+    axis->direct[MOVE_ACCELERATION] = 30;
 }
 
 bool axis_obeys(const struct axis *axis, unsigned coil)
@@ -105,6 +108,7 @@ static void begin(struct axis *axis, enum motion motion, double target, double s
     axis->target = clamp(target, LIMIT_LOW, LIMIT_HIGH);
     axis->speed = speed;
     axis->move = (struct move){.entry = NO_ENTRY};
+    axis->direct[MOVE_FLAGS] = 0;
     axis->completed_entry = NO_ENTRY;
     axis->push_missed = false;
     axis->move_count++;
@@ -121,7 +125,7 @@ static bool is_sound(const struct axis *axis, const struct move *move, double ta
            (!(move->flags & FLAG_PUSH) || within(move->force, FORCE_LEAST, most_force));
 }
 
-void axis_move(struct axis *axis, const struct move *move)
+static void start_move(struct axis *axis, const struct move *move)
 {
     bool direct = move->entry == NO_ENTRY;
     /* A relative move adds to one that is under way. */
@@ -136,6 +140,22 @@ void axis_move(struct axis *axis, const struct move *move)
     }
     begin(axis, MOTION_MOVING, target, move->speed);
     axis->move = *move;
+}
+
+void axis_move_direct(struct axis *axis)
+{
+    const uint16_t *words = axis->direct;
+    struct move move = {
+        .position = get_i32(words + ENTRY_POSITION),
+        .band = get_i32(words + ENTRY_BAND),
+        .speed = get_i32(words + ENTRY_SPEED),
+        .acceleration = words[MOVE_ACCELERATION],
+        .force = words[MOVE_FORCE],
+        .flags = words[MOVE_FLAGS],
+        .entry = NO_ENTRY,
+    };
+
+    start_move(axis, &move);
 }
 
 void axis_go_to_entry(struct axis *axis, unsigned number)
@@ -160,11 +180,13 @@ void axis_go_to_entry(struct axis *axis, unsigned number)
     if (move.speed != 0 && !within(entry[ENTRY_DECELERATION], 1, ACCELERATION_MAX))
         raise_alarm(axis, ALARM_BAD_DECELERATION);
     else
-        axis_move(axis, &move);
+        start_move(axis, &move);
 }
 
-void axis_set_speed(struct axis *axis, int32_t speed)
+void axis_change_speed(struct axis *axis)
 {
+    int32_t speed = get_i32(axis->direct + ENTRY_SPEED);
+
     if (axis->motion != MOTION_MOVING)
         return;
     if (within((unsigned)speed, 1, VALUE_MAX))

@@ -49,6 +49,9 @@ enum {
     ENTRY_WORDS,
 };
 
+/* The registers of a direct move, after those three. */
+enum { MOVE_ACCELERATION = 6, MOVE_FORCE, MOVE_FLAGS, MOVE_WORDS };
+
 /* The bits of the press status register. */
 enum {
     PRESS_AT_HOME = 0,
@@ -86,6 +89,7 @@ struct axis {
     bool coils[COIL_END - COIL_FIRST];
     uint16_t number; /* of the entry or program that a coil starts or teaches */
     uint16_t entries[AXIS_ENTRIES][ENTRY_WORDS];
+    uint16_t direct[MOVE_WORDS];
 
     enum motion motion;
     struct move move;
@@ -112,9 +116,10 @@ void axis_init(struct axis *axis, bool has_load_cell);
 void axis_advance(struct axis *axis, double seconds);
 
 void axis_set_coil(struct axis *axis, unsigned coil, bool on);
-void axis_move(struct axis *axis, const struct move *move);
+void axis_move_direct(struct axis *axis);
 void axis_go_to_entry(struct axis *axis, unsigned number);
-void axis_set_speed(struct axis *axis, int32_t speed);
+/* The move under way takes the speed in `direct`. */
+void axis_change_speed(struct axis *axis);
 
 /* Whether the coil is on, and Modbus has control. */
 bool axis_obeys(const struct axis *axis, unsigned coil);

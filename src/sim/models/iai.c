@@ -20,9 +20,6 @@ enum {
     MOVE = 0x9900,
 };
 
-/* After the three values that a direct move shares with an entry. */
-enum { MOVE_ACCELERATION = 6, MOVE_FORCE, MOVE_FLAGS, MOVE_WORDS };
-
 enum { HAS_COUNTERS = 1, HAS_FORCE = 2, HAS_OVERLOAD = 4, HAS_PRESS = 8, IS_RCP6S = 16 };
 
 #define SECONDS_TO_2000 946684800
@@ -69,7 +66,6 @@ static const struct {
 struct controller {
     const struct variant *variant;
     struct axis axis;
-    uint16_t move[MOVE_WORDS];
     double power_up_s; /* on its clock; 0 without one */
 };
 
@@ -94,9 +90,6 @@ static void iai_start(struct slave *slave)
         slave->cut_off = has(controller, IS_RCP6S);
     }
     axis_init(&controller->axis, has(controller, HAS_FORCE));
-    put_i32(controller->move + ENTRY_BAND, 10);
-    put_i32(controller->move + ENTRY_SPEED, 10000);
-    controller->move[MOVE_ACCELERATION] = 30;
 }
 
 static void iai_advance(struct slave *slave, double seconds)
@@ -249,7 +242,7 @@ static enum presence iai_get(const struct slave *slave, enum table table, unsign
     if (table != TABLE_HOLDING)
         return PRESENCE_NONE;
     if (address == GO_TO_ENTRY || within(address, MOVE, MOVE + MOVE_WORDS - 1)) {
-        *value = address >= MOVE ? controller->move[address - MOVE] : 0;
+        *value = address >= MOVE ? axis->direct[address - MOVE] : 0;
         return PRESENCE_WRITE_ONLY;
     }
 
@@ -288,33 +281,11 @@ static bool iai_set(struct slave *slave, enum table table, unsigned address, uin
     } else if (address == GO_TO_ENTRY) {
         axis_go_to_entry(axis, value);
     } else if (address >= MOVE) {
-        controller->move[address - MOVE] = value;
+        axis->direct[address - MOVE] = value;
     } else {
         return false;
     }
     return true;
-}
-
-/* A new position starts a move; a new speed alone changes the one under way. */
-static void move_written(struct controller *controller, struct span span)
-{
-    uint16_t *words = controller->move;
-    struct move move = {
-        .position = get_i32(words + ENTRY_POSITION),
-        .band = get_i32(words + ENTRY_BAND),
-        .speed = get_i32(words + ENTRY_SPEED),
-        .acceleration = words[MOVE_ACCELERATION],
-        .force = words[MOVE_FORCE],
-        .flags = words[MOVE_FLAGS],
-        .entry = NO_ENTRY,
-    };
-
-    if (within(MOVE + ENTRY_POSITION + 1, span.start, span_end(span) - 1)) {
-        words[MOVE_FLAGS] = 0;
-        axis_move(&controller->axis, &move);
-    } else if (within(MOVE + ENTRY_SPEED + 1, span.start, span_end(span) - 1)) {
-        axis_set_speed(&controller->axis, move.speed);
-    }
 }
 
 static enum verdict iai_write(struct slave *slave, struct span span, const uint16_t *words)
@@ -329,8 +300,11 @@ static enum verdict iai_write(struct slave *slave, struct span span, const uint1
     for (unsigned i = 0; i < span.count; i++)
         if (!iai_set(slave, span.table, span.start + i, words[i]))
             return VERDICT_NO_ADDRESS;
-    if (span.start >= MOVE)
-        move_written(controller, span);
+    /* A new position starts a move; a new speed alone changes the one under way. */
+    if (within(MOVE + ENTRY_POSITION + 1, span.start, span_end(span) - 1))
+        axis_move_direct(&controller->axis);
+    else if (within(MOVE + ENTRY_SPEED + 1, span.start, span_end(span) - 1))
+        axis_change_speed(&controller->axis);
     return VERDICT_OK;
 }
 

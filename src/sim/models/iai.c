@@ -20,7 +20,14 @@ enum {
     MOVE = 0x9900,
 };
 
-enum { HAS_COUNTERS = 1, HAS_FORCE = 2, HAS_OVERLOAD = 4, HAS_PRESS = 8, IS_RCP6S = 16 };
+enum {
+    HAS_COUNTERS = 1,
+    HAS_FORCE = 2,
+    HAS_OVERLOAD = 4,
+    HAS_PRESS = 8,
+    HAS_TABLE = 16, /* all but a press */
+    IS_RCP6S = 32,
+};
 
 #define SECONDS_TO_2000 946684800
 #define RATED_NEWTONS 2000
@@ -54,9 +61,13 @@ static const struct {
     {COIL_SAFETY_SPEED, COIL_SAFETY_SPEED, 0},
     {COIL_SERVO, COIL_SERVO, 0},
     {COIL_RESET_ALARM, COIL_RELEASE_BRAKE, 0},
-    {COIL_PAUSE, COIL_START, 0},
+    {COIL_PAUSE, COIL_HOME, 0},
+    {COIL_START, COIL_START, HAS_TABLE},
     {COIL_INCH_MODE, COIL_INCH_MODE, 0},
-    {COIL_TEACH_MODE, COIL_POSITION_0, 0},
+    {COIL_TEACH_MODE, COIL_TEACH_MODE, 0},
+    {COIL_TEACH, COIL_TEACH, HAS_TABLE},
+    {COIL_JOG_FORWARD, COIL_JOG_BACK, 0},
+    {COIL_POSITION_7, COIL_POSITION_0, HAS_TABLE},
     {COIL_CALIBRATE, COIL_CALIBRATE, HAS_FORCE},
     {COIL_CONTROL, COIL_CONTROL, 0},
     {COIL_STOP, COIL_STOP, 0},
@@ -71,7 +82,9 @@ struct controller {
 
 static bool has(const struct controller *controller, unsigned features)
 {
-    return (controller->variant->has & features) == features;
+    unsigned listed = controller->variant->has;
+
+    return ((listed & HAS_PRESS ? listed : listed | HAS_TABLE) & features) == features;
 }
 
 static void iai_start(struct slave *slave)
@@ -241,7 +254,8 @@ static enum presence iai_get(const struct slave *slave, enum table table, unsign
     }
     if (table != TABLE_HOLDING)
         return PRESENCE_NONE;
-    if (address == GO_TO_ENTRY || within(address, MOVE, MOVE + MOVE_WORDS - 1)) {
+    if ((address == GO_TO_ENTRY && has(controller, HAS_TABLE)) ||
+        within(address, MOVE, MOVE + MOVE_WORDS - 1)) {
         *value = address >= MOVE ? axis->direct[address - MOVE] : 0;
         return PRESENCE_WRITE_ONLY;
     }
@@ -252,7 +266,7 @@ static enum presence iai_get(const struct slave *slave, enum table table, unsign
     } else if (address == NUMBER) {
         *value = axis->number;
     } else if (within(address, ENTRIES, ENTRIES_LAST)) {
-        if (has(controller, HAS_PRESS) || address % 16 >= ENTRY_WORDS)
+        if (!has(controller, HAS_TABLE) || address % 16 >= ENTRY_WORDS)
             return PRESENCE_NONE;
         if (!has(controller, IS_RCP6S))
             *value = axis->entries[(address - ENTRIES) / 16][address % 16];

@@ -221,3 +221,14 @@ def test_power_meter_shows_its_feeder_by_its_ratios(rig):
     assert words[31] / 100 == pytest.approx(50, abs=0.1)
     bench.command('poke dut 0 8')
     assert bench.peek('input:3')[0] / 10000 * 150 * 8 == pytest.approx(400, abs=5)
+
+
+@pytest.mark.parametrize('source, ratios, limit, on', [
+    (1, '4 50', 105, 100), (2, '4 50', 107, 100), (10, '1 200', 121, 150), (10, '60 200', 122, 30)])
+def test_power_meter_raises_no_alarm_by_a_limit_that_is_off(rig, source, ratios, limit, on):
+    bench = Bench(rig, POWER)
+    bench.command(f'poke dut 0 {ratios}')  # the feeder is now far beyond any limit
+    bench.command(f'poke dut 100 {source}')
+    assert bench.read(200) == [0]
+    bench.command(f'poke dut {limit} {on}')
+    assert bench.read(200) == [1]

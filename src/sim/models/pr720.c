@@ -30,6 +30,7 @@ enum {
 #define TWO_WIRE 5
 
 enum { SOURCE_DEMAND_CURRENT = 1, SOURCE_DEMAND_POWER = 2, SOURCE_VOLTAGE = 10 };
+enum { DEMAND_OFF = 101, HIGH_OFF = 151, LOW_OFF = 29 };
 enum scale { SCALE_VOLTS, SCALE_AMPERES, SCALE_KILOWATTS, SCALE_FACTOR, SCALE_HERTZ };
 enum view { VIEW_NOW, VIEW_MAX, VIEW_MIN, VIEWS };
 
@@ -140,13 +141,13 @@ static void pr720_start(struct slave *slave)
     *feeder = (struct feeder){
         .holding = {[PRIMARY_VOLTAGE] = 4,
                     [PRIMARY_CURRENT] = 200,
-                    [DEMAND_CURRENT_LIMIT] = 101,
+                    [DEMAND_CURRENT_LIMIT] = DEMAND_OFF,
                     [DEMAND_CURRENT_PERIOD] = 60,
-                    [DEMAND_POWER_LIMIT] = 101,
+                    [DEMAND_POWER_LIMIT] = DEMAND_OFF,
                     [DEMAND_POWER_PERIOD] = 60,
                     [DEMAND_METHOD] = 1,
-                    [VOLTAGE_HIGH_LIMIT] = 151,
-                    [VOLTAGE_LOW_LIMIT] = 29,
+                    [VOLTAGE_HIGH_LIMIT] = HIGH_OFF,
+                    [VOLTAGE_LOW_LIMIT] = LOW_OFF,
                     [POWER_FLOW] = 1,
                     [MODEL_CODE] = 0x11,
                     [WIRING] = 1,
@@ -160,23 +161,25 @@ static void pr720_start(struct slave *slave)
     reset_extremes(feeder);
 }
 
-/* The limits are percentages of the rating. Those that mean "off" are not reached by this load. */
+/* The limits are percentages of the rating. */
 static bool over_limit(const struct feeder *feeder)
 {
     const double *now = feeder->values[VIEW_NOW];
     const uint16_t *holding = feeder->holding;
+    unsigned current = holding[DEMAND_CURRENT_LIMIT], power = holding[DEMAND_POWER_LIMIT];
+    unsigned high = holding[VOLTAGE_HIGH_LIMIT], low = holding[VOLTAGE_LOW_LIMIT];
     double voltage_percent = 100 * now[VOLTAGE] / (110 * voltage_ratio(feeder));
 
     switch (holding[ALARM_SOURCE]) {
     case SOURCE_DEMAND_CURRENT:
-        return counts(feeder, SCALE_AMPERES, now[DEMAND_CURRENT]) / 100 >
-               holding[DEMAND_CURRENT_LIMIT];
+        return current != DEMAND_OFF &&
+               counts(feeder, SCALE_AMPERES, now[DEMAND_CURRENT]) / 100 > current;
     case SOURCE_DEMAND_POWER:
-        return counts(feeder, SCALE_KILOWATTS, now[DEMAND_POWER]) / 100 >
-               holding[DEMAND_POWER_LIMIT];
+        return power != DEMAND_OFF &&
+               counts(feeder, SCALE_KILOWATTS, now[DEMAND_POWER]) / 100 > power;
     case SOURCE_VOLTAGE:
-        return voltage_percent > holding[VOLTAGE_HIGH_LIMIT] ||
-               voltage_percent < holding[VOLTAGE_LOW_LIMIT];
+        return (high != HIGH_OFF && voltage_percent > high) ||
+               (low != LOW_OFF && voltage_percent < low);
     default:
         return false;
     }

@@ -85,7 +85,8 @@ points:
   power_factor: &power_factor
     table: input
     register: 30
-    formula: (1 - abs(raw - unity_count) / unity_count) * if(raw < unity_count, 1, -1) * leading_sign
+    formula: >-
+      (1 - abs(raw - unity_count) / unity_count) * if((raw - unity_count) * leading_sign > 0, -1, 1)
     quality: {invalid: raw > 2 * unity_count}
     description: Negative when leading
     assumed: the formula and sign (unity_count, leading_sign)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rig import until
+from rig import device, until
 from test_simulator_support import FP93, METER, POWER, TOKY, Bench, iai, rtu
 
 
@@ -232,3 +232,11 @@ def test_power_meter_raises_no_alarm_by_a_limit_that_is_off(rig, source, ratios,
     assert bench.read(200) == [0]
     bench.command(f'poke dut {limit} {on}')
     assert bench.read(200) == [1]
+
+
+@pytest.mark.parametrize('sign', [-1, 1])
+def test_a_power_factor_of_one_is_positive_whichever_side_leads(rig, sign):
+    rig.start(device('mains', params={'leading_sign': sign}))
+    for raw, factor in (4500, 0.9 * sign), (5000, 1), (6000, -0.8 * sign):
+        rig.sim.command(f'poke mains input:30 {raw}')
+        assert rig.mqtt.values('mains', raw_power_factor=raw)['power_factor'] == factor

@@ -86,25 +86,21 @@ static int parse_options(int argc, char **argv, struct options *options)
     return KEEP_GOING;
 }
 
-static bool is_network_port(const char *port)
-{
-    return strncmp(port, "tcp://", 6) == 0 || strncmp(port, "rtu+tcp://", 10) == 0;
-}
-
 static void add_lines(struct plant *plant, struct pty_keeper *keeper, const struct config *config,
-                      uint64_t seed)
+                      const struct options *options)
 {
     plant->lines = xalloc(MAX(config->bus_count, 1U), sizeof(struct line));
     for (size_t i = 0; i < config->bus_count; i++) {
         const struct bus_config *bus = &config->buses[i];
-        if (is_network_port(bus->port))
+        if (bus->host)
             continue;
 
         /* Each line has dice of its own, so its faults do not depend on the others' traffic. */
         struct line *line = &plant->lines[plant->line_count++];
         line_init(line, keeper, config, bus);
-        line->dice.state = text_hash(0, bus->name) + seed;
+        line->dice.state = text_hash(0, bus->name) + (uint64_t)options->seed;
         line->pacer.babble_dice.state = ~line->dice.state;
+        line->match_baud = options->match_baud;
     }
 }
 
@@ -183,10 +179,7 @@ static int simulate(const struct config *config, const struct options *options)
     }
     loop_catch_signals(loop, signal_caught, loop);
     pty_keeper_init(&keeper, loop);
-    add_lines(&plant, &keeper, config, (uint64_t)options->seed);
-
-    for (size_t i = 0; i < plant.line_count; i++)
-        plant.lines[i].match_baud = options->match_baud;
+    add_lines(&plant, &keeper, config, options);
 
     int status = play(loop, &plant, options);
 

@@ -4,6 +4,7 @@
 
 /* After a long idle time the steps grow, so that catching up never delays a reply much. */
 #define STEPS_MAX 2000
+#define COIL_ON 0xFF00
 
 static const struct model *const models[] = {
     &iai_model, &trx_model, &fp93_model, &toky_model, &pr720_model,
@@ -200,8 +201,12 @@ static enum verdict serve_write_one(struct slave *slave, enum table table, struc
 
     struct span span = {table, get_be16(pdu->bytes + 1), 1};
     uint16_t word = line_order(slave, get_be16(pdu->bytes + 3));
-    enum verdict verdict = judge_span(slave, span, 1);
 
+    /* 6.5: the value is judged before the address. */
+    if (table == TABLE_COIL && word != 0 && word != COIL_ON)
+        return VERDICT_BAD_VALUE;
+
+    enum verdict verdict = judge_span(slave, span, 1);
     return verdict == VERDICT_OK ? slave->model->write(slave, span, &word) : verdict;
 }
 

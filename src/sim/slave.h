@@ -7,7 +7,6 @@
 #include "sim/codec.h"
 
 #define BIT(n) (1U << (n))
-#define COIL_ON 0xFF00
 
 struct slave;
 
@@ -35,7 +34,7 @@ struct model {
                          uint16_t *value);
     /* As from the front panel, unchecked. False for what the device measures or works out. */
     bool (*set)(struct slave *slave, enum table table, unsigned address, uint16_t value);
-    /* From the line. A coil's word is the data of function 05 as it came. */
+    /* From the line. A coil's word is 0xFF00 or 0. */
     enum verdict (*write)(struct slave *slave, struct span span, const uint16_t *words);
 
     /* Each of these may be NULL. */

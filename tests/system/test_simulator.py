@@ -54,6 +54,15 @@ def test_unplug_hangs_up_and_plug_makes_a_new_port(rig):
     assert bench.exchange(READ) == GOOD
 
 
+def test_a_bus_on_the_network_is_not_played(rig):
+    rig.configure({}, buses={'near': {'port': str(rig.folder / 'tty')},
+                             'far': {'port': 'rtu+tcp://127.0.0.1:4001'}}, mqtt=False, tcp=False)
+    sim = rig.start_simulator()
+    assert sim.stats('near')['requests'] == 0
+    with pytest.raises(SimulatorError, match="'far' is played"):
+        sim.stats('far')
+
+
 def test_port_is_free_again_after_a_master_dies_holding_it(rig):
     bench = Bench(rig, BANK)
     dying = os.open(bench.port, os.O_RDWR | os.O_NOCTTY)

@@ -101,8 +101,6 @@ static bool bank_set(struct slave *slave, enum table table, unsigned address, ui
 
 static enum verdict bank_write(struct slave *slave, struct span span, const uint16_t *words)
 {
-    if (span.table == TABLE_COIL && words[0] != 0 && words[0] != COIL_ON)
-        return VERDICT_BAD_VALUE;
     for (unsigned i = 0; i < span.count; i++)
         bank_set(slave, span.table, span.start + i, words[i]);
     return VERDICT_OK;

@@ -306,8 +306,6 @@ static enum verdict iai_write(struct slave *slave, struct span span, const uint1
 {
     struct controller *controller = slave->state;
 
-    if (span.table == TABLE_COIL && words[0] != 0 && words[0] != COIL_ON)
-        return VERDICT_BAD_VALUE;
     if (within(span.start, ENTRIES, ENTRIES_LAST) && has(controller, IS_RCP6S))
         return VERDICT_NO_ADDRESS;
     /* No run of addresses mixes those that can be set with those that cannot. */

@@ -130,7 +130,7 @@ static void toky_start(struct slave *slave)
         VALUE(bath, address) = dial ? dial->initial : 0;
     }
     VALUE(bath, ADDRESS) = slave->address;
-    slave->swap_bytes = swap && (streq(swap, "true") || streq(swap, "1"));
+    slave->swap_bytes = same_text(swap, "true");
     heater_init(&bath->heater, VALUE(bath, SV), 450);
     toky_advance(slave, 0);
 }

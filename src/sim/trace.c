@@ -3,12 +3,22 @@
 #include <errno.h>
 
 #include "base/log.h"
-#include "sim/words.h"
 
+/* `text` has no control characters; NULL becomes null. */
 static void add_text(struct buf *out, const char *key, const char *text)
 {
     buf_printf(out, ", \"%s\": ", key);
-    word_add_json(out, text);
+    if (!text) {
+        buf_puts(out, "null");
+        return;
+    }
+    buf_putc(out, '"');
+    for (; *text; text++) {
+        if (*text == '"' || *text == '\\')
+            buf_putc(out, '\\');
+        buf_putc(out, *text);
+    }
+    buf_putc(out, '"');
 }
 
 static void add_hex(struct buf *out, const char *key, const uint8_t *bytes, size_t length)

@@ -11,18 +11,3 @@ bool word_to_integer(const char *word, int64_t least, int64_t most, int64_t *val
     *value = strtoll(word, &end, hex ? 16 : 10);
     return errno == 0 && end != word && *end == '\0' && *value >= least && *value <= most;
 }
-
-void word_add_json(struct buf *out, const char *text)
-{
-    if (!text) {
-        buf_puts(out, "null");
-        return;
-    }
-    buf_putc(out, '"');
-    for (; *text; text++) {
-        if (*text == '"' || *text == '\\')
-            buf_putc(out, '\\');
-        buf_putc(out, *text);
-    }
-    buf_putc(out, '"');
-}

@@ -1,5 +1,6 @@
 /* The Shimaden FP93 program controller with all options fitted: its registers and what it refuses.
  * oven.c has its behaviour. */
+#include "sim/models/dial.h"
 #include "sim/models/oven.h"
 
 #define SERIES_WORDS 4
@@ -164,28 +165,26 @@ static bool is_set_point(unsigned folded)
            (folded >= FIRST_STEP && (folded - FIRST_STEP) % STEP_SIZE == STEP_SV);
 }
 
-static bool between(const struct oven *oven, int16_t raw, unsigned low, unsigned high)
-{
-    return raw >= (int16_t)display_to_raw(display_of(oven), FORM_DEGREES, oven->at[low]) &&
-           raw <= (int16_t)display_to_raw(display_of(oven), FORM_DEGREES, oven->at[high]);
-}
-
 /* The ranges that depend on other settings. */
-static bool fits(const struct oven *oven, unsigned folded, int16_t raw)
+static bool fits(const struct oven *oven, unsigned folded, uint16_t raw)
 {
+    struct display display = display_of(oven);
+    const double *at = oven->at;
+
     switch (folded) {
     case FP93_SV_LOW:
-        return between(oven, raw, FP93_SCALE_LOW, FP93_SV_HIGH);
+        return display_between(display, raw, at[FP93_SCALE_LOW], at[FP93_SV_HIGH]);
     case FP93_SV_HIGH:
-        return between(oven, raw, FP93_SV_LOW, FP93_SCALE_HIGH);
+        return display_between(display, raw, at[FP93_SV_LOW], at[FP93_SCALE_HIGH]);
     case FP93_PATTERN_COUNT:
         return raw != 3;
     case FP93_START_PATTERN:
-        return raw <= oven->at[FP93_PATTERN_COUNT];
+        return raw <= at[FP93_PATTERN_COUNT];
     case FP93_BLOCKS + BLOCK_STEP_COUNT:
-        return (unsigned)raw <= STEPS_PER_BLOCK * oven_blocks_per_pattern(oven);
+        return raw <= STEPS_PER_BLOCK * oven_blocks_per_pattern(oven);
     default:
-        return !is_set_point(folded) || between(oven, raw, FP93_SV_LOW, FP93_SV_HIGH);
+        return !is_set_point(folded) ||
+               display_between(display, raw, at[FP93_SV_LOW], at[FP93_SV_HIGH]);
     }
 }
 
@@ -198,7 +197,7 @@ static enum verdict fp93_write(struct slave *slave, struct span span, const uint
         return VERDICT_NO_ADDRESS;
     if (oven->at[FP93_COM_KIND] != 0 && oven->at[FP93_COM_MODE] == 0 && span.start != FP93_COM_MODE)
         return VERDICT_LOCKED;
-    if (!dial_allows(dial, words[0]) || !fits(oven, fold(span.start), (int16_t)words[0]))
+    if (!dial_allows(dial, words[0]) || !fits(oven, fold(span.start), words[0]))
         return VERDICT_BAD_VALUE;
     if (span.start == FP93_MANUAL_OUTPUT && oven->at[FP93_MANUAL] == 0)
         return VERDICT_NOT_NOW;

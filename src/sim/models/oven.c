@@ -155,7 +155,8 @@ static bool event_holds(const struct oven *oven, unsigned mode, double level)
     double pv = oven->at[FP93_PV], deviation = pv - oven->at[FP93_ACTIVE_SV];
     const bool holds[] = {
         [EVENT_DEVIATION_HIGH] = deviation > level,
-        [EVENT_DEVIATION_LOW] = deviation<level, [EVENT_OUTSIDE_BAND] = fabs(deviation)> level,
+        [EVENT_DEVIATION_LOW] = level > deviation,
+        [EVENT_OUTSIDE_BAND] = fabs(deviation) > level,
         [EVENT_INSIDE_BAND] = fabs(deviation) < level,
         [EVENT_ABSOLUTE_HIGH] = pv > level,
         [EVENT_ABSOLUTE_LOW] = pv < level,

@@ -2,7 +2,7 @@
  * line. Settings and readings are both kept by register address, temperatures in °C. */
 #pragma once
 
-#include "sim/models/thermal.h"
+#include "sim/models/heater.h"
 
 enum {
     FP93_SERIES = 0x0040,

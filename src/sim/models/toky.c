@@ -1,5 +1,6 @@
 /* The Toky-family PID controller, heating a bath. */
-#include "sim/models/thermal.h"
+#include "sim/models/dial.h"
+#include "sim/models/heater.h"
 
 enum {
     SV = 0x2000,
@@ -165,12 +166,12 @@ static bool toky_set(struct slave *slave, enum table table, unsigned address, ui
 static enum verdict judge_write(const struct bath *bath, unsigned address, uint16_t raw)
 {
     const struct dial *dial = dial_find(dials, address);
-    int16_t low = (int16_t)display_to_raw(display_of(bath), FORM_DEGREES, VALUE(bath, SV_LOW));
-    int16_t high = (int16_t)display_to_raw(display_of(bath), FORM_DEGREES, VALUE(bath, SV_HIGH));
 
     if (dial->use != USE_READ_WRITE && address != OUTPUT)
         return VERDICT_NO_ADDRESS;
-    if (!dial_allows(dial, raw) || (address == SV && ((int16_t)raw < low || (int16_t)raw > high)))
+    if (!dial_allows(dial, raw) ||
+        (address == SV &&
+         !display_between(display_of(bath), raw, VALUE(bath, SV_LOW), VALUE(bath, SV_HIGH))))
         return VERDICT_BAD_VALUE;
     return address == OUTPUT && VALUE(bath, CONTROL) != MANUAL ? VERDICT_NOT_NOW : VERDICT_OK;
 }

@@ -1,5 +1,5 @@
-/* What the two temperature controllers share: a heated load, and a table of settings in which
- * temperatures are kept in °C, apart from how the decimal point and the unit show them. */
+/* The registers of the two temperature controllers. Temperatures are kept in °C, apart from how
+ * the decimal point and the unit show them. */
 #pragma once
 
 #include "sim/models/models.h"
@@ -38,21 +38,5 @@ enum presence dial_presence(const struct dial *dial);
 
 uint16_t display_to_raw(struct display display, enum form form, double value);
 double display_from_raw(struct display display, enum form form, uint16_t raw);
-
-struct heater {
-    double celsius;
-    double full_power_celsius; /* where it would settle at 100 % */
-    double output;             /* percent */
-    double tuning_s;           /* left of an autotune */
-};
-
-/* Settled at `celsius`. */
-void heater_init(struct heater *heater, double celsius, double full_power_celsius);
-
-/* Sets the output that leads to `set_point`, within limits in percent. */
-void heater_control(struct heater *heater, double set_point, double least, double most);
-void heater_advance(struct heater *heater, double seconds);
-void heater_autotune(struct heater *heater, bool on);
-
-/* What the sensor reads. */
-double heater_sense(const struct heater *heater, const struct slave *slave);
+/* Whether `raw` lies between two temperatures as the display shows them. */
+bool display_between(struct display display, uint16_t raw, double low, double high);

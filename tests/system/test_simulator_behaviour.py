@@ -214,10 +214,23 @@ def test_flow_meter_replies_from_its_old_address_and_then_moves(rig):
     assert bench.ask('03 0114 0001', 9) == '03020009'
 
 
+def test_flow_meter_is_cut_off_by_another_baud_rate_until_it_is_put_back(rig):
+    bench = Bench(rig, METER)
+    bench.write(0x0115, 0)
+    assert bench.exchange(rtu('03 0115 0001')) is None
+    bench.command('poke dut 0x0115 4')
+    assert bench.read(0x0115) == [4]
+
+
 def test_power_meter_shows_its_feeder_by_its_ratios(rig):
     bench = Bench(rig, POWER)
     words = bench.read(0, 74, function=4)
     assert words[3] / 10000 * 150 * 4 == pytest.approx(400, abs=5)
+    assert words[6] / 10000 * 5 * 20 == pytest.approx(60, abs=8)
+    factor = 1 - (words[30] - 5000) / 5000  # it lags
+    assert words[14] / 10000 * 4 * 20 == pytest.approx(
+        3 ** 0.5 * 0.4 * words[7] / 100 * factor, rel=0.02)
+    assert (words[16] << 16 | words[17]) / 10 == pytest.approx(54321, abs=5)
     assert words[31] / 100 == pytest.approx(50, abs=0.1)
     bench.command('poke dut 0 8')
     assert bench.peek('input:3')[0] / 10000 * 150 * 8 == pytest.approx(400, abs=5)

@@ -219,6 +219,10 @@ def test_its_forms_write_what_was_asked_once_and_nothing_else(rig, page):
     page.shows('[data-call=stop] .result', 'Done')
     assert [pdu[:6] for pdu in rig.writes('pdu')[before:]] == ['109900', '05042C']
 
+    page.fill('read_entry', number='2')
+    page.click('[data-call=read_entry] .primary')
+    page.shows('[data-call=read_entry] .result', 'position = 40 mm')
+
     page.go('device=tank')
     before = len(rig.writes())
     page.set('limit', '1,5', 'must be a number')

@@ -80,7 +80,8 @@ export async function getDevice(name) {
     const value = group.get('values').get(point.name) ?? null;
     return {...point, value, quality: group.get('quality').get(point.name)};
   });
-  const commands = named(meta.commands).map((command) => ({...command, args: named(command.args)}));
+  const commands = named(meta.commands).map(
+    (command) => ({...command, args: named(command.args), values: named(command.values)}));
   return /** @type {Device} */ ({...meta, points, commands});
 }
 

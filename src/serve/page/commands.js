@@ -15,9 +15,10 @@ const keyOf = ({name, urgent, confirm, args}) =>
 /**
  * @param {string} device
  * @param {Command} command
+ * @param {() => Command['values']} [returns]
  */
-const formFor = (device, {name, confirm, urgent, args}) =>
-  orderForm({device, verb: 'call', name, confirm, urgent}, args);
+const formFor = (device, {name, confirm, urgent, args}, returns) =>
+  orderForm({device, verb: 'call', name, confirm, urgent, returns}, args);
 
 /**
  * @param {string} device
@@ -60,13 +61,15 @@ export function commandPanel(device) {
   });
 
   const showForms = keyedList(forms, keyOf, (first) => {
-    const form = formFor(device, first), about = make('p', 'muted');
+    let returned = first.values;
+    const form = formFor(device, first, () => returned), about = make('p', 'muted');
     const effect = make('span');
     const box = make('div', {'class': 'command', 'data-call': first.name},
       make('div', 'line', make('h3', {}, first.name), effect), about, form.element);
     return {
       element: box,
-      update({name, description, writes, moves, args}) {
+      update({name, description, writes, moves, args, values}) {
+        returned = values;
         box.hidden = chosen !== name;
         setText(about, description ?? '');
         setText(effect, moves ? 'can move the machine' : writes ? 'writes' : 'only reads');

@@ -58,11 +58,11 @@ function describe({values, quality}, specs) {
 
 /**
  * @param {{device: string, verb: 'set' | 'call', name: string, confirm?: boolean,
- *     urgent?: boolean}} order
+ *     urgent?: boolean, returns?: () => Spec[]}} order
  * @param {Spec[]} specs the point, or the arguments; updates must keep their shapes
  * @returns {import('./dom.js').Part<Spec[]>}
  */
-export function orderForm({device, verb, name, confirm = false, urgent = false}, specs) {
+export function orderForm({device, verb, name, confirm = false, urgent = false, returns}, specs) {
   const fields = specs.map(field);
   const inputs = make('div', 'fields', ...fields.map((each) => each.element));
   const question = make('div', 'question');
@@ -106,7 +106,7 @@ export function orderForm({device, verb, name, confirm = false, urgent = false},
     const result = await post([device, verb, name], members, getToken(), urgent);
     underWay--;
     pollNow();
-    if (result.ok) return say('good', describe(result, verb === 'set' ? specs : []));
+    if (result.ok) return say('good', describe(result, verb === 'set' ? specs : returns?.() ?? []));
     if (result.error !== 'unauthorized')
       return say(result.error === 'no_reply' ? 'warn' : 'bad', result.message ?? 'It failed.');
     setToken('');

@@ -51,6 +51,7 @@
  * @property {boolean} confirm
  * @property {boolean} urgent
  * @property {Spec[]} args
+ * @property {Spec[]} values what it returns
  *
  * @typedef {object} Device
  * @property {string} [description]

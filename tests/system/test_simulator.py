@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from bare_line import BANK, FP93, GOOD, READ, Bench, write_config
 from rig import PATIENCE, SIMULATOR, until
 from simulator import SimulatorError
-from test_simulator_support import BANK, FP93, GOOD, READ, Bench, write_config
 
 TIOCGEXCL = 0x80045440
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from bare_line import FP93, METER, POWER, TOKY, Bench, iai, rtu
 from rig import device, until
-from test_simulator_support import FP93, METER, POWER, TOKY, Bench, iai, rtu
 
 
 # The axis

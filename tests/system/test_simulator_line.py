@@ -6,8 +6,8 @@ import time
 
 import pytest
 
+from bare_line import BANK, GOOD, METER, POWER, READ, Bench, rtu
 from rig import until
-from test_simulator_support import BANK, GOOD, METER, POWER, READ, Bench, rtu
 
 
 # The wire

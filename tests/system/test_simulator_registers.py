@@ -7,8 +7,8 @@ import pytest
 from pymodbus.client import ModbusSerialClient
 from pymodbus.framer.ascii_framer import ModbusAsciiFramer
 
+from bare_line import BANK, FP93, METER, POWER, TOKY, Bench, iai, rtu
 from rig import PATIENCE
-from test_simulator_support import BANK, FP93, METER, POWER, TOKY, Bench, iai, rtu
 
 # The manuals' frames. A step is a command, or a request and its reply; '=' is the request again.
 

@@ -1,4 +1,4 @@
-"""What the simulator's own tests share: a bare master on its line. It has no tests itself."""
+"""What the simulator's own tests share: a bare master on its line."""
 
 import functools
 import os

@@ -4,11 +4,12 @@ import csv
 import io
 import os
 import re
+import subprocess
 
 import pytest
 import yaml
 
-from rig import ROOT, rtugate
+from rig import ROOT, RTUGATE, rtugate
 
 PAGES = [ROOT / 'README.md', *sorted((ROOT / 'docs').rglob('*.md'))]
 MARK = '<!-- generated from the profile -->\n'
@@ -25,6 +26,22 @@ def test_each_yaml_example_passes_check(rig):
             text = 'devices: {d: {address: 1, profile: example.yaml}}\n'
         rig.path.write_text(text + ('' if 'buses:' in text else 'buses: {line1: {port: p}}'))
         assert rtugate('check', rig.path).stderr == '', text
+
+
+def test_each_console_example_prints_what_it_shows(rig):
+    """A `cat` of a file that is not there yet makes it."""
+    steps = [step for page in PAGES
+             for text in re.findall(r'^```console\n(.*?)^```', page.read_text(), re.M | re.S)
+             for step in re.findall(r'^\$ (.*)\n((?:[^$].*\n)*)', text, re.M)]
+    assert len(steps) > 5
+    for command, shown in steps:
+        path = rig.folder / command.removeprefix('cat ')
+        if command.startswith('cat ') and not path.exists():
+            path.write_text(shown)
+        said = subprocess.run(command, shell=True, cwd=rig.folder, encoding='utf-8-sig',
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                              env={**os.environ, 'PATH': f'{RTUGATE.parent}:{os.environ["PATH"]}'})
+        assert said.stdout == shown, command
 
 
 def test_each_link_leads_somewhere():

@@ -54,13 +54,24 @@ static struct turn next_stop(const struct choice *choice)
     return best ? turn_for(best) : (struct turn){0};
 }
 
+/* A write stays out from between a command's read of a register and its write, which goes to the
+ * head of the lane. A broadcast is a write to each device. */
+static bool must_stay_out(const struct bus *bus, const struct device *device)
+{
+    if (device != bus->everyone)
+        return device->poll.demanded;
+    LIST_FOREACH (other, &bus->devices, struct device, link)
+        if (other->poll.demanded)
+            return true;
+    return LIST_FIRST(&bus->lanes[LANE_WRITE], struct request, link)->first;
+}
+
 static struct turn from_lane(const struct choice *choice, enum lane lane)
 {
     LIST_FOREACH (request, &choice->bus->lanes[lane], struct request, link) {
         struct device *device = request->device;
 
-        /* A write stays out from between a command's read of a register and its write. */
-        if (rested(choice, device) && (lane != LANE_WRITE || !device->poll.demanded))
+        if (rested(choice, device) && (lane != LANE_WRITE || !must_stay_out(choice->bus, device)))
             return turn_for(request);
     }
     return (struct turn){0};

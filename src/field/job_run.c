@@ -198,7 +198,7 @@ static void send_request(struct job *job, const struct action *action)
     job->request = (struct request){
         .pdu = action->pdu,
         .source = job->source,
-        .expires_us = job->at == 0 ? job->expires_us : 0,
+        .expires_us = job->at == 0 && !action->repeat ? job->expires_us : 0,
         .urgent = job->urgent || action->repeat,
         .insist = job->urgent || job_closing(job),
         .first = job->just_read && job->at == 0,

@@ -41,7 +41,7 @@ field = declare_dependency(
     'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/image.c',
     'field/job.c', 'field/job_run.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
     'field/port.c', 'field/queue.c', 'field/recent.c', 'field/schedule.c', 'field/script.c',
-    'field/seen_ids.c', 'field/serial.c',
+    'field/seen_ids.c', 'field/serial.c', 'field/source.c',
     dependencies: model))
 
 subdir('serve/page')

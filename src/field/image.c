@@ -1,7 +1,8 @@
 /* A device's registers as last polled, and the values that they make. */
 #include "field/plant.h"
 
-/* Room for one slow round, so that a line which is merely late makes no nulls. */
+/* Room for one slow round, so that a line which is merely late makes no nulls. A device that has
+ * just failed to answer gets none. */
 #define EXPIRY_GRACE_US (10 * SEC)
 
 static const uint16_t *words_in(const struct device *device, size_t block, struct span span)
@@ -18,14 +19,12 @@ const uint16_t *image_words(const struct device *device, const struct point *poi
     return sample->known && !sample->fault ? words_in(device, block, point->span) : NULL;
 }
 
-static bool splits_a_point(const struct device *device, size_t index, unsigned address)
+static bool splits_a_point(const struct profile *profile, struct span rest)
 {
-    const struct block *block = &device->poll.plan.blocks[index];
+    for (size_t i = 0; i < profile->point_count; i++) {
+        struct span span = profile->points[i].span;
 
-    for (size_t i = 0; i < block->point_count; i++) {
-        struct span span = device->config->profile.points[block->points[i]].span;
-
-        if (span.start < address && address < span_end(span))
+        if (span.start < rest.start && span_overlaps(span, rest))
             return true;
     }
     return false;
@@ -50,7 +49,7 @@ bool image_read(const struct device *device, struct span span, uint16_t *words)
                 count = span_end(block) - span.start;
             }
         }
-        if (count == 0 || (at_seam && splits_a_point(device, best, span.start)))
+        if (count == 0 || (at_seam && splits_a_point(&device->config->profile, span)))
             return false;
         count = MIN(count, span.count);
         memcpy(words, words_in(device, best, span), count * sizeof(*words));
@@ -61,13 +60,29 @@ bool image_read(const struct device *device, struct span span, uint16_t *words)
     return true;
 }
 
+/* A value from before its unit changed must not be seen beside the new one. */
+static void disown_values(struct device *device, const struct point *unit, size_t block)
+{
+    const struct profile *profile = &device->config->profile;
+
+    for (size_t i = 0; i < profile->point_count; i++) {
+        size_t home = device->poll.plan.home[i];
+
+        if (profile->points[i].unit_from != unit || home == block || device->values[i].quality)
+            continue;
+        device_update(device, &profile->points[i], &(struct value){.quality = quality_invalid},
+                      wall_clock_us());
+        device->poll.samples[home].decoded = false;
+    }
+}
+
 bool image_store(struct device *device, size_t index, const struct pdu *reply)
 {
     const struct block *block = &device->poll.plan.blocks[index];
     struct sample *sample = &device->poll.samples[index];
     uint16_t words[MODBUS_MAX_READ_BITS];
     size_t size = block->span.count * sizeof(*words);
-    bool moved = !sample->known || sample->disturbed;
+    bool moved = !sample->known;
 
     pdu_get_read_reply(reply, block->span, words);
     if (!sample->known || memcmp(words, sample->words, size) != 0) {
@@ -75,37 +90,20 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
             const struct point *point = &device->config->profile.points[block->points[i]];
             size_t at = (size_t)(point->span.start - block->span.start);
 
-            moved |= device->poll.plan.feeds[block->points[i]] &&
-                     value_raw(point, words + at) != value_raw(point, sample->words + at);
+            if (!sample->known || !device->poll.plan.feeds[block->points[i]] ||
+                value_raw(point, words + at) == value_raw(point, sample->words + at))
+                continue;
+            moved = true;
+            disown_values(device, point, index);
         }
         memcpy(sample->words, words, size);
         sample->decoded = false;
     }
     sample->known = sample->current = true;
-    sample->disturbed = false;
+
     sample->read_us = device_now(device);
     sample->read_wall_us = wall_clock_us();
     return moved && block->is_source;
-}
-
-void image_written(struct device *device, size_t index, const struct pdu *request, struct span span)
-{
-    const struct block *block = &device->poll.plan.blocks[index];
-
-    for (size_t i = 0; block->is_source && i < block->point_count; i++) {
-        const struct point *point = &device->config->profile.points[block->points[i]];
-        const uint16_t *before = words_in(device, index, point->span);
-        uint16_t after[POINT_WORDS_MAX];
-
-        if (!device->poll.plan.feeds[block->points[i]])
-            continue;
-        for (unsigned n = 0, at = point->span.start; n < point->span.count; n++, at++)
-            after[n] = span.start <= at && at < span_end(span)
-                           ? pdu_written_word(request, at, before[n])
-                           : before[n];
-        device->poll.samples[index].disturbed |=
-            value_raw(point, after) != value_raw(point, before);
-    }
 }
 
 /* The other points, as the points of one block see them. */
@@ -176,6 +174,7 @@ void image_expire(struct device *device, enum group group)
 {
     const struct plan *plan = &device->poll.plan;
     usec_t now = device_now(device);
+    usec_t grace_us = device->last_ending <= ENDING_EXCEPTION ? EXPIRY_GRACE_US : 0;
 
     for (size_t i = 0; i < plan->block_count; i++) {
         struct cycle cycle = plan->cycles[plan->blocks[i].cycle];
@@ -183,7 +182,7 @@ void image_expire(struct device *device, enum group group)
 
         if (cycle.group == group && sample->decoded_us &&
             now - sample->decoded_us >
-                MAX(image_max_age_us(device, i), 3 * cycle.interval_us + EXPIRY_GRACE_US)) {
+                MAX(image_max_age_us(device, i), 3 * cycle.interval_us + grace_us)) {
             sample->decoded_us = 0;
             image_decode(device, i, quality_offline);
         }

@@ -57,8 +57,13 @@ static void want(struct device *device, size_t block)
     struct poll *poll = &device->poll;
     struct round *round = &poll->rounds[poll->plan.blocks[block].cycle];
 
+    if (!poll->samples[block].wanted) {
+        sources_age(poll, block, device_now(device));
+        poll->samples[block].wanted_at = poll->tries;
+    }
     poll->samples[block].wanted = true;
     poll->samples[block].unconfirmed = poll->samples[block].again = false;
+    poll->samples[block].given_up = false;
     if (!round->open) {
         round->open = true;
         round->scheduled = false;
@@ -79,51 +84,22 @@ static void want_soon(struct device *device, size_t block)
         want(device, block);
 }
 
-/* Those that were last seen long ago are read first, as if for the first time. */
-static void doubt_sources(struct poll *poll, const struct block *block, usec_t now)
-{
-    for (size_t i = 0; i < block->source_count; i++) {
-        struct sample *source = &poll->samples[block->sources[i]];
-
-        if (now - source->read_us > PLAN_TRUST_US && !source->unconfirmed)
-            source->order = 0;
-    }
-}
-
 void poll_open_round(struct device *device, size_t cycle, usec_t now)
 {
     struct poll *poll = &device->poll;
     struct round *round = &poll->rounds[cycle];
-    usec_t next_us = USEC_NEVER;
 
-    for (size_t i = 0; i < poll->plan.block_count; i++) {
-        if (poll->plan.blocks[i].cycle != cycle)
-            continue;
-        if (poll->samples[i].refused_until_us <= now) {
-            doubt_sources(poll, &poll->plan.blocks[i], now);
+    for (size_t i = 0; i < poll->plan.block_count; i++)
+        if (poll->plan.blocks[i].cycle == cycle && poll->samples[i].refused_until_us <= now)
             want(device, i);
-        }
-        next_us = MIN(next_us, poll->samples[i].refused_until_us);
-    }
     if (!round->open) {
-        round->due_us = next_us;
+        /* All of it is refused. */
+        round->due_us = now + MAX(poll->plan.cycles[cycle].interval_us, SEC);
         return;
     }
     round->scheduled = true;
     round->troubled = false;
     round->deadline_us = round->due_us + poll->plan.cycles[cycle].interval_us;
-}
-
-/* A source of `block` that has not been tried since `order`. What was refused stays so. */
-static bool find_source_before(const struct poll *poll, size_t block, uint64_t order,
-                               size_t *source)
-{
-    for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++) {
-        *source = poll->plan.blocks[block].sources[i];
-        if (poll->samples[*source].order <= order && !poll->samples[*source].refused_until_us)
-            return true;
-    }
-    return false;
 }
 
 /* Among the blocks of `cycle`, or with PLAN_NONE of any, that are demanded or are not: those that
@@ -146,9 +122,8 @@ static bool find_next(const struct poll *poll, size_t cycle, bool demanded, size
             waiting = i;
     }
     if (wanted == PLAN_NONE)
-        return waiting != PLAN_NONE &&
-               find_source_before(poll, waiting, poll->samples[waiting].order, next);
-    if (!find_source_before(poll, wanted, 0, next))
+        return waiting != PLAN_NONE && source_after(poll, waiting, next);
+    if (!source_before(poll, wanted, next))
         *next = wanted;
     return true;
 }
@@ -191,7 +166,6 @@ static void confirm(struct device *device, size_t index)
     bool source_silent = false;
 
     poll->samples[index].unconfirmed = false;
-    poll->samples[index].redos = 0;
     for (size_t i = 0; i < block->source_count; i++)
         source_silent |= poll->samples[block->sources[i]].fault == quality_offline;
     if (!source_silent || !bear_with(device, index))
@@ -222,9 +196,13 @@ static void close_round(struct device *device, size_t cycle)
     round->scheduled = false;
     image_expire(device, planned.group);
     device_round_ended(device, planned.group);
-    for (size_t i = 0; i < device->poll.plan.block_count; i++)
-        if (device->poll.plan.blocks[i].cycle == cycle && device->poll.samples[i].again)
+    for (size_t i = 0; i < device->poll.plan.block_count; i++) {
+        if (device->poll.plan.blocks[i].cycle != cycle)
+            continue;
+        device->poll.samples[i].redos = 0;
+        if (device->poll.samples[i].again)
             want(device, i);
+    }
 }
 
 /* After each read: decodes what is confirmed, and ends the rounds and the demand that are done. */
@@ -237,10 +215,9 @@ static void settle(struct device *device)
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         struct sample *sample = &poll->samples[i];
 
-        if (sample->unconfirmed && !find_source_before(poll, i, sample->order, &source))
+        if (sample->unconfirmed && !source_after(poll, i, &source))
             confirm(device, i);
-        sample->demanded &= pending(sample);
-        demanded |= sample->demanded;
+        demanded |= sample->demanded && pending(sample);
     }
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         size_t cycle = poll->plan.blocks[i].cycle;
@@ -254,48 +231,65 @@ static void settle(struct device *device)
     }
     if (poll->demanded && !demanded) {
         poll->demanded = false;
+        for (size_t i = 0; i < poll->plan.block_count; i++)
+            poll->samples[i].demanded = false;
         jobs_refreshed(device, !poll->demand_failed);
     }
 }
 
-/* What the block `source` says has changed; with `moved`, all that depends on it is read anew. */
-static void tell_dependents(struct device *device, size_t source, bool moved)
+/* Only so many times a round, so that each round ends, whatever its sources do. */
+static void redo(struct device *device, size_t block)
+{
+    struct sample *sample = &device->poll.samples[block];
+
+    if (sample->wanted || sample->given_up || !sample->known || sample->refused_until_us)
+        return;
+    if (sample->redos < REDOS_MAX) {
+        sample->redos++;
+        want(device, block);
+    } else {
+        sample->unconfirmed = false;
+        sample->given_up = true;
+        image_decode(device, block, quality_invalid);
+    }
+}
+
+/* A source has been tried. If it has moved, all that depends on it is read anew; else only what was
+ * read while its last reading did not vouch for it. */
+static void tell_dependents(struct device *device, size_t source, const char *fault, bool moved)
 {
     struct poll *poll = &device->poll;
+    struct sample *seen = &poll->samples[source];
 
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         struct sample *sample = &poll->samples[i];
-        bool depends = false;
 
-        for (size_t j = 0; j < poll->plan.blocks[i].source_count; j++)
-            depends |= poll->plan.blocks[i].sources[j] == source;
-        sample->decoded &= !depends;
-        if (!depends || !moved || !sample->known || sample->refused_until_us)
+        if (!source_feeds(poll, source, i))
             continue;
-        if (sample->unconfirmed && ++sample->redos > REDOS_MAX) {
-            sample->unconfirmed = false;
-            sample->redos = 0;
-            image_decode(device, i, quality_invalid);
-        } else {
-            want(device, i);
-        }
+        sample->decoded &= !moved && fault == seen->fault;
+        if (moved || (!fault && sample->unconfirmed && sample->order > seen->vouches_to))
+            redo(device, i);
     }
+    if (!fault)
+        seen->vouches_to = UINT64_MAX;
 }
 
 static void end_try(struct device *device, size_t block, const char *fault, bool moved)
 {
     struct sample *sample = &device->poll.samples[block];
 
-    if (device->poll.plan.blocks[block].is_source && (moved || fault != sample->fault))
-        tell_dependents(device, block, moved);
+    if (device->poll.plan.blocks[block].is_source)
+        tell_dependents(device, block, fault, moved);
     /* One that was read only for the sake of others keeps its values, unless it can have new ones
-     * for free. */
+     * for free, or they are now known to be old. */
     sample->unconfirmed =
         !fault && (pending(sample) || device->poll.plan.blocks[block].source_count == 0);
     sample->wanted = false;
     sample->attempts = 0;
     sample->fault = fault;
     sample->order = ++device->poll.tries;
+    if (moved && !sample->unconfirmed)
+        redo(device, block);
     settle(device);
 }
 
@@ -322,6 +316,7 @@ static void replan(struct device *device)
             old.samples[was].words = fresh.words;
         }
         poll->samples[i].decoded = false;
+        poll->samples[i].redos = 0;
         for (size_t j = 0; j < block->point_count; j++)
             poll->samples[i].demanded |= old.samples[old.plan.home[block->points[j]]].demanded;
         /* What a command has had read for it may have moved into a new block. */
@@ -410,7 +405,7 @@ void poll_written(struct device *device, const struct pdu *request)
 
         poll->samples[i].current = false;
         if (known && span_overlaps(span, block->span)) {
-            image_written(device, i, request, span);
+            source_written(device, i, span);
             want_soon(device, i);
             live |= poll->plan.cycles[block->cycle].group == GROUP_LIVE;
         }

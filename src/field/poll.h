@@ -14,18 +14,22 @@ struct device;
 struct sample {
     uint16_t *words;
     const char *fault; /* the quality that the last try earned, or NULL */
-    uint64_t order;    /* of the last try, among the device's; 0 if none counts */
+    /* Places in the count of the device's tries. */
+    uint64_t order; /* of its last one */
+    uint64_t wanted_at;
+    uint64_t vouches_to; /* a source's last reading is the "before" of no later try */
     usec_t read_us, read_wall_us, decoded_us;
     usec_t refused_until_us;
-    uint8_t attempts, redos;
+    uint8_t attempts;
+    uint8_t redos;    /* in this round */
     bool known;       /* `words` hold something that the device has said */
     bool current;     /* and nothing has been written since */
     bool decoded;     /* and the values are up to date with them */
-    bool disturbed;   /* a scale in it has been written anew since, though perhaps back again */
     bool wanted;      /* to be read */
     bool again;       /* to be read once more when this round has ended */
+    bool given_up;    /* its sources would not hold still; they ask for it no more */
     bool unconfirmed; /* read, and waiting for its sources to be read after it */
-    bool demanded;    /* a command waits for it */
+    bool demanded;    /* a command waits for it, or for others along with it */
 };
 
 struct round {
@@ -70,6 +74,20 @@ void poll_refresh(struct device *device, const struct point *point);
  * were demanded have been. */
 void poll_demand(struct device *device, const struct point *point);
 
+/* source.c: when a block's sources must be read, for its values to be trusted. */
+
+bool source_feeds(const struct poll *poll, size_t source, size_t block);
+
+/* The block is wanted: sources that were last seen long ago vouch for nothing more. */
+void sources_age(struct poll *poll, size_t block, usec_t now);
+
+/* If a write changes a scale, perhaps back again, the reading before it vouches for nothing. */
+void source_written(struct device *device, size_t source, struct span span);
+
+/* Each finds a source to read before the wanted block, or after the unconfirmed one. */
+bool source_before(const struct poll *poll, size_t block, size_t *source);
+bool source_after(const struct poll *poll, size_t block, size_t *source);
+
 /* image.c */
 
 /* Copies out registers that were polled within the device's max_age, if all of them were. */
@@ -80,10 +98,6 @@ const uint16_t *image_words(const struct device *device, const struct point *poi
 
 /* Takes in a reply. True if a point that another block depends on has changed. */
 bool image_store(struct device *device, size_t block, const struct pdu *reply);
-
-/* Notes whether a write to `span` changes such a point. */
-void image_written(struct device *device, size_t block, const struct pdu *request,
-                   struct span span);
 
 /* Updates the block's values from its words, or makes them null if `quality` is not NULL. */
 void image_decode(struct device *device, size_t block, const char *quality);

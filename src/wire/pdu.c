@@ -126,28 +126,6 @@ bool pdu_write_span(const struct pdu *request, struct span *span)
     }
 }
 
-uint16_t pdu_written_word(const struct pdu *request, unsigned address, uint16_t before)
-{
-    const uint8_t *bytes = request->bytes;
-    size_t nth = address - get_be16(bytes + 1);
-
-    switch (bytes[0]) {
-    case MODBUS_FC_WRITE_SINGLE_COIL:
-        return bytes[3] != 0;
-    case MODBUS_FC_WRITE_SINGLE_REGISTER:
-        return get_be16(bytes + 3);
-    case MODBUS_FC_MASK_WRITE_REGISTER:
-        return (uint16_t)((before & get_be16(bytes + 3)) |
-                          (get_be16(bytes + 5) & ~get_be16(bytes + 3)));
-    case MODBUS_FC_WRITE_MULTIPLE_COILS:
-        return bytes[6 + nth / 8] >> nth % 8 & 1;
-    case MODBUS_FC_WRITE_MULTIPLE_REGISTERS:
-        return get_be16(bytes + 6 + 2 * nth);
-    default:
-        return get_be16(bytes + 10 + 2 * (size_t)(address - get_be16(bytes + 5)));
-    }
-}
-
 /* The state diagrams of clause 6 judge the count (03) before the address (02). */
 static uint8_t check_span(struct span span, unsigned most)
 {

@@ -101,9 +101,6 @@ bool pdu_only_reads(const struct pdu *request);
 bool pdu_read_span(const struct pdu *request, struct span *span);
 bool pdu_write_span(const struct pdu *request, struct span *span);
 
-/* What the register or bit at `address`, inside a write's span, holds afterwards. */
-uint16_t pdu_written_word(const struct pdu *request, unsigned address, uint16_t before);
-
 /* The length of the reply that begins with these bytes, judged by them alone. */
 int pdu_reply_length(const uint8_t *bytes, size_t available);
 

@@ -37,17 +37,16 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
 {
     struct fake_slave *slave = &fake->slaves[request->address];
     usec_t now = clock_now(&fake->clock);
-    uint16_t gain = (uint16_t)(slave->gain ? slave->gain : 1 + now / FAKE_GAIN_US % 10);
-    uint16_t words[MODBUS_MAX_READ_REGISTERS];
+    uint16_t gain = slave->registers[FAKE_GAIN], words[MODBUS_MAX_READ_REGISTERS];
     struct span span;
 
+    if (gain == 0)
+        gain = (uint16_t)(1 + now / FAKE_GAIN_US % 10);
     if (request->pdu.bytes[0] == MODBUS_FC_WRITE_SINGLE_REGISTER) {
-        assert_int_equal(get_be16(request->pdu.bytes + 1), FAKE_GAIN);
-        slave->gain = get_be16(request->pdu.bytes + 3);
+        slave->registers[request->pdu.bytes[2]] = get_be16(request->pdu.bytes + 3);
         *reply = request->pdu;
         return;
     }
-
     if (!pdu_read_span(&request->pdu, &span)) {
         /* Each write that a test asks for has a higher value than the last. */
         uint32_t value =
@@ -63,7 +62,7 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
                               : number == FAKE_WRITABLE + 1 ? (uint16_t)slave->written
                               : number == FAKE_SCALED       ? (uint16_t)(FAKE_PRODUCT / gain)
                               : number == FAKE_GAIN         ? gain
-                                                    : fake_register(request->address, number));
+                                                            : slave->registers[number]);
     pdu_make_read_reply(reply, span, words);
     if (slave->asked_us[span.start] && span.start < 200)
         slave->longest_wait_us = MAX(slave->longest_wait_us, now - slave->asked_us[span.start]);
@@ -117,11 +116,18 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
     fake->quiet_since_us = now + line_time_us(line, length);
     if (fake->echoes)
         transmit(fake, now, bytes, length);
-    if (fault == IGNORE || fake->slaves[request.address].dead)
+    /* Only the first slave hears a broadcast. */
+    request.address = MAX(request.address, 1);
+
+    struct fake_slave *slave = &fake->slaves[request.address];
+    uint8_t *losses = &slave->losses[request.pdu.bytes[2]];
+    if (fault == IGNORE || slave->dead || (*losses > 0 && (*losses)-- > 0))
         return;
     carry_out(fake, &request, &reply.pdu);
-    fake->slaves[request.address].answered++;
-    if (fault != DROP)
+    slave->answered++;
+    if (fake->heard)
+        fake->heard(fake, &request);
+    if (fault != DROP && reply.address != MODBUS_BROADCAST_ADDRESS)
         answer(fake, reply, fault, fake->quiet_since_us + FAKE_REPLY_US);
 }
 
@@ -138,6 +144,10 @@ struct fake_line *fake_line_new(struct config *config)
     fake->carrier = (struct carrier){send_bytes, do_nothing, do_nothing};
     fake->clock = (struct clock){.simulated = true, .simulated_us = SEC};
     list_init(&fake->bursts);
+    for (unsigned address = 1; address < FAKE_SLAVES; address++)
+        for (unsigned number = 0; number < 256; number++)
+            fake->slaves[address].registers[number] =
+                number == FAKE_GAIN ? 0 : fake_register(address, number);
     fake->plant = plant_new(NULL, &fake->clock, config);
     fake->bus = fake->plant->devices[0]->bus;
     config_free(config);

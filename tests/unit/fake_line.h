@@ -1,4 +1,4 @@
-/* A line of slaves on a simulated clock, with faults. Each slave's register N holds
+/* A line of slaves on a simulated clock, with faults. Each slave's register N starts as
  * fake_register(), but for the few below. */
 #pragma once
 
@@ -25,13 +25,15 @@ struct fake_line {
     struct list bursts;
     unsigned fault_percent;
     bool echoes;
+    void (*heard)(struct fake_line *fake, const struct frame *request); /* once it is carried out */
 
     usec_t quiet_since_us;
     uint64_t exchanges, faults, broken_silences, repeated_writes;
     struct fake_slave {
         bool dead;
         uint32_t written;
-        uint16_t gain; /* as set at the panel or by function 06; or 0 */
+        uint16_t registers[256];
+        uint8_t losses[256]; /* so many more requests for that register go unheard */
         uint64_t answered;
         usec_t asked_us[256], longest_wait_us; /* by a read's first register */
     } slaves[FAKE_SLAVES];

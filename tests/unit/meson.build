@@ -1,4 +1,4 @@
-foreach name : ['base', 'config', 'expr', 'field', 'manuals', 'plan', 'value', 'wire']
-  sources = ['test_' + name + '.c'] + (name == 'field' ? ['fake_line.c'] : [])
+foreach name : ['base', 'config', 'expr', 'field', 'manuals', 'plan', 'scales', 'value', 'wire']
+  sources = ['test_' + name + '.c'] + (name in ['field', 'scales'] ? ['fake_line.c'] : [])
   test(name, executable('test_' + name, sources, dependencies: [field, cmocka]), timeout: 1800)
 endforeach

@@ -264,89 +264,51 @@ TEST(a_write_waits_only_for_the_exchange_under_way)
     fake_line_free(fake);
 }
 
-TEST(scales_that_depend_on_each_others_reads_settle)
+TEST(a_closing_write_that_is_the_only_one_outlasts_a_long_silence)
 {
-    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
-        "points: {a: {register: 10, scale: y / 1021 * z / 1031}, x: {register: 11}, b: {register: "
-        "20, scale: x / 1011 * z / 1031}, "
-        "y: {register: 21}, c: {register: 30, scale: x / 1011 * y / 1021}, z: {register: 31}}")));
-    int64_t number;
+    struct fake_line *fake = fake_line_new(config_of(
+        ONE_DEVICE("writable: true, commands: {go: {steps: [{write: 5, value: 1, if: 0}], "
+                   "finally: [{write: 5, value: 7, repeat: true}]}}")));
 
-    clock_advance(&fake->clock, 10 * SEC + 500 * MSEC);
-    for (size_t i = 0; i < 3; i++) {
-        assert_null(fake->plant->devices[0]->values[2 * i].quality);
-        assert_true(decimal_to_int(fake->plant->devices[0]->values[2 * i].number, &number));
-        assert_int_equal(number, 1010 + 10 * i);
-    }
-    assert_in_range(answers_in(fake, 10 * SEC), 30, 60);
+    fake->slaves[1].dead = true;
+    job_start(fake->plant->devices[0],
+              &(struct order){.is_call = true, .name = "go", .source = "test"});
+    clock_advance(&fake->clock, 20 * SEC);
+    fake->slaves[1].dead = false;
+    clock_advance(&fake->clock, 5 * SEC);
+    assert_int_equal(fake->slaves[1].registers[5], 7);
+    assert_true(jobs_idle(&fake->plant->devices[0]->jobs));
     fake_line_free(fake);
 }
 
-/* A device with a scale in another read, all of whose values `trial` checks. */
-static struct fake_line *scaled_device(const char *interval, struct trial *trial)
+TEST(a_wide_value_is_not_pieced_together_from_the_reads_of_its_halves)
 {
-    struct fake_line *fake = fake_line_new(config_of(
-        ONE_DEVICE("interval: %s, writable: true, points: {scaled: {register: 70, scale: gain}, "
-                   "between: {register: 80}, gain: {register: 90}}"),
-        interval));
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "max_age: 5s, points: {x: {register: 8}, high: {register: 9}, low: {register: 10, "
+        "interval: 2s}, "
+        "y: {register: 11, interval: 2s}, total: {register: 9, type: u32, interval: 3s}}")));
+    uint16_t words[3];
 
-    *trial = (struct trial){.observer.values = check_values};
-    plant_observe(fake->plant, &trial->observer);
-    fake->slaves[1].gain = 1;
-    return fake;
+    clock_advance(&fake->clock, 6500 * MSEC);
+    assert_true(
+        device_read_cached(fake->plant->devices[0], (struct span){TABLE_HOLDING, 9, 2}, words));
+    assert_false(
+        device_read_cached(fake->plant->devices[0], (struct span){TABLE_HOLDING, 8, 3}, words));
+    fake_line_free(fake);
 }
 
-TEST(a_scale_turned_and_turned_back_between_slow_rounds_gives_no_spike)
+TEST(while_reads_fail_no_value_outlives_its_age)
 {
-    for (usec_t back_us = 0; back_us < 100 * MSEC; back_us += 5 * MSEC) {
-        struct trial trial;
-        struct fake_line *fake = scaled_device("10s", &trial);
-        const struct device *device = fake->plant->devices[0];
-        usec_t read_us = plan_exchange_us(device->config, device->poll.plan.blocks[0].span) +
-                         plan_silence_us(device->config, false);
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "timeout: 1s, points: {fast: {register: 10, interval: 200ms}, slow: {register: 20}}")));
+    const struct device *device = fake->plant->devices[0];
 
-        clock_advance(&fake->clock, 5 * SEC);
-        fake->slaves[1].gain = 10;
-        clock_advance(&fake->clock, 5 * SEC + back_us);
-        fake->slaves[1].gain = 1;
-        clock_advance(&fake->clock, 5 * SEC);
-        assert_true(trial.values > 0);
-        assert_null(device->values[0].quality);
-
-        /* Each round reads the scale twice, and the prediction knows it. */
-        double busy_us = plan_load(&device->poll.plan, device->config, false) * 10 * SEC;
-        assert_int_equal((int)(busy_us / (double)read_us + 0.5), 4);
-        assert_int_equal(answers_in(fake, 100 * SEC), 40);
-        fake_line_free(fake);
-    }
-}
-
-static void write_gain(struct fake_line *fake, unsigned gain)
-{
-    struct request request = {.source = "test", .done = note_outcome};
-
-    pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, FAKE_GAIN, (uint16_t)gain);
-    assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
-    while (request.attempts != OUTCOME_REPLY)
-        clock_advance(&fake->clock, MSEC);
-    clock_advance(&fake->clock, below(40) * MSEC);
-}
-
-TEST(a_scale_written_to_and_fro_gives_no_spike_and_one_written_as_it_is_costs_no_value)
-{
-    struct trial trial;
-    struct fake_line *fake = scaled_device("0", &trial);
-
-    clock_advance(&fake->clock, SEC);
-    for (int i = 0; i < 2000; i++)
-        write_gain(fake, i % 2 ? 1 : 10);
-    assert_true(trial.values > 0);
-
-    clock_advance(&fake->clock, SEC);
-    for (int i = 0; i < 2000; i++) {
-        write_gain(fake, 1);
-        assert_null(fake->plant->devices[0]->values[0].quality);
-    }
+    clock_advance(&fake->clock, 5100 * MSEC);
+    fake->slaves[1].dead = true;
+    while (!device->values[0].quality)
+        clock_advance(&fake->clock, 10 * MSEC);
+    assert_int_equal(device->health, HEALTH_ONLINE);
+    assert_ptr_equal(device->values[1].quality, quality_offline);
     fake_line_free(fake);
 }
 
@@ -359,10 +321,9 @@ int main(void)
         cmocka_unit_test(dead_devices_take_little_from_the_others_and_are_back_within_ten_seconds),
         cmocka_unit_test(polls_keep_their_rate_beside_a_dead_device_and_never_pile_up),
         cmocka_unit_test(a_write_waits_only_for_the_exchange_under_way),
-        cmocka_unit_test(scales_that_depend_on_each_others_reads_settle),
-        cmocka_unit_test(a_scale_turned_and_turned_back_between_slow_rounds_gives_no_spike),
-        cmocka_unit_test(
-            a_scale_written_to_and_fro_gives_no_spike_and_one_written_as_it_is_costs_no_value),
+        cmocka_unit_test(a_closing_write_that_is_the_only_one_outlasts_a_long_silence),
+        cmocka_unit_test(a_wide_value_is_not_pieced_together_from_the_reads_of_its_halves),
+        cmocka_unit_test(while_reads_fail_no_value_outlives_its_age),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -178,31 +178,6 @@ TEST(shimaden_failures_become_exceptions)
     }
 }
 
-TEST(each_write_function_tells_what_it_leaves_in_a_register)
-{
-    static const struct {
-        const char *request;
-        uint16_t address, before, after;
-    } cases[] = {
-        {"05 00AC FF00", 0xAC, 0, 1},
-        {"05 00AC 0000", 0xAC, 1, 0},
-        {"06 0001 0003", 1, 9, 3},
-        {"0F 0013 000A 02 CD01", 0x14, 1, 0},
-        {"0F 0013 000A 02 CD01", 0x1B, 0, 1},
-        {"10 0001 0002 04 000A 0102", 2, 0, 0x0102},
-        {"16 0004 00F2 0025", 4, 0x12, 0x17},
-        {"17 0003 0006 000E 0003 06 00FF 01FF 02FF", 0x0F, 0, 0x01FF},
-    };
-
-    for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-        struct pdu pdu;
-
-        pdu.length = (uint8_t)from_hex(cases[i].request, pdu.bytes);
-        assert_int_equal(pdu_check_request(&pdu), 0);
-        assert_int_equal(pdu_written_word(&pdu, cases[i].address, cases[i].before), cases[i].after);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -212,7 +187,6 @@ int main(void)
         cmocka_unit_test(any_split_of_a_stream_gives_the_same_frames),
         cmocka_unit_test(modbus_tcp_replies_must_have_the_transaction_id),
         cmocka_unit_test(shimaden_failures_become_exceptions),
-        cmocka_unit_test(each_write_function_tells_what_it_leaves_in_a_register),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

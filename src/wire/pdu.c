@@ -291,7 +291,9 @@ size_t pdu_longest_reply(const struct pdu *request)
 
     if (reply_span(request, &span))
         return 2 + span_bytes(span);
-    return pdu_write_span(request, &span) ? MIN(request->length, 7U) : PDU_MAX;
+    if (!pdu_write_span(request, &span))
+        return PDU_MAX;
+    return request->bytes[0] == MODBUS_FC_MASK_WRITE_REGISTER ? 7 : 5;
 }
 
 bool pdu_reply_repeats(const struct pdu *request)

@@ -104,7 +104,7 @@ bool pdu_write_span(const struct pdu *request, struct span *span);
 /* The length of the reply that begins with these bytes, judged by them alone. */
 int pdu_reply_length(const uint8_t *bytes, size_t available);
 
-/* The longest that a reply to `request` can be. */
+/* The longest that a reply to `request` can be; exact for a read or a write that is taken. */
 size_t pdu_longest_reply(const struct pdu *request);
 
 /* Whether the good reply to `request` may be the request itself. */

@@ -122,6 +122,9 @@ def test_a_write_to_unit_0_is_a_broadcast_where_the_bus_allows_it(rig):
     assert scada.read(1, 10) == scada.read(2, 10) == [42]
     assert rig.writes() == ['0006000A002A29C6']
 
+    assert scada.write(0, 20, 1, 2) == 0
+    assert scada.ask(0, '0F 0000 0002 01 03') == '0F00000002'
+    assert scada.ask(0, '16 000A 00F2 0025') == '16000A00F20025'
     rig.config['devices']['b']['writable'] = False
     rig.reload()
     assert scada.write(0, 10, 43) == 0x01

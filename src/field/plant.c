@@ -42,10 +42,17 @@ static const struct device_config *successor_of(const struct config *config,
     return NULL;
 }
 
-/* The same device under the new config, as far as anyone can tell. */
+/* The same device under the new config, as far as anyone can tell. Its port may have a new name,
+ * but not that of another line. */
 static const struct device_config *heir_of(const struct config *config, const struct device *device)
 {
     const struct device_config *next = successor_of(config, device);
+    const struct config *old = device->bus->plant->config;
+
+    for (size_t i = 0; next && i < old->bus_count; i++)
+        if (streq(old->buses[i].port, next->bus->port) &&
+            !streq(next->bus->port, device->config->bus->port))
+            return NULL;
 
     return next && next->address == device->config->address &&
                    streq(next->bus->name, device->config->bus->name) &&

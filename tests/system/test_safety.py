@@ -287,6 +287,20 @@ def test_a_jogs_release_outlives_a_reload_to_another_port(rig):
     until(lambda: rig.writes('pdu')[-1] == JOG_OFF)
 
 
+def test_a_jogs_release_does_not_follow_a_reload_onto_another_line(rig):
+    ports = [str(rig.folder / name) for name in 'ab']
+    rig.start({**device('axis', bus='a', timeout='200ms'), 'other': bank(1, bus='b', unit_id=2)},
+              buses={name: {'port': port, 'timeout': '2s'} for name, port in zip('ab', ports)})
+    jog(rig, 2)
+    rig.sim.command('dead axis')
+    rig.gateway.said('the machine may still be moving')
+    rig.config['buses']['b']['port'], rig.config['buses']['a']['port'] = ports
+    rig.reload()
+    assert 'call jog is left unfinished; check the machine' in rig.gateway.log()
+    rig.rounds('other', 3)
+    assert rig.sim.stats('other')['writes'] == 0
+
+
 def test_a_failed_closing_write_is_not_hidden_by_an_earlier_error(rig):
     rig.start({'tank': bank(commands={'fill': {
         'steps': [{'write': 20, 'value': 1}, {'wait_for': 'a > 99', 'timeout': '1ms'}],

@@ -138,6 +138,16 @@ bool device_writable(const struct device *device)
     return !bus->config->transparent || device->config->writable;
 }
 
+bool device_leaving(const struct device *device)
+{
+    if (device != device->bus->everyone)
+        return device->leaving;
+    LIST_FOREACH (other, &device->bus->devices, struct device, link)
+        if (other->leaving)
+            return true;
+    return false;
+}
+
 bool device_admits(const struct device *device, usec_t now)
 {
     if (device->health != HEALTH_OFFLINE)

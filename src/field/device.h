@@ -77,6 +77,9 @@ bool device_read_cached(const struct device *device, struct span span, uint16_t 
 
 bool device_writable(const struct device *device);
 
+/* Whether a reload or shutdown waits to take it down; for the broadcast, any device on its bus. */
+bool device_leaving(const struct device *device);
+
 /* False while it is known to be offline, and a request would only waste the line's time. */
 bool device_admits(const struct device *device, usec_t now);
 

@@ -152,9 +152,13 @@ static void apply(struct plant *plant, struct config *config)
     }
     qsort(plant->by_name, count, sizeof(struct device *), name_order);
     plant->changing = false;
-    LIST_FOREACH (bus, &plant->buses, struct bus, link)
+
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         if (plant->loop && !bus->port)
             bus->port = port_new(plant->loop, bus);
+        if (bus->everyone && !device_writable(bus->everyone))
+            queue_drop(bus->everyone, LANE_WRITE, true, OUTCOME_NOT_WRITABLE);
+    }
 }
 
 static void wind_down(void *owner)
@@ -211,6 +215,10 @@ void plant_change(struct plant *plant, struct config *config, void (*done)(void 
             if (device->leaving)
                 jobs_cancel(device, false,
                             config ? "cancelled by a reload" : "cancelled by shutdown");
+            if (device->leaving && config && !jobs_idle(&device->jobs))
+                log_about(&device->subject, LOG_INFO,
+                          "the reload waits for its command, for up to %d s",
+                          (int)(RELOAD_PATIENCE_US / SEC));
         }
     }
     timer_after(&plant->timer, 0);

@@ -23,8 +23,11 @@ static uint8_t exception_for(enum outcome outcome)
 static uint8_t forward(struct query *query, struct device *device)
 {
     struct request *request = &query->request;
+    bool writes = !pdu_only_reads(&request->pdu);
 
-    request->asked_us = pdu_only_reads(&request->pdu) ? 0 : query->asked_us;
+    if (writes && device_leaving(device))
+        return MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
+    request->asked_us = writes ? query->asked_us : 0;
 
     enum outcome outcome = request_submit(request, device);
     if (outcome == OUTCOME_UNSUPPORTED)

@@ -13,7 +13,7 @@ struct query {
     struct plant *plant;
     struct query_counters *counters;
     void (*answered)(struct query *query, const struct pdu *reply);
-    bool may_write;  /* the client sets these two */
+    bool may_write;  /* the client sets these two before each write */
     usec_t asked_us; /* when a write arrived */
 
     uint8_t unit;

@@ -44,6 +44,21 @@ static bool listed(const struct access_list *list, const struct in6_addr *addres
     return list->everyone;
 }
 
+/* While a reload waits for a command to end, the lists to come hold too. */
+static bool allowed(const struct plant *plant, const struct in6_addr *address, bool to_write)
+{
+    const struct config *configs[] = {plant->config, plant->next ? plant->next : plant->config};
+
+    for (size_t i = 0; i < ARRAY_SIZE(configs); i++) {
+        const struct tcp_config *tcp = configs[i]->tcp;
+
+        if (!tcp || !listed(&tcp->allow, address) ||
+            (to_write && !listed(&tcp->allow_write, address)))
+            return false;
+    }
+    return true;
+}
+
 static void close_client(struct client *client)
 {
     query_withdraw(&client->query);
@@ -131,6 +146,7 @@ static bool take_requests(struct client *client)
         if (pdu_check_request(&message.pdu) == 0 && !pdu_only_reads(&message.pdu)) {
             if (client->leaving)
                 return false;
+            client->query.may_write = allowed(client->server->plant, &client->address, true);
             client->query.asked_us =
                 MIN(arrival_of(client, at + (size_t)size), net_last_heard_us(client->watch.fd));
         }
@@ -238,10 +254,7 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     char name[NET_TEXT_MAX];
 
     endpoint_format(peer, name);
-    /* During a reload the listener has moved already, so the lists to come hold too. */
-    const struct tcp_config *next = server->plant->next ? server->plant->next->tcp : config->tcp;
-    if (!config->tcp || !next || !listed(&config->tcp->allow, &peer->address) ||
-        !listed(&next->allow, &peer->address)) {
+    if (!allowed(server->plant, &peer->address, false)) {
         if (server->denied++ == 0)
             log_warning("Modbus TCP: %s is not in allow; closed, as will be others like it", name);
         close(fd);
@@ -260,8 +273,7 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     client->address = peer->address;
     snprintf(client->source, sizeof(client->source), "Modbus TCP %s", name);
     query_init(&client->query, server->plant, &server->counters, client->source, answered);
-    client->query.may_write = listed(&config->tcp->allow_write, &peer->address) &&
-                              listed(&next->allow_write, &peer->address);
+
     watch_init(&client->watch, server->plant->loop, client_ready, client);
     timer_init(&client->resume, server->plant->clock, resume, client);
     list_append(&server->clients, &client->link);
@@ -285,13 +297,10 @@ void tcp_server_reconfigure(struct tcp_server *server)
 {
     const struct tcp_config *config = server->plant->config->tcp;
 
-    LIST_FOREACH (client, &server->clients, struct client, link) {
-        if (config && listed(&config->allow, &client->address) &&
-            server->client_count <= config->max_clients)
-            client->query.may_write = listed(&config->allow_write, &client->address);
-        else
+    LIST_FOREACH (client, &server->clients, struct client, link)
+        if (!config || !listed(&config->allow, &client->address) ||
+            server->client_count > config->max_clients)
             close_client(client);
-    }
 }
 
 void tcp_server_release(struct tcp_server *server)

@@ -121,6 +121,39 @@ def test_a_running_command_ends_before_its_device_is_reloaded(rig):
     assert rig.scada().read(1, 0x9000, 2) == [0, 0]
 
 
+def test_no_write_slips_through_while_a_reload_waits(rig):
+    hold = {'hold': {'steps': [{'write': 20, 'value': 1}, {'wait_for': 'a == 0', 'timeout': '1h'}]}}
+    rig.start({'tank': bank(1, commands=hold), 'pump': bank(2), 'fan': bank(3)},
+              bus={'broadcast': True})
+    kept, barred = rig.scada(), rig.scada(source='127.0.0.2')
+    holding = rig.mqtt.send('tank/call/hold')
+    until(rig.writes)
+    rig.config['devices']['tank']['interval'] = '60ms'
+    rig.config['devices']['pump']['writable'] = False
+    rig.config['modbus_tcp']['allow_write'] = ['127.0.0.1']
+    rig.save(), rig.gateway.send(signal.SIGHUP)
+    rig.gateway.said('tank (line1, address 1): the reload waits')
+    assert [kept.write(unit, 30, 1) for unit in (2, 0, 3)] == [0x06, 0x06, 0]
+    assert barred.write(3, 30, 2) == 0x01
+    rig.sim.command('poke tank 10 0')
+    assert holding()['ok'] and len(rig.writes()) == 2
+
+
+def test_a_waiting_broadcast_is_dropped_when_a_reload_forbids_it(rig):
+    rig.start({'tank': bank(1), 'pump': bank(2)}, bus={'broadcast': True, 'timeout': '60s'})
+    reader, writer = rig.scada(), rig.scada()
+    with rig.line_held(2):
+        reader.send(2, '03 0064 0001')
+        until(lambda: rig.status()['modbus_tcp']['forwarded'] == 1)
+        writer.send(0, '06 0011 0003')
+        until(lambda: rig.status()['modbus_tcp']['forwarded'] == 2)
+        rig.config['devices']['tank']['writable'] = False
+        rig.reload()
+    assert writer.receive()[2] in ('8601', '8606')  # or it has expired first
+    rig.rounds('tank', 2)
+    assert rig.writes() == []
+
+
 def test_faces_come_move_and_go_on_reload(rig):
     rig.start({'tank': bank()})
     scada, mqtt = rig.scada(), rig.config.pop('mqtt')

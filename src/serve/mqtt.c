@@ -149,6 +149,8 @@ static struct topics retained_topics(const struct config *config)
 {
     struct topics topics = {xalloc(1, sizeof(char *)), 0};
 
+    collect(&topics, xprintf("%s/%s/status", config->mqtt->prefix, config->gateway));
+
     for (size_t i = 0; i < config->device_count; i++)
         mqtt_device_topics(config, &config->devices[i], collect, &topics);
     return topics;

@@ -170,7 +170,7 @@ def test_faces_come_move_and_go_on_reload(rig):
 
     rig.config['gateway'] = 'renamed'
     rig.reload()
-    rig.mqtt.status('tank/state', '')
+    rig.mqtt.status('tank/state', ''), rig.mqtt.status('status', '')
     rig.mqtt.root = 'rtugate/renamed/'
     rig.mqtt.values('tank', a=10)
     assert rig.mqtt.set('tank', 'a', 2)['ok']

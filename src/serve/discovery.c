@@ -171,6 +171,9 @@ static void add_point(struct buf *out, const char *root, const struct device *de
                                           : "] }}");
     if (aliased)
         emit_text(out, "command_template", "{{ 'none' if value == '(none)' else value }}");
+    /* Bare, an empty text would be no value, and one in braces or quotes would be read as JSON. */
+    if (component == TEXT)
+        emit_text(out, "command_template", "{{ value | tojson }}");
     add_topic(out, "state_topic", root, point->group == GROUP_LIVE ? "state" : "settings", "");
     emit_text(out, "value_template", template.data);
     if (!sensor)

@@ -73,3 +73,11 @@ def test_odd_names_make_valid_topics_and_stay_text(rig):
     assert all(re.fullmatch(r'homeassistant/sensor/[\w-]+/[\w-]+/config', topic, re.A)
                for topic in found)
     assert [state_of(rig, entity) for entity in found.values()] == ['10', '11']
+
+
+def test_any_text_can_be_set(rig):
+    tag = {'register': 10, 'type': 'string', 'length': 4, 'access': 'rw'}
+    entity, = discover(rig, {'tank': bank(points={'tag': tag})}).values()
+    for text in ('', '{a}', '"b"', 'null', ' <é'):
+        payload = jinja2.Template(entity['command_template']).render(value=text)
+        assert rig.mqtt.ask('tank/set/tag', payload)['values'] == {'tag': text}

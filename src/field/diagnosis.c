@@ -98,8 +98,10 @@ bool diagnose_bus(const struct bus *bus, struct error *out)
     if (bus->line.echo == ECHO_PRESENT && !bus->config->echo)
         return say(out, "the adapter echoes its own requests; set \"echo: true\" on this bus");
     if (tried > 0 && offline == tried && late == 0)
-        return say(out, "nobody answers; check power, the A and B wires (try them swapped), "
-                        "baud, parity and addresses");
+        return say(out, "nobody answers; check %s",
+                   bus->config->line.no_wire
+                       ? "the addresses, which are the server's unit ids"
+                       : "power, the A and B wires (try them swapped), baud, parity and addresses");
     if (bus->late_said.said && clock_now(bus->timer.clock) - bus->last_late_us < LATELY_US)
         return say(out, "the line is overloaded, and polls run late; lengthen the "
                         "intervals, or raise the baud rate");

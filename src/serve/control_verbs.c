@@ -96,14 +96,16 @@ static void read_ended(struct request *request, enum outcome outcome, const stru
     struct errand *errand = CONTAINER_OF(request, struct errand, request);
     uint16_t words[MODBUS_MAX_READ_BITS];
 
+    if (outcome == OUTCOME_UNSUPPORTED) {
+        fail(errand, JOB_BAD_VALUE, "the bus's protocol cannot carry this read");
+        return;
+    }
     if (!reply) {
         fail(errand,
              outcome == OUTCOME_NO_REPLY  ? JOB_NO_REPLY
              : outcome == OUTCOME_OFFLINE ? JOB_OFFLINE
                                           : JOB_BUSY,
-             outcome == OUTCOME_UNSUPPORTED ? "the bus's protocol cannot carry this read"
-             : outcome >= OUTCOME_BUSY      ? "the bus is too busy"
-                                            : "the device does not answer");
+             outcome >= OUTCOME_BUSY ? "the bus is too busy" : "the device does not answer");
         return;
     }
     if (pdu_exception(reply)) {

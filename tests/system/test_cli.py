@@ -91,6 +91,11 @@ def test_get_shows_raw_registers_as_each_type_and_order(rig):
     assert 'exception 02' in rig.cli('get', 'tank', '--register', '999').stderr
 
 
+def test_a_read_that_the_protocol_lacks_is_not_called_busy(rig):
+    rig.start({'tank': bank()}, bus={'protocol': 'shimaden'}, mqtt=False)
+    assert 'bad_value' in rig.cli('get', 'tank', '--register', '2', '--table', 'coil').stderr
+
+
 def test_the_socket_is_for_owner_and_group_and_goes_with_the_gateway(rig):
     deep = rig.folder / ('d' * 120)
     rig.start({'tank': bank()}, mqtt=False, state_dir=str(deep))

@@ -215,8 +215,11 @@ def test_a_full_queue_answers_busy(plant):
     with plant.line_held(len(clients)):
         for n, client in enumerate(clients):
             client.send(1, struct.pack('>BHH', 6, 20, n))
+    counts = plant.status()['modbus_tcp']
+    assert (counts['forwarded'], counts['refused']) == (64, 6)
+    # On a slow machine, some of those in the queue expire.
     replies = [client.receive()[2] for client in clients]
-    assert replies.count('8606') == 6 and len(plant.writes()) == 64
+    assert replies.count('8606') == len(clients) - len(plant.writes()) >= 6
 
 
 def test_the_write_of_a_client_that_has_left_is_dropped(plant):

@@ -38,20 +38,24 @@ bool image_read(const struct device *device, struct span span, uint16_t *words)
     for (bool at_seam = false; span.count > 0; at_seam = true) {
         size_t best = 0, count = 0;
 
-        /* Where blocks overlap, the one that reaches furthest. No value may be torn. */
+        /* Where blocks overlap, the newest of those that give most. No value may be torn. */
         for (size_t i = 0; i < poll->plan.block_count; i++) {
+            const struct sample *sample = &poll->samples[i];
             struct span block = poll->plan.blocks[i].span;
 
-            if (span_contains(block, (struct span){span.table, span.start, 1}) &&
-                span_end(block) - span.start > count && poll->samples[i].current &&
-                poll->samples[i].read_us > oldest_us) {
+            if (!span_contains(block, (struct span){span.table, span.start, 1}) ||
+                !sample->current || sample->read_us <= oldest_us)
+                continue;
+
+            size_t given = MIN(span_end(block), span_end(span)) - span.start;
+            if (given > count ||
+                (given == count && sample->read_us > poll->samples[best].read_us)) {
                 best = i;
-                count = span_end(block) - span.start;
+                count = given;
             }
         }
         if (count == 0 || (at_seam && splits_a_point(&device->config->profile, span)))
             return false;
-        count = MIN(count, span.count);
         memcpy(words, words_in(device, best, span), count * sizeof(*words));
         words += count;
         span.start = (uint16_t)(span.start + count);

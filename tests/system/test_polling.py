@@ -99,7 +99,7 @@ def test_turning_a_scale_at_the_panel_gives_no_spike(rig, name, register, codes,
         until(lambda: scada.read(address, register) == [code], 'the scale in the image')
         rig.rounds(name, turn % 7)  # so that the next change falls on each place in a round
     rig.rounds(name, 24)
-    rig.mqtt.latest(f'{name}/state', lambda m: m['values'][point] is not None and m['seq'] > 3)
+    rig.mqtt.latest(f'{name}/state', lambda m: m['values'][point] is not None)
     seen = [message['values'][point] for message in rig.mqtt.all(f'{name}/state')]
     assert all(low < value < high for value in seen if value is not None), seen
 

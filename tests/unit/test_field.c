@@ -297,6 +297,22 @@ TEST(a_wide_value_is_not_pieced_together_from_the_reads_of_its_halves)
     fake_line_free(fake);
 }
 
+TEST(a_register_that_two_reads_hold_is_served_from_the_newer)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "max_age: 1h, ranges: [{from: 0, to: 20}], points: {live: {register: 10}, "
+        "below: {register: 9, group: settings}, above: {register: 11, group: settings}}")));
+    uint16_t word;
+
+    clock_advance(&fake->clock, 2 * SEC);
+    fake->slaves[1].registers[10] = 7;
+    clock_advance(&fake->clock, 2 * SEC);
+    assert_true(
+        device_read_cached(fake->plant->devices[0], (struct span){TABLE_HOLDING, 10, 1}, &word));
+    assert_int_equal(word, 7);
+    fake_line_free(fake);
+}
+
 TEST(while_reads_fail_no_value_outlives_its_age)
 {
     struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
@@ -324,6 +340,7 @@ int main(void)
         cmocka_unit_test(a_closing_write_that_is_the_only_one_outlasts_a_long_silence),
         cmocka_unit_test(a_wide_value_is_not_pieced_together_from_the_reads_of_its_halves),
         cmocka_unit_test(while_reads_fail_no_value_outlives_its_age),
+        cmocka_unit_test(a_register_that_two_reads_hold_is_served_from_the_newer),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

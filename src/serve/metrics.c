@@ -68,7 +68,8 @@ static void add_gateway(struct buf *out, const struct faces *faces)
 
         single(out, "spool_messages", "gauge", "Messages that wait to be replayed.",
                (double)spool.depth);
-        single(out, "spool_dropped_total", "counter", "Messages dropped at the size limit.",
+        single(out, "spool_dropped_total", "counter",
+               "Messages dropped at the size limit, or refused by the broker.",
                (double)spool.dropped);
         single(out, "spool_failing", "gauge", "1 if the spool cannot be written.",
                spool.trouble != NULL);

@@ -45,9 +45,11 @@ static void link_went_down(void *owner)
     outbox_give_up(&((struct mqtt *)owner)->outbox);
 }
 
-static void acknowledged(void *owner, int id)
+static void acknowledged(void *owner, int id, bool refused)
 {
-    outbox_acknowledged(&((struct mqtt *)owner)->outbox, id);
+    struct mqtt *mqtt = owner;
+
+    outbox_acknowledged(&mqtt->outbox, id, refused);
 }
 
 static void message_came(void *owner, const struct mosquitto_message *message,

@@ -26,8 +26,7 @@ struct caller {
     struct list link;
     struct commands *commands; /* NULL if the face has gone meanwhile */
     char *topic, *response_topic, *id;
-    void *correlation;
-    uint16_t correlation_length;
+    struct correlation correlation;
     struct buf result;
 };
 
@@ -47,7 +46,7 @@ static void caller_free(struct caller *caller)
     buf_free(&caller->result);
     free(caller->topic);
     free(caller->response_topic);
-    free(caller->correlation);
+    free(caller->correlation.bytes);
     free(caller->id);
     free(caller);
 }
@@ -78,23 +77,16 @@ void commands_pay(struct commands *commands)
     struct mqtt_link *link = &commands->mqtt->link;
 
     LIST_FOREACH (caller, &commands->answered, struct caller, link) {
-        mosquitto_property *properties = NULL;
-
         if (!link_has_room(link))
             return;
-        if (caller->correlation)
-            mosquitto_property_add_binary(&properties, MQTT_PROP_CORRELATION_DATA,
-                                          caller->correlation, caller->correlation_length);
-
-        bool sent = link_publish(link, caller->topic, caller->result.data, false, properties) !=
-                    LINK_UNSENT;
-        if (sent && caller->response_topic)
-            link_publish(link, caller->response_topic, caller->result.data, false, properties);
-        mosquitto_property_free_all(&properties);
-        if (sent) {
-            commands->answered_count--;
-            caller_free(caller);
-        }
+        if (link_publish(link, caller->topic, caller->result.data, false, &caller->correlation) ==
+            LINK_UNSENT)
+            return;
+        if (caller->response_topic)
+            link_publish(link, caller->response_topic, caller->result.data, false,
+                         &caller->correlation);
+        commands->answered_count--;
+        caller_free(caller);
     }
 }
 
@@ -144,11 +136,11 @@ static struct caller *caller_new(struct commands *commands, const char *device,
     caller->topic = xprintf("%s/%s/result", commands->mqtt->root, device);
     mosquitto_property_read_string(properties, MQTT_PROP_RESPONSE_TOPIC, &caller->response_topic,
                                    false);
-    mosquitto_property_read_binary(properties, MQTT_PROP_CORRELATION_DATA, &caller->correlation,
-                                   &caller->correlation_length, false);
-    if (caller->correlation_length > RESPONSE_BYTES_MAX) {
-        free(caller->correlation);
-        caller->correlation = NULL;
+    mosquitto_property_read_binary(properties, MQTT_PROP_CORRELATION_DATA,
+                                   &caller->correlation.bytes, &caller->correlation.length, false);
+    if (caller->correlation.length > RESPONSE_BYTES_MAX) {
+        free(caller->correlation.bytes);
+        caller->correlation = (struct correlation){0};
     }
     if (caller->response_topic && (strlen(caller->response_topic) > RESPONSE_BYTES_MAX ||
                                    !may_respond_on(commands->mqtt, caller))) {

@@ -54,6 +54,9 @@ static void connack_came(struct mosquitto *handle, void *data, int code, int fla
     (void)flags;
     mosquitto_property_read_byte(properties, MQTT_PROP_MAXIMUM_QOS, &qos_max, false);
     mosquitto_property_read_byte(properties, MQTT_PROP_RETAIN_AVAILABLE, &retains, false);
+    dial->packet_max = UINT32_MAX;
+    mosquitto_property_read_int32(properties, MQTT_PROP_MAXIMUM_PACKET_SIZE, &dial->packet_max,
+                                  false);
     dial->connack = code;
     dial->qos_max = qos_max;
     dial->retains = retains;

@@ -16,6 +16,7 @@ struct mqtt_dial {
     bool v5;                  /* tried first; on return, what worked */
     struct mosquitto *handle; /* NULL on failure */
     int qos_max;
+    uint32_t packet_max;
     bool retains;
     struct error error;
     bool refused; /* the broker is there, and will not have us */

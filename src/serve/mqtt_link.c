@@ -14,6 +14,7 @@
 #define STEADY_US (10 * SEC)        /* a connection that lasts so long has worked */
 #define TICK_US SEC
 #define PROBE_EVERY_US (2 * SEC)
+#define HEADERS_MAX 16 /* bytes of a PUBLISH besides topic, payload and correlation data */
 
 static void try_later(struct mqtt_link *link, usec_t longest_us)
 {
@@ -86,7 +87,7 @@ static void published(struct mosquitto *handle, void *owner, int id, int reason,
                      mosquitto_reason_string(reason));
     link->progress_us = monotonic_us();
     link->outstanding -= link->outstanding > 0;
-    link->events->acknowledged(link->owner, id);
+    link->events->acknowledged(link->owner, id, reason >= MQTT_RC_UNSPECIFIED);
 }
 
 static void message_came(struct mosquitto *handle, void *owner,
@@ -156,6 +157,7 @@ static void dialled(void *data)
     link->handle = dial->handle;
     link->v5 = dial->v5;
     link->qos_max = dial->qos_max;
+    link->packet_max = dial->packet_max;
     link->retains = dial->retains;
     dial->handle = NULL;
     mqtt_dial_free(dial);
@@ -254,23 +256,34 @@ void link_stop(struct mqtt_link *link)
 }
 
 int link_publish(struct mqtt_link *link, const char *topic, const char *payload, bool retain,
-                 const mosquitto_property *properties)
+                 const struct correlation *correlation)
 {
-    int id = 0, qos = MIN(link->config->qos, link->qos_max);
+    int id = 0, qos = MIN(link->config->qos, link->qos_max), result = MOSQ_ERR_OVERSIZE_PACKET;
+    size_t length = strlen(payload), extra = correlation ? correlation->length : 0;
+    mosquitto_property *properties = NULL;
 
     if (!link_up(link) || link->outstanding > LINK_WINDOW)
         return LINK_UNSENT;
     if (link->outstanding++ == 0)
         link->progress_us = monotonic_us();
 
-    int result = mosquitto_publish_v5(link->handle, &id, topic, (int)strlen(payload), payload, qos,
-                                      retain && link->retains, link->v5 ? properties : NULL);
+    if (extra > 0 && link->v5)
+        mosquitto_property_add_binary(&properties, MQTT_PROP_CORRELATION_DATA, correlation->bytes,
+                                      correlation->length);
+    /* libmosquitto 2.0.11 has this check too, but aborts on a message just at the limit. */
+    if (strlen(topic) + length + extra + HEADERS_MAX <= link->packet_max)
+        result = mosquitto_publish_v5(link->handle, &id, topic, (int)length, payload, qos,
+                                      retain && link->retains, properties);
+    mosquitto_property_free_all(&properties);
+
     if (result == MOSQ_ERR_OVERSIZE_PACKET || result == MOSQ_ERR_INVAL ||
         result == MOSQ_ERR_MALFORMED_UTF8) {
         link->outstanding--;
         log_complain(&link->refusal_said, NULL, "cannot publish on %s: %s", topic,
                      mosquitto_strerror(result));
-        return 0;
+        if (retain && length > 0)
+            link_publish(link, topic, "", true, NULL);
+        return LINK_UNFIT;
     }
     check(link, result);
     return link->broken ? LINK_UNSENT : qos > 0 ? id : 0;

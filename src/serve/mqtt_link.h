@@ -14,7 +14,7 @@
 struct mqtt_link_events {
     void (*up)(void *owner);
     void (*down)(void *owner);
-    void (*acknowledged)(void *owner, int id);
+    void (*acknowledged)(void *owner, int id, bool refused);
     /* `stale`: the connection or this process has been held up, so it may be old. */
     void (*message)(void *owner, const struct mosquitto_message *message,
                     const mosquitto_property *properties, bool stale);
@@ -36,6 +36,7 @@ struct mqtt_link {
     bool vigilant;    /* set by its owner while a command could move something */
     usec_t probed_us; /* when the unanswered probe was sent, or 0 */
     int qos_max;
+    uint32_t packet_max;
     size_t outstanding;
     usec_t probe_due_us, pause_us, up_since_us, ticked_us, progress_us, stale_until_us;
     struct error trouble;
@@ -62,10 +63,18 @@ static inline bool link_has_room(const struct mqtt_link *link)
 }
 
 #define LINK_UNSENT (-1)
+#define LINK_UNFIT (-2) /* it can never be sent */
 
-/* Returns the id that `acknowledged` will give; 0 if none is to be awaited, as with QoS 0; or
- * LINK_UNSENT. */
+/* MQTT 5's correlation data. */
+struct correlation {
+    void *bytes;
+    uint16_t length;
+};
+
+/* Returns the id that `acknowledged` will give; 0 if none is to be awaited, as with QoS 0; or one
+ * of the two above. A retained message that is unfit empties its topic. `correlation` may be NULL.
+ */
 int link_publish(struct mqtt_link *link, const char *topic, const char *payload, bool retain,
-                 const mosquitto_property *properties);
+                 const struct correlation *correlation);
 
 void link_subscribe(struct mqtt_link *link, const char *filter);

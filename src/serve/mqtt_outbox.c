@@ -2,6 +2,9 @@
 
 #define PATIENCE_US (450 * MSEC)
 #define BYTES_MAX ((size_t)4 << 20)
+/* A refusal is final, or one forbidden topic would block the spool for ever. But a mistake in the
+ * access rules must not empty it before anyone can notice. */
+#define REFUSED_PAUSE_US (60 * SEC)
 
 struct letter {
     struct list link;
@@ -10,6 +13,12 @@ struct letter {
     int64_t ticket; /* once it is in the spool; then only its acknowledgement is awaited */
     char *topic, *payload;
 };
+
+static void count_loss(struct outbox *outbox)
+{
+    if (outbox->spool)
+        spool_count_loss(outbox->spool);
+}
 
 static void drop_text(struct outbox *outbox, struct letter *letter)
 {
@@ -76,7 +85,9 @@ void outbox_send(struct outbox *outbox)
             continue;
         letter->id = link_publish(outbox->link, letter->topic, letter->payload, true, NULL);
         outbox->unsent -= letter->id != LINK_UNSENT;
-        if (letter->id == 0)
+        if (letter->id == LINK_UNFIT)
+            count_loss(outbox);
+        if (letter->id == 0 || letter->id == LINK_UNFIT)
             discard(outbox, letter);
     }
 }
@@ -101,6 +112,9 @@ void outbox_replay(struct outbox *outbox)
 {
     /* While something is overdue the broker is not well, and may yet say that it has it. */
     while (outbox->spool && outbox->overdue == 0 && link_has_room(outbox->link)) {
+        if (outbox->replay_sent == 0 && outbox->replay_after_us > monotonic_us())
+            return;
+
         struct list *batch = spool_batch(outbox->spool);
         size_t at = 0;
 
@@ -115,7 +129,9 @@ void outbox_replay(struct outbox *outbox)
             if (id == LINK_UNSENT)
                 return;
             outbox->replay_ids[outbox->replay_sent++] = id;
-            outbox->replay_awaited += id != 0;
+            outbox->replay_awaited += id > 0;
+            if (id == LINK_UNFIT)
+                count_loss(outbox);
         }
         if (at == 0 || outbox->replay_awaited > 0)
             return;
@@ -124,12 +140,16 @@ void outbox_replay(struct outbox *outbox)
     }
 }
 
-void outbox_acknowledged(struct outbox *outbox, int id)
+void outbox_acknowledged(struct outbox *outbox, int id, bool refused)
 {
     for (size_t i = 0; i < outbox->replay_sent; i++) {
         if (outbox->replay_ids[i] == id) {
             outbox->replay_ids[i] = 0;
             outbox->replay_awaited--;
+            if (refused) {
+                count_loss(outbox);
+                outbox->replay_after_us = monotonic_us() + REFUSED_PAUSE_US;
+            }
             return;
         }
     }
@@ -138,7 +158,9 @@ void outbox_acknowledged(struct outbox *outbox, int id)
             return;
         if (letter->id != id)
             continue;
-        if (letter->ticket && outbox->spool)
+        if (refused && !letter->ticket)
+            count_loss(outbox);
+        if (!refused && letter->ticket && outbox->spool)
             spool_forget(outbox->spool, letter->ticket);
         discard(outbox, letter);
         return;

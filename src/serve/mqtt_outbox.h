@@ -16,6 +16,7 @@ struct outbox {
     /* The batch that is being replayed. */
     size_t replay_sent, replay_awaited;
     int replay_ids[SPOOL_BATCH];
+    usec_t replay_after_us; /* the next batch */
 };
 
 void outbox_init(struct outbox *outbox, struct mqtt_link *link, struct clock *clock);
@@ -27,7 +28,7 @@ void outbox_post(struct outbox *outbox, const char *topic, const char *payload);
 void outbox_send(struct outbox *outbox);
 void outbox_replay(struct outbox *outbox);
 
-void outbox_acknowledged(struct outbox *outbox, int id);
+void outbox_acknowledged(struct outbox *outbox, int id, bool refused);
 
 /* Moves all to the spool: the link is gone, or we are. */
 void outbox_give_up(struct outbox *outbox);

@@ -33,7 +33,7 @@ struct spool {
     bool wants_batch, wants_tidying;
     bool disk_has_more; /* than has been replayed, for all we know */
 
-    uint64_t in_memory, stored, dropped, dropped_said;
+    uint64_t in_memory, stored, dropped, dropped_said, refused;
     struct error trouble;
     struct log_once said;
 };
@@ -262,6 +262,11 @@ void spool_forget(struct spool *spool, int64_t ticket)
     schedule(spool);
 }
 
+void spool_count_loss(struct spool *spool)
+{
+    spool->refused++;
+}
+
 struct list *spool_batch(struct spool *spool)
 {
     size_t count = 0;
@@ -295,6 +300,6 @@ void spool_batch_done(struct spool *spool)
 
 struct spool_status spool_status(const struct spool *spool)
 {
-    return (struct spool_status){spool->stored + spool->in_memory, spool->dropped,
+    return (struct spool_status){spool->stored + spool->in_memory, spool->dropped + spool->refused,
                                  spool->trouble.text[0] ? spool->trouble.text : NULL};
 }

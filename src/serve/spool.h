@@ -24,6 +24,9 @@ void spool_limit(struct spool *spool, uint64_t bytes);
 int64_t spool_add(struct spool *spool, const char *topic, const char *payload);
 void spool_forget(struct spool *spool, int64_t ticket);
 
+/* A message that the broker will not take counts among the dropped. */
+void spool_count_loss(struct spool *spool);
+
 /* The oldest few, as a list of struct spooled; the same until spool_batch_done(). It is empty if
  * there are none, or if they are still being fetched. */
 struct list *spool_batch(struct spool *spool);

@@ -57,7 +57,7 @@ serve = declare_dependency(
   link_with: static_library('serve', page_files,
     'serve/control.c', 'serve/control_verbs.c', 'serve/discovery.c', 'serve/emit.c',
     'serve/faces.c', 'serve/http.c', 'serve/http_call.c', 'serve/http_routes.c',
-    'serve/listener.c', 'serve/metrics.c', 'serve/mqtt.c', 'serve/mqtt_command.c',
+    'serve/listener.c', 'serve/metrics.c', 'serve/mqtt.c', 'serve/mqtt_clearing.c', 'serve/mqtt_command.c',
     'serve/mqtt_device.c', 'serve/mqtt_dial.c', 'serve/mqtt_link.c', 'serve/mqtt_outbox.c',
     'serve/payload.c', 'serve/render.c', 'serve/report.c', 'serve/secret.c', 'serve/spool.c',
     'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c', 'serve/tcp_server.c',

@@ -1,7 +1,6 @@
 #include "serve/mqtt.h"
 
 #define FAREWELL_US SEC
-#define CLEARING_MAX 100000
 
 void mqtt_pump(struct mqtt *mqtt)
 {
@@ -9,10 +8,7 @@ void mqtt_pump(struct mqtt *mqtt)
         return;
     mqtt->pumping = true;
     commands_pay(mqtt->commands);
-    while (mqtt->clearing_count > 0 && link_has_room(&mqtt->link)) {
-        AUTO_FREE char *topic = mqtt->clearing[--mqtt->clearing_count];
-        link_publish(&mqtt->link, topic, "", true, NULL);
-    }
+    clearing_send(&mqtt->clearing, &mqtt->link);
     outbox_send(&mqtt->outbox);
     if (mqtt->outbox.missed && link_has_room(&mqtt->link)) {
         mqtt->outbox.missed = false;
@@ -34,6 +30,8 @@ static void link_came_up(void *owner)
 {
     struct mqtt *mqtt = owner;
 
+    commands_send_anew(mqtt->commands);
+    mqtt->clearing.sent = 0;
     /* In this order, so that whoever sees us online is heard. */
     commands_subscribe(mqtt->commands);
     link_publish(&mqtt->link, mqtt->status_topic, "online", true, NULL);
@@ -50,6 +48,8 @@ static void acknowledged(void *owner, int id, bool refused)
     struct mqtt *mqtt = owner;
 
     outbox_acknowledged(&mqtt->outbox, id, refused);
+    commands_acknowledged(mqtt->commands, id);
+    clearing_acknowledged(&mqtt->clearing, id);
 }
 
 static void message_came(void *owner, const struct mosquitto_message *message,
@@ -71,6 +71,10 @@ static void connect_anew(struct mqtt *mqtt)
 static void take_leave(struct mqtt *mqtt, usec_t patience_us)
 {
     usec_t deadline_us = monotonic_us() + patience_us;
+
+    while (link_up(&mqtt->link) && monotonic_us() < deadline_us &&
+           !(commands_pay(mqtt->commands) && clearing_send(&mqtt->clearing, &mqtt->link)))
+        link_flush(&mqtt->link, deadline_us);
 
     for (size_t i = 0; i < mqtt->held->device_count; i++) {
         AUTO_FREE char *topic = xprintf("%s/%s/status", mqtt->root, mqtt->held->devices[i].name);
@@ -128,60 +132,6 @@ struct mqtt *mqtt_new(struct plant *plant)
     return mqtt;
 }
 
-struct topics {
-    char **items;
-    size_t count;
-};
-
-static void collect(void *context, char *topic)
-{
-    struct topics *topics = context;
-
-    if ((topics->count & (topics->count - 1)) == 0)
-        topics->items = xresize(topics->items, 2 * topics->count, sizeof(char *));
-    topics->items[topics->count++] = topic;
-}
-
-static int topic_order(const void *left, const void *right)
-{
-    return strcmp(*(char *const *)left, *(char *const *)right);
-}
-
-static struct topics retained_topics(const struct config *config)
-{
-    struct topics topics = {xalloc(1, sizeof(char *)), 0};
-
-    collect(&topics, xprintf("%s/%s/status", config->mqtt->prefix, config->gateway));
-
-    for (size_t i = 0; i < config->device_count; i++)
-        mqtt_device_topics(config, &config->devices[i], collect, &topics);
-    return topics;
-}
-
-/* What was retained under the old config and has no place in the new one is to be emptied. What
- * has a place in the new one is not, whatever an earlier reload said. */
-static void plan_clearing(struct mqtt *mqtt, const struct config *old)
-{
-    struct topics was = retained_topics(old), is = retained_topics(mqtt->held);
-
-    for (size_t i = 0; i < mqtt->clearing_count; i++)
-        collect(&was, mqtt->clearing[i]);
-    free(mqtt->clearing);
-    qsort(is.items, is.count, sizeof(char *), topic_order);
-    mqtt->clearing = was.items;
-    mqtt->clearing_count = 0;
-    for (size_t i = 0; i < was.count; i++) {
-        if (mqtt->clearing_count < CLEARING_MAX &&
-            !bsearch(&was.items[i], is.items, is.count, sizeof(char *), topic_order))
-            mqtt->clearing[mqtt->clearing_count++] = was.items[i];
-        else
-            free(was.items[i]);
-    }
-    for (size_t i = 0; i < is.count; i++)
-        free(is.items[i]);
-    free(is.items);
-}
-
 void mqtt_reconfigure(struct mqtt *mqtt)
 {
     struct config *old = mqtt->held, *new = mqtt->plant->config;
@@ -198,9 +148,9 @@ void mqtt_reconfigure(struct mqtt *mqtt)
         connect_anew(mqtt);
     follow_spool(mqtt, !same_text(old->state_dir, new->state_dir));
     follow_devices(mqtt);
-    plan_clearing(mqtt, old);
+    clearing_plan(&mqtt->clearing, old, new);
     /* A removed device's last state must not land behind the emptying of its topic. */
-    if (mqtt->clearing_count > 0 && mqtt->outbox.unsent > 0)
+    if (mqtt->clearing.count > 0 && mqtt->outbox.unsent > 0)
         outbox_give_up(&mqtt->outbox);
     mqtt->outbox.missed |= more;
     mqtt_device_forget_departed(mqtt);
@@ -213,16 +163,14 @@ void mqtt_free(struct mqtt *mqtt)
     if (!mqtt)
         return;
     mqtt->pumping = true;
-    commands_free(mqtt->commands);
     take_leave(mqtt, FAREWELL_US);
+    commands_free(mqtt->commands);
     spool_free(mqtt->outbox.spool);
     for (size_t i = 0; i < mqtt->plant->device_count; i++)
         mqtt->observer.removed(&mqtt->observer, mqtt->plant->devices[i]);
     mqtt_device_forget_departed(mqtt);
     list_remove(&mqtt->observer.link);
-    while (mqtt->clearing_count > 0)
-        free(mqtt->clearing[--mqtt->clearing_count]);
-    free(mqtt->clearing);
+    clearing_release(&mqtt->clearing);
     config_free(mqtt->held);
     free(mqtt);
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "field/plant.h"
+#include "serve/mqtt_clearing.h"
 #include "serve/mqtt_outbox.h"
 
 struct mqtt {
@@ -16,8 +17,7 @@ struct mqtt {
     struct outbox outbox;
     struct list owing;    /* the devices that have something to publish */
     struct list departed; /* those that a reload has taken down, in case they return */
-    char **clearing;      /* retained topics that are to be emptied */
-    size_t clearing_count;
+    struct clearing clearing;
     bool pumping;
     struct commands *commands;
 };
@@ -49,7 +49,10 @@ void mqtt_device_topics(const struct config *config, const struct device_config 
 struct commands *commands_new(struct mqtt *mqtt);
 void commands_free(struct commands *commands);
 void commands_subscribe(struct commands *commands);
-/* Publishes the results that wait, as far as the link has room. */
-void commands_pay(struct commands *commands);
+/* Publishes the results that wait, as far as the link has room; true if that was all. Each is kept
+ * until it is acknowledged, and sent anew on a new connection. */
+bool commands_pay(struct commands *commands);
+void commands_acknowledged(struct commands *commands, int id);
+void commands_send_anew(struct commands *commands);
 void commands_take(struct commands *commands, const struct mosquitto_message *message,
                    const mosquitto_property *properties, bool stale);

@@ -12,7 +12,7 @@
 
 struct commands {
     struct mqtt *mqtt;
-    struct list callers, answered; /* whose jobs run; whose results wait for the link */
+    struct list callers, answered; /* whose jobs run; whose results the broker lacks */
     size_t answered_count;
     struct log_once flood_said;
 
@@ -28,6 +28,7 @@ struct caller {
     char *topic, *response_topic, *id;
     struct correlation correlation;
     struct buf result;
+    int sent_as; /* what link_publish() has said of the result */
 };
 
 struct commands *commands_new(struct mqtt *mqtt)
@@ -72,22 +73,43 @@ void commands_subscribe(struct commands *commands)
     link_subscribe(&commands->mqtt->link, calls);
 }
 
-void commands_pay(struct commands *commands)
+bool commands_pay(struct commands *commands)
 {
     struct mqtt_link *link = &commands->mqtt->link;
 
     LIST_FOREACH (caller, &commands->answered, struct caller, link) {
+        if (caller->sent_as != LINK_UNSENT)
+            continue;
         if (!link_has_room(link))
-            return;
-        if (link_publish(link, caller->topic, caller->result.data, false, &caller->correlation) ==
-            LINK_UNSENT)
-            return;
+            return false;
+        caller->sent_as =
+            link_publish(link, caller->topic, caller->result.data, false, &caller->correlation);
+        if (caller->sent_as == LINK_UNSENT)
+            return false;
         if (caller->response_topic)
             link_publish(link, caller->response_topic, caller->result.data, false,
                          &caller->correlation);
-        commands->answered_count--;
-        caller_free(caller);
+        if (caller->sent_as <= 0)
+            commands_acknowledged(commands, caller->sent_as);
     }
+    return true;
+}
+
+void commands_acknowledged(struct commands *commands, int id)
+{
+    LIST_FOREACH (caller, &commands->answered, struct caller, link) {
+        if (caller->sent_as == id) {
+            commands->answered_count--;
+            caller_free(caller);
+            return;
+        }
+    }
+}
+
+void commands_send_anew(struct commands *commands)
+{
+    LIST_FOREACH (caller, &commands->answered, struct caller, link)
+        caller->sent_as = LINK_UNSENT;
 }
 
 static void answer(void *owner, const struct result *result)
@@ -133,6 +155,7 @@ static struct caller *caller_new(struct commands *commands, const char *device,
     struct caller *caller = xalloc(1, sizeof(*caller));
 
     caller->commands = commands;
+    caller->sent_as = LINK_UNSENT;
     caller->topic = xprintf("%s/%s/result", commands->mqtt->root, device);
     mosquitto_property_read_string(properties, MQTT_PROP_RESPONSE_TOPIC, &caller->response_topic,
                                    false);

@@ -48,3 +48,39 @@ def test_refused_history_is_counted_and_does_not_empty_the_spool(rig):
     rig.rounds('tank', 10)
     assert dropped(rig) == 32 and rig.status()['mqtt']['spool']['depth'] > 100
     assert 'check its access rules' in rig.gateway.log()
+
+
+def lose_what_is_in_flight(rig):
+    """The broker has been stopped. Another takes its place, and its watcher hears all."""
+    rig.gateway.send(signal.SIGSTOP)
+    rig.broker.server.process.kill()
+    rig.broker.server.process.wait()
+    rig.start_broker()
+    rig.gateway.send(signal.SIGCONT)
+
+
+def test_a_result_and_the_emptying_of_topics_outlive_the_connection(rig):
+    hold = {'hold': {'steps': [{'write': 20, 'value': 1}, {'wait_for': 'a == 0', 'timeout': '1h'},
+                               {'write': 20, 'value': 0}]}}
+    rig.start({'tank': bank(1, commands=hold), 'pump': bank(2)})
+    rig.mqtt.publish('tank/call/hold', {'id': 'mine'})
+    until(rig.writes)
+    rig.broker.server.send(signal.SIGSTOP)
+    rig.sim.command('poke tank 10 0')
+    rig.gateway.said('call hold: done', 2)
+    del rig.config['devices']['pump']
+    rig.reload()
+    lose_what_is_in_flight(rig)
+    assert rig.mqtt.latest('tank/result') == {'id': 'mine', 'ok': True}
+    rig.mqtt.status('pump/status', '')
+
+
+def test_each_command_that_shutdown_cancels_gets_its_result(rig):
+    hold = {'hold': {'steps': [{'wait': '1h'}]}}
+    rig.start({f'd{n}': bank(n, commands=hold, interval='1h') for n in range(1, 101)},
+              bus={'baud': 115200})
+    for n in range(1, 101):
+        rig.mqtt.client.publish(f'rtugate/gw/d{n}/call/hold', '', 1)
+    assert rig.mqtt.call('d1', 'none')['error'] == 'unknown'
+    assert rig.gateway.stop() == 0
+    until(lambda: sum(b'"cancelled"' in m.payload for m in list(rig.mqtt.heard)) == 100)

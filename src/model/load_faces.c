@@ -159,7 +159,7 @@ static const struct mqtt_config *load_mqtt(struct reader *reader, const struct n
 
     mqtt->fingerprint = text_hash(0, gateway);
     for (const char *const *key = WORDS("host", "port", "username", "password_file", "tls",
-                                        "client_id", "keepalive", "prefix");
+                                        "client_id", "keepalive", "prefix", "qos");
          *key; key++)
         mqtt->fingerprint = node_hash(mqtt->fingerprint, node_get(node, *key));
     return mqtt;

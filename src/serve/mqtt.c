@@ -1,6 +1,7 @@
 #include "serve/mqtt.h"
 
 #define FAREWELL_US SEC
+#define UNTRIED_US (2 * SEC) /* most devices have been tried by then */
 
 void mqtt_pump(struct mqtt *mqtt)
 {
@@ -9,6 +10,9 @@ void mqtt_pump(struct mqtt *mqtt)
     mqtt->pumping = true;
     commands_pay(mqtt->commands);
     clearing_send(&mqtt->clearing, &mqtt->link);
+    /* Turn about, or on a saturated link the states would shut out a device's status. */
+    if (!list_empty(&mqtt->owing) && link_has_room(&mqtt->link) && (mqtt->owing_first ^= true))
+        mqtt_device_pay(mqtt);
     outbox_send(&mqtt->outbox);
     if (mqtt->outbox.missed && link_has_room(&mqtt->link)) {
         mqtt->outbox.missed = false;
@@ -26,12 +30,23 @@ static void pump(void *owner)
     mqtt_pump(owner);
 }
 
+/* A run that was killed may have left "online" there. */
+static void disown_statuses(void *owner)
+{
+    struct mqtt *mqtt = owner;
+
+    for (size_t i = 0; i < mqtt->plant->device_count; i++)
+        mqtt_device_disown_status(mqtt->plant->devices[i]);
+    mqtt_pump(mqtt);
+}
+
 static void link_came_up(void *owner)
 {
     struct mqtt *mqtt = owner;
 
     commands_send_anew(mqtt->commands);
     mqtt->clearing.sent = 0;
+    timer_after(&mqtt->untried, UNTRIED_US);
     /* In this order, so that whoever sees us online is heard. */
     commands_subscribe(mqtt->commands);
     link_publish(&mqtt->link, mqtt->status_topic, "online", true, NULL);
@@ -124,6 +139,7 @@ struct mqtt *mqtt_new(struct plant *plant)
     mqtt->commands = commands_new(mqtt);
     list_init(&mqtt->owing);
     list_init(&mqtt->departed);
+    timer_init(&mqtt->untried, plant->clock, disown_statuses, mqtt);
     outbox_init(&mqtt->outbox, &mqtt->link, plant->clock);
     follow_spool(mqtt, false);
     connect_anew(mqtt);
@@ -170,6 +186,7 @@ void mqtt_free(struct mqtt *mqtt)
         mqtt->observer.removed(&mqtt->observer, mqtt->plant->devices[i]);
     mqtt_device_forget_departed(mqtt);
     list_remove(&mqtt->observer.link);
+    timer_stop(&mqtt->untried);
     clearing_release(&mqtt->clearing);
     config_free(mqtt->held);
     free(mqtt);

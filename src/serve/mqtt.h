@@ -18,7 +18,8 @@ struct mqtt {
     struct list owing;    /* the devices that have something to publish */
     struct list departed; /* those that a reload has taken down, in case they return */
     struct clearing clearing;
-    bool pumping;
+    struct timer untried; /* after connecting */
+    bool pumping, owing_first;
     struct commands *commands;
 };
 
@@ -39,6 +40,8 @@ void mqtt_device_observe(struct mqtt *mqtt);
 void mqtt_device_forget_departed(struct mqtt *mqtt);
 /* Marks all of its retained topics as owed; `state` only if asked. */
 void mqtt_device_owe_all(struct device *device, bool state);
+/* If it has not been tried yet, its status is to be emptied. */
+void mqtt_device_disown_status(struct device *device);
 /* Publishes one owed message of the first device that owes. */
 void mqtt_device_pay(struct mqtt *mqtt);
 /* Calls `found` with each topic that the config has the gateway retain for the device. */

@@ -15,7 +15,7 @@ struct shown {
     struct decimal *number; /* only if it has a deadband */
     bool is_number;
     bool owed;    /* on its own topic */
-    bool in_meta; /* a unit or a range comes from it */
+    bool in_meta; /* a unit, a range or a step comes from it */
 };
 
 struct published {
@@ -26,7 +26,7 @@ struct published {
     struct shown *points;
     struct timer heartbeats[GROUP_COUNT];
     uint64_t seq[GROUP_COUNT], meta_hash;
-    bool owes[DEBT_COUNT];
+    bool owes[DEBT_COUNT], disowns_status;
     size_t next_point, next_entity;
 };
 
@@ -185,6 +185,9 @@ void mqtt_device_pay(struct mqtt *mqtt)
 
     while (debt < DEBT_COUNT && !published->owes[debt])
         debt++;
+    /* Made now, they lack what comes from its registers, and are due again when it is back. */
+    if (device->health == HEALTH_OFFLINE && (debt == OWE_META || debt == OWE_DISCOVERY))
+        published->meta_hash = 0;
     switch (debt) {
     case OWE_META:
         published->owes[debt] = false;
@@ -197,6 +200,8 @@ void mqtt_device_pay(struct mqtt *mqtt)
         published->owes[debt] = false;
         if (device->health != HEALTH_UNKNOWN)
             publish(published, "status", health_names[device->health]);
+        else if (published->disowns_status)
+            publish(published, "status", "");
         break;
     case OWE_STATE:
     case OWE_SETTINGS:
@@ -227,6 +232,14 @@ void mqtt_device_owe_all(struct device *device, bool state)
             owe(published, debt);
     for (size_t i = 0; i < device->config->profile.point_count; i++)
         published->points[i].owed = published->points[i].hash != 0;
+}
+
+void mqtt_device_disown_status(struct device *device)
+{
+    if (device->health != HEALTH_UNKNOWN)
+        return;
+    ((struct published *)device->published)->disowns_status = true;
+    owe(device->published, OWE_STATUS);
 }
 
 static void state_is_due(void *owner)
@@ -297,6 +310,7 @@ static void find_meta_points(struct published *published, const struct point *po
     for (const struct point *point = points; point && point < points + count; point++) {
         expr_visit(point->min, mark_for_meta, published);
         expr_visit(point->max, mark_for_meta, published);
+        expr_visit(point->writable ? point->scale : NULL, mark_for_meta, published);
         if (point->unit_from)
             published->points[point->unit_from - published->device->config->profile.points]
                 .in_meta = true;

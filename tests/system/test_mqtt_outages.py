@@ -84,3 +84,28 @@ def test_each_command_that_shutdown_cancels_gets_its_result(rig):
     assert rig.mqtt.call('d1', 'none')['error'] == 'unknown'
     assert rig.gateway.stop() == 0
     until(lambda: sum(b'"cancelled"' in m.payload for m in list(rig.mqtt.heard)) == 100)
+
+
+def test_a_killed_runs_word_does_not_stand_for_a_device_that_is_not_yet_tried(rig):
+    rig.start({'tank': bank()}, bus={'timeout': '60s'})
+    rig.gateway.stop(signal.SIGKILL)
+    rig.sim.command('dead tank')
+    rig.start_gateway()
+    rig.mqtt.status('tank/status', '')
+    rig.gateway.stop(signal.SIGKILL)
+
+
+def test_meta_and_discovery_are_whole_again_when_the_device_is_back(rig):
+    rig.start({'tank': bank(timeout='200ms', points={
+        'a': {'register': 10, 'access': 'rw', 'unit_from': 'u', 'max': 'top', 'scale': '1 / n'},
+        'u': {'register': 11, 'enum': {11: 'm'}}, 'top': {'register': 12}, 'n': {'register': 1}})},
+        mqtt={'home_assistant': True})
+    rig.sim.command('dead tank')
+    rig.mqtt.status('tank/status', 'offline')
+    lose_what_is_in_flight(rig)
+    assert 'unit' not in rig.mqtt.latest('tank/meta')['points']['a']
+    rig.sim.command('alive tank')
+    rig.mqtt.latest('tank/meta', lambda m: m['points']['a'].get('unit') == 'm')
+    rig.sim.command('poke tank 1 10')
+    topic = 'homeassistant/number/gw--tank/a/config'
+    until(lambda: json.loads(retained(rig).get(topic, '{}')).get('step') == 0.1)

@@ -20,6 +20,7 @@ struct stream {
     const struct faces *faces;
     bool (*next)(struct buf *out, const struct faces *faces, struct cursor *cursor);
     struct cursor cursor;
+    uint64_t reloads; /* when it began */
     struct buf piece;
     size_t sent;
     bool ended;
@@ -82,6 +83,9 @@ static ssize_t stream_read(void *owner, uint64_t position, char *out, size_t roo
     struct stream *stream = owner;
 
     (void)position;
+    /* The cursor counts in a list of devices that is no more. */
+    if (stream->reloads != stream->faces->reloads && !stream->ended)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
     if (stream->sent == stream->piece.length) {
         /* The last byte stays, for the next piece to see whether a comma is due. */
         if (stream->sent > 1) {
@@ -109,6 +113,7 @@ static enum MHD_Result respond_in_pieces(struct MHD_Connection *connection, cons
 {
     struct stream *stream = memcpy(xalloc(1, sizeof(model)), &model, sizeof(model));
 
+    stream->reloads = stream->faces->reloads;
     return respond_with(connection, MHD_HTTP_OK, type,
                         MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PIECE_SIZE, stream_read,
                                                           stream, stream_free));

@@ -115,6 +115,20 @@ def test_slow_and_oversized_requests_hold_up_nothing(rig):
     assert rig.status()['devices'][0]['exchanges']['timeout'] == 0
 
 
+def test_a_scrape_that_a_reload_overtakes_fails_rather_than_repeat_series(rig):
+    port = free_port()
+    rig.configure({f'{"d" * 120}{bus}-{n}': {'bus': bus, 'address': n}
+                   for bus in 'abcdefghijklmnop' for n in range(1, 250)}, mqtt=False, tcp=False,
+                  buses={bus: {'port': str(rig.folder / bus)} for bus in 'abcdefghijklmnop'},
+                  http={'listen': port}).start_gateway()
+    connection = http.client.HTTPConnection('127.0.0.1', port, timeout=PATIENCE)
+    connection.request('GET', '/metrics')
+    with connection.getresponse() as response:  # too long for the sockets' buffers
+        rig.reload()
+        with pytest.raises((http.client.IncompleteRead, ConnectionError)):
+            response.read()
+
+
 def test_shutdown_with_a_request_waiting_is_clean(rig):
     start(rig, device('axis'))
     connection = http.client.HTTPConnection('127.0.0.1', rig.http_port, timeout=PATIENCE)

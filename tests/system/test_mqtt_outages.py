@@ -39,7 +39,9 @@ def test_a_state_that_is_too_large_leaves_no_old_one_and_is_counted(rig):
 
 def test_refused_history_is_counted_and_does_not_empty_the_spool(rig):
     (rig.folder / 'acl').write_text('topic readwrite #\ntopic deny rtugate/gw/+/history\n')
-    rig.broker = Broker(rig.folder, f'allow_anonymous true\nacl_file {rig.folder}/acl')
+    # With no limit on its queues, Mosquitto 2.0.11 hangs up after each refusal.
+    rig.broker = Broker(rig.folder, f'allow_anonymous true\nacl_file {rig.folder}/acl\n'
+                                    'max_queued_messages 1000')
     rig.configure({'tank': bank()}, mqtt={'heartbeat': '10ms'}).start_simulator()
     rig.start_gateway()
     until(lambda: rig.status()['mqtt']['spool']['depth'] > 150)

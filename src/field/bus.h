@@ -26,7 +26,7 @@ struct schedule {
     usec_t chosen_us; /* when the read that now waits for its silence was chosen, or 0 */
     usec_t probes_after_us, spare_probes_after_us;
     unsigned writes_running, since_settings;
-    bool forward_next;
+    bool forward_next, demand_next;
 };
 
 struct bus {

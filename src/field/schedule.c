@@ -171,8 +171,11 @@ struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
         return turn;
 
     struct turn write = from_lane(&choice, LANE_WRITE);
-    if (!write.kind)
-        write = next_demand(&choice);
+    if (!write.kind || (schedule->demand_next && !write.request->first)) {
+        struct turn demand = next_demand(&choice);
+
+        write = demand.kind ? demand : write;
+    }
     if (write.kind &&
         (schedule->writes_running < WRITES_RUNNING_MAX || (write.request && write.request->first)))
         return write;
@@ -187,6 +190,7 @@ void schedule_taken(struct bus *bus, const struct turn *turn)
     struct schedule *schedule = &bus->schedule;
 
     schedule->chosen_us = 0;
+    schedule->demand_next = turn->writes;
     if (turn->writes || turn->kind == TURN_DEMAND) {
         schedule->writes_running = MIN(schedule->writes_running + 1, WRITES_RUNNING_MAX);
         return;

@@ -328,6 +328,42 @@ TEST(while_reads_fail_no_value_outlives_its_age)
     fake_line_free(fake);
 }
 
+static void write_again(struct request *request, enum outcome outcome, const struct pdu *reply)
+{
+    (void)reply;
+    if (outcome == OUTCOME_REPLY)
+        request_submit(request, CONTAINER_OF(request, struct user, request)->device);
+}
+
+static void note_result(void *owner, const struct result *result)
+{
+    *(int *)owner = (int)result->error;
+}
+
+TEST(a_client_that_writes_without_pause_holds_up_no_command)
+{
+    struct fake_line *fake = fake_line_new(
+        config_of("{buses: {b: {port: p}}, devices: {d1: &d {address: 1, writable: true, points: {"
+                  "flag: {register: 20, bit: 0, access: rw}}}, d2: {<<: *d, address: 2}, d3: {<<: "
+                  "*d, address: 3, interval: 0}}}"));
+    struct user user = {.request = {.source = "test", .done = write_again},
+                        .device = fake->plant->devices[1]};
+    int error = -1;
+
+    pdu_make_write_one(&user.request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, 5, 1);
+    request_submit(&user.request, user.device);
+    clock_advance(&fake->clock, 2 * SEC);
+    job_start(fake->plant->devices[0], &(struct order){.name = "flag",
+                                                       .value = {LITERAL_BOOL, "true"},
+                                                       .source = "test",
+                                                       .done = note_result,
+                                                       .owner = &error});
+    clock_advance(&fake->clock, 200 * MSEC);
+    assert_int_equal(error, JOB_OK);
+    request_withdraw(&user.request);
+    fake_line_free(fake);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -341,6 +377,7 @@ int main(void)
         cmocka_unit_test(a_wide_value_is_not_pieced_together_from_the_reads_of_its_halves),
         cmocka_unit_test(while_reads_fail_no_value_outlives_its_age),
         cmocka_unit_test(a_register_that_two_reads_hold_is_served_from_the_newer),
+        cmocka_unit_test(a_client_that_writes_without_pause_holds_up_no_command),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -110,9 +110,11 @@ void line_up(struct line *line, struct carrier *carrier)
     line->state = LINE_IDLE;
     line->quiet_since_us = now_of(line);
     line->last_address = -1;
-    line->echo = line->config->line.no_wire ? ECHO_ABSENT
-                 : line->config->echo       ? ECHO_PRESENT
-                                            : ECHO_UNKNOWN;
+    /* An echo is not forgotten: a write may be the first to go out. */
+    if (line->config->echo)
+        line->echo = ECHO_PRESENT;
+    else if (line->echo != ECHO_PRESENT)
+        line->echo = line->config->line.no_wire ? ECHO_ABSENT : ECHO_UNKNOWN;
     line->events->came_up(line->owner);
 }
 

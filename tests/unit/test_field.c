@@ -364,6 +364,23 @@ TEST(a_client_that_writes_without_pause_holds_up_no_command)
     fake_line_free(fake);
 }
 
+TEST(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect)
+{
+    struct fake_line *fake = eight_devices("1h");
+    struct request request = {.source = "test", .done = note_outcome};
+
+    fake->echoes = true;
+    clock_advance(&fake->clock, SEC);
+    line_down(&fake->bus->line);
+    line_up(&fake->bus->line, &fake->carrier);
+    fake->slaves[1].dead = true;
+    pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, 5, 1);
+    request_submit(&request, fake->plant->devices[0]);
+    clock_advance(&fake->clock, SEC);
+    assert_int_equal(request.attempts, OUTCOME_NO_REPLY);
+    fake_line_free(fake);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -378,6 +395,7 @@ int main(void)
         cmocka_unit_test(while_reads_fail_no_value_outlives_its_age),
         cmocka_unit_test(a_register_that_two_reads_hold_is_served_from_the_newer),
         cmocka_unit_test(a_client_that_writes_without_pause_holds_up_no_command),
+        cmocka_unit_test(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

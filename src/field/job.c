@@ -67,6 +67,9 @@ static void admit(struct job *job, const struct order *order)
 
     job->expires_us =
         (order->asked_us && !job->urgent ? order->asked_us : now) + REQUEST_LIFETIME_US;
+    /* A stop may have to wait for an exchange that times out, and then for its late reply. */
+    if (job->urgent)
+        job->expires_us += 3 * device->config->timeout_us;
     if (order->expires_us && !job->urgent)
         job->expires_us = MIN(job->expires_us, order->expires_us);
     if (order->id && job->error == JOB_OK) {

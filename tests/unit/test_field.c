@@ -381,6 +381,25 @@ TEST(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect)
     fake_line_free(fake);
 }
 
+TEST(a_stop_outlasts_a_long_timeout)
+{
+    struct fake_line *fake = fake_line_new(
+        config_of(ONE_DEVICE("writable: true, timeout: 4s, interval: 0, points: {a: {register: "
+                             "10}}, commands: {stop: {steps: [{write: 5, value: 0}]}}")));
+    int error = -1;
+
+    fake->slaves[1].losses[10] = 1;
+    clock_advance(&fake->clock, 100 * MSEC);
+    job_start(fake->plant->devices[0], &(struct order){.is_call = true,
+                                                       .name = "stop",
+                                                       .source = "test",
+                                                       .done = note_result,
+                                                       .owner = &error});
+    clock_advance(&fake->clock, 10 * SEC);
+    assert_int_equal(error, JOB_OK);
+    fake_line_free(fake);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -396,6 +415,7 @@ int main(void)
         cmocka_unit_test(a_register_that_two_reads_hold_is_served_from_the_newer),
         cmocka_unit_test(a_client_that_writes_without_pause_holds_up_no_command),
         cmocka_unit_test(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect),
+        cmocka_unit_test(a_stop_outlasts_a_long_timeout),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

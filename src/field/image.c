@@ -94,8 +94,9 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
             const struct point *point = &device->config->profile.points[block->points[i]];
             size_t at = (size_t)(point->span.start - block->span.start);
 
-            if (!sample->known || !device->poll.plan.feeds[block->points[i]] ||
-                value_raw(point, words + at) == value_raw(point, sample->words + at))
+            if (!device->poll.plan.feeds[block->points[i]] ||
+                (sample->known &&
+                 value_raw(point, words + at) == value_raw(point, sample->words + at)))
                 continue;
             moved = true;
             disown_values(device, point, index);

@@ -166,8 +166,13 @@ static void confirm(struct device *device, size_t index)
     bool source_silent = false;
 
     poll->samples[index].unconfirmed = false;
-    for (size_t i = 0; i < block->source_count; i++)
-        source_silent |= poll->samples[block->sources[i]].fault == quality_offline;
+    poll->samples[index].let_down = false;
+    for (size_t i = 0; i < block->source_count; i++) {
+        const char *fault = poll->samples[block->sources[i]].fault;
+
+        poll->samples[index].let_down |= fault != NULL;
+        source_silent |= fault == quality_offline;
+    }
     if (!source_silent || !bear_with(device, index))
         image_decode(device, index, NULL);
 }
@@ -255,7 +260,7 @@ static void redo(struct device *device, size_t block)
 }
 
 /* A source has been tried. If it has moved, all that depends on it is read anew; else only what was
- * read while its last reading did not vouch for it. */
+ * read while its last reading did not vouch for it, or has gone without it. */
 static void tell_dependents(struct device *device, size_t source, const char *fault, bool moved)
 {
     struct poll *poll = &device->poll;
@@ -267,7 +272,8 @@ static void tell_dependents(struct device *device, size_t source, const char *fa
         if (!source_feeds(poll, source, i))
             continue;
         sample->decoded &= !moved && fault == seen->fault;
-        if (moved || (!fault && sample->unconfirmed && sample->order > seen->vouches_to))
+        if (moved || (!fault && (sample->unconfirmed ? sample->order > seen->vouches_to
+                                                     : sample->let_down && seen->fault)))
             redo(device, i);
     }
     if (!fault)

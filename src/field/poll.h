@@ -28,6 +28,7 @@ struct sample {
     bool wanted;      /* to be read */
     bool again;       /* to be read once more when this round has ended */
     bool given_up;    /* its sources would not hold still; they ask for it no more */
+    bool let_down;    /* a source could not be read after it */
     bool unconfirmed; /* read, and waiting for its sources to be read after it */
     bool demanded;    /* a command waits for it, or for others along with it */
 };

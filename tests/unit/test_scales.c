@@ -349,6 +349,24 @@ TEST(any_mix_of_turns_writes_and_faults_gives_right_values_and_ends)
     }
 }
 
+static void lose_the_scale_after_the_setting(struct fake_line *line, const struct frame *frame)
+{
+    if (reads(frame, 40)) {
+        line->slaves[1].losses[FAKE_GAIN] = 2;
+        line->heard = NULL;
+    }
+}
+
+TEST(a_setting_that_went_without_its_scale_is_read_again_once_that_is_back)
+{
+    start("points: {" SCALED ", setting: {register: 40, scale: gain, group: settings}}");
+    slave->registers[40] = 7;
+    fake->heard = lose_the_scale_after_the_setting;
+    run(60 * SEC);
+    assert_null(fake->heard);
+    assert_int_equal(number_of("setting"), 7);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -361,6 +379,7 @@ int main(void)
         cmocka_unit_test(a_broadcast_stays_out_from_between_the_read_of_a_bit_and_its_write),
         cmocka_unit_test(a_set_uses_the_last_scale_that_was_read),
         cmocka_unit_test(any_mix_of_turns_writes_and_faults_gives_right_values_and_ends),
+        cmocka_unit_test(a_setting_that_went_without_its_scale_is_read_again_once_that_is_back),
     };
 
     return cmocka_run_group_tests(tests, NULL, stop);

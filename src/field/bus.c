@@ -318,5 +318,10 @@ void bus_note_round(struct bus *bus, const struct device *device, usec_t late_us
 
 bool bus_at_rest(const struct bus *bus)
 {
-    return bus->turn.kind == TURN_NONE && now_of(bus) >= bus->line.overdue_until_us;
+    usec_t now = now_of(bus);
+
+    for (size_t address = 0; address < ARRAY_SIZE(bus->not_before_us); address++)
+        if (now < bus->not_before_us[address])
+            return false;
+    return bus->turn.kind == TURN_NONE;
 }

@@ -39,7 +39,8 @@ struct bus {
     struct line line;
     struct timer timer;
     bool unreachable; /* its port cannot be opened */
-    bool closing;     /* nothing more is polled */
+    bool closing;     /* a reload or shutdown is to remove it */
+    bool hushed;      /* and the commands have ended, so nothing more is polled */
 
     struct list devices;
     struct device *by_address[256];

@@ -178,6 +178,12 @@ static void wind_down(void *owner)
                       (jobs_only_repeat(&device->jobs) && heir_of(plant->next, device))) &&
                      !(bus->turn.device == device && bus->turn.writes);
         }
+    }
+
+    bool ended = still || now >= plant->cancel_at_us;
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        bus->hushed = bus->closing && ended;
+        bus_wake(bus);
         /* The port's next user must not get the reply to our last request. */
         still &= !bus->closing || bus_at_rest(bus);
     }
@@ -205,7 +211,6 @@ void plant_change(struct plant *plant, struct config *config, void (*done)(void 
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         bus->closing = !bus_stays(config, bus);
-        bus_wake(bus);
         LIST_FOREACH (device, &bus->devices, struct device, link) {
             const struct device_config *next = device->guest ? NULL : successor_of(config, device);
 

@@ -109,7 +109,7 @@ static struct polls find_polls(const struct choice *choice)
 
     LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
         polls.any_online |= device->health == HEALTH_ONLINE;
-        if (choice->bus->closing || device->poll.plan.block_count == 0 || !rested(choice, device))
+        if (choice->bus->hushed || device->poll.plan.block_count == 0 || !rested(choice, device))
             continue;
         if (device->health == HEALTH_OFFLINE) {
             if (reached(choice, device->probe_us, choice->due_by_us) &&

@@ -400,6 +400,29 @@ TEST(a_stop_outlasts_a_long_timeout)
     fake_line_free(fake);
 }
 
+static void note_done(void *owner)
+{
+    *(bool *)owner = true;
+}
+
+TEST(a_bus_that_a_reload_is_to_replace_is_polled_while_a_command_runs)
+{
+    struct fake_line *fake = fake_line_new(config_of(
+        ONE_DEVICE("points: {a: {register: 10}}, commands: {hold: {steps: [{wait: 10s}]}}")));
+    struct config *next = config_of("{}");
+    bool done = false;
+
+    job_start(fake->plant->devices[0],
+              &(struct order){.is_call = true, .name = "hold", .source = "test"});
+    plant_change(fake->plant, next, note_done, &done);
+    config_free(next);
+    assert_int_equal(answers_in(fake, 9500 * MSEC), 10);
+    assert_false(done);
+    clock_advance(&fake->clock, SEC);
+    assert_true(done);
+    fake_line_free(fake);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -416,6 +439,7 @@ int main(void)
         cmocka_unit_test(a_client_that_writes_without_pause_holds_up_no_command),
         cmocka_unit_test(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect),
         cmocka_unit_test(a_stop_outlasts_a_long_timeout),
+        cmocka_unit_test(a_bus_that_a_reload_is_to_replace_is_polled_while_a_command_runs),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

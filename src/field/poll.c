@@ -272,8 +272,11 @@ static void tell_dependents(struct device *device, size_t source, const char *fa
         if (!source_feeds(poll, source, i))
             continue;
         sample->decoded &= !moved && fault == seen->fault;
-        if (moved || (!fault && (sample->unconfirmed ? sample->order > seen->vouches_to
-                                                     : sample->let_down && seen->fault)))
+
+        /* Words that have not changed give the values that were confirmed before. */
+        bool doubtful = sample->unconfirmed ? sample->order > seen->vouches_to && !sample->decoded
+                                            : sample->let_down && seen->fault;
+        if (moved || (doubtful && !fault))
             redo(device, i);
     }
     if (!fault)

@@ -156,12 +156,24 @@ TEST(only_slow_rounds_read_a_scale_twice_and_the_prediction_knows_it)
 
 TEST(a_scale_that_scada_rewrites_ten_times_a_second_costs_no_value)
 {
-    start("points: {between: {register: 80}, " SCALED "}");
+    start("points: {moving: {register: 71}, between: {register: 80}, " SCALED "}");
     for (int i = 0; i < 2000; i++) {
+        slave->registers[71]++;
         write_raw(device, FAKE_GAIN, 1);
         run(101 * MSEC);
         assert_int_equal(number_of("scaled"), FAKE_PRODUCT);
     }
+}
+
+TEST(nor_does_one_rewritten_without_pause_cost_a_value_that_holds_still)
+{
+    start("points: {" SCALED "}");
+    for (int ms = 0; ms < 20000; ms++) {
+        write_raw(device, FAKE_GAIN, 1);
+        run(MSEC);
+        assert_int_equal(number_of("scaled"), FAKE_PRODUCT);
+    }
+    run(SEC);
 }
 
 TEST(scales_that_depend_on_each_others_reads_settle)
@@ -373,6 +385,7 @@ int main(void)
         cmocka_unit_test(a_scale_that_is_turned_back_just_after_the_value_is_read_gives_no_spike),
         cmocka_unit_test(only_slow_rounds_read_a_scale_twice_and_the_prediction_knows_it),
         cmocka_unit_test(a_scale_that_scada_rewrites_ten_times_a_second_costs_no_value),
+        cmocka_unit_test(nor_does_one_rewritten_without_pause_cost_a_value_that_holds_still),
         cmocka_unit_test(scales_that_depend_on_each_others_reads_settle),
         cmocka_unit_test(a_source_that_never_rests_holds_up_neither_other_points_nor_the_line),
         cmocka_unit_test(a_value_is_never_seen_beside_a_unit_that_it_was_not_read_in),

@@ -40,8 +40,8 @@ field = declare_dependency(
   link_with: static_library('field',
     'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/image.c',
     'field/job.c', 'field/job_run.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
-    'field/port.c', 'field/queue.c', 'field/recent.c', 'field/schedule.c', 'field/script.c',
-    'field/seen_ids.c', 'field/serial.c', 'field/source.c',
+    'field/port.c', 'field/queue.c', 'field/recent.c', 'field/refusal.c', 'field/schedule.c',
+    'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c',
     dependencies: model))
 
 subdir('serve/page')

@@ -1,13 +1,12 @@
 #include <assert.h>
 
-#include "field/plant.h"
+#include "field/poll_parts.h"
 
-#define REDOS_MAX 3 /* of a read whose scale will not hold still */
-#define REFUSED_RETRY_US (600 * SEC)
+#define REDOS_MAX 3                 /* of a read whose scale will not hold still */
 #define SETTINGS_PAUSE_US (2 * SEC) /* between rounds of settings that writes bring on */
 #define LATE_ROUNDS_TOLERATED 3
 
-static void start_plan(struct device *device)
+void poll_start_plan(struct device *device)
 {
     struct poll *poll = &device->poll;
 
@@ -20,7 +19,7 @@ static void start_plan(struct device *device)
         poll->rounds[i].due_us = device_now(device);
 }
 
-static void end_plan(struct poll *poll)
+void poll_end_plan(struct poll *poll)
 {
     for (size_t i = 0; i < poll->plan.block_count; i++)
         free(poll->samples[i].words);
@@ -32,12 +31,12 @@ static void end_plan(struct poll *poll)
 void poll_init(struct device *device)
 {
     device->poll = (struct poll){0};
-    start_plan(device);
+    poll_start_plan(device);
 }
 
 void poll_release(struct device *device)
 {
-    end_plan(&device->poll);
+    poll_end_plan(&device->poll);
     free(device->poll.cuts);
 }
 
@@ -47,12 +46,7 @@ void poll_reset(struct device *device)
     poll_init(device);
 }
 
-static bool pending(const struct sample *sample)
-{
-    return sample->wanted || sample->unconfirmed;
-}
-
-static void want(struct device *device, size_t block)
+void poll_want(struct device *device, size_t block)
 {
     struct poll *poll = &device->poll;
     struct round *round = &poll->rounds[poll->plan.blocks[block].cycle];
@@ -81,7 +75,7 @@ static void want_soon(struct device *device, size_t block)
     if (device->poll.rounds[device->poll.plan.blocks[block].cycle].open)
         sample->again = true;
     else
-        want(device, block);
+        poll_want(device, block);
 }
 
 void poll_open_round(struct device *device, size_t cycle, usec_t now)
@@ -91,7 +85,7 @@ void poll_open_round(struct device *device, size_t cycle, usec_t now)
 
     for (size_t i = 0; i < poll->plan.block_count; i++)
         if (poll->plan.blocks[i].cycle == cycle && poll->samples[i].refused_until_us <= now)
-            want(device, i);
+            poll_want(device, i);
     if (!round->open) {
         /* All of it is refused. */
         round->due_us = now + MAX(poll->plan.cycles[cycle].interval_us, SEC);
@@ -206,12 +200,11 @@ static void close_round(struct device *device, size_t cycle)
             continue;
         device->poll.samples[i].redos = 0;
         if (device->poll.samples[i].again)
-            want(device, i);
+            poll_want(device, i);
     }
 }
 
-/* After each read: decodes what is confirmed, and ends the rounds and the demand that are done. */
-static void settle(struct device *device)
+void poll_settle(struct device *device)
 {
     struct poll *poll = &device->poll;
     bool demanded = false, busy = false;
@@ -222,12 +215,12 @@ static void settle(struct device *device)
 
         if (sample->unconfirmed && !source_after(poll, i, &source))
             confirm(device, i);
-        demanded |= sample->demanded && pending(sample);
+        demanded |= sample->demanded && sample_pending(sample);
     }
     for (size_t i = 0; i < poll->plan.block_count; i++) {
         size_t cycle = poll->plan.blocks[i].cycle;
 
-        busy |= pending(&poll->samples[i]);
+        busy |= sample_pending(&poll->samples[i]);
         if (i + 1 < poll->plan.block_count && poll->plan.blocks[i + 1].cycle == cycle)
             continue;
         if (!busy && poll->rounds[cycle].open)
@@ -251,7 +244,7 @@ static void redo(struct device *device, size_t block)
         return;
     if (sample->redos < REDOS_MAX) {
         sample->redos++;
-        want(device, block);
+        poll_want(device, block);
     } else {
         sample->unconfirmed = false;
         sample->given_up = true;
@@ -283,7 +276,7 @@ static void tell_dependents(struct device *device, size_t source, const char *fa
         seen->vouches_to = UINT64_MAX;
 }
 
-static void end_try(struct device *device, size_t block, const char *fault, bool moved)
+void poll_end_try(struct device *device, size_t block, const char *fault, bool moved)
 {
     struct sample *sample = &device->poll.samples[block];
 
@@ -292,99 +285,24 @@ static void end_try(struct device *device, size_t block, const char *fault, bool
     /* One that was read only for the sake of others keeps its values, unless it can have new ones
      * for free, or they are now known to be old. */
     sample->unconfirmed =
-        !fault && (pending(sample) || device->poll.plan.blocks[block].source_count == 0);
+        !fault && (sample_pending(sample) || device->poll.plan.blocks[block].source_count == 0);
     sample->wanted = false;
     sample->attempts = 0;
     sample->fault = fault;
     sample->order = ++device->poll.tries;
     if (moved && !sample->unconfirmed)
         redo(device, block);
-    settle(device);
-}
-
-static bool same_read(const struct block *a, const struct block *b)
-{
-    return span_contains(a->span, b->span) && a->span.count == b->span.count &&
-           a->point_count == b->point_count && a->points[0] == b->points[0];
-}
-
-/* Plans anew around a cut. A read that is the same in both plans carries on as it was. */
-static void replan(struct device *device)
-{
-    struct poll *poll = &device->poll, old = *poll;
-
-    start_plan(device);
-    for (size_t i = 0; i < poll->plan.block_count; i++) {
-        const struct block *block = &poll->plan.blocks[i];
-        size_t was = old.plan.home[block->points[0]];
-        struct sample fresh = poll->samples[i];
-
-        poll->rounds[block->cycle].due_us = old.rounds[old.plan.blocks[was].cycle].due_us;
-        if (same_read(block, &old.plan.blocks[was])) {
-            poll->samples[i] = old.samples[was];
-            old.samples[was].words = fresh.words;
-        }
-        poll->samples[i].decoded = false;
-        poll->samples[i].redos = 0;
-        for (size_t j = 0; j < block->point_count; j++)
-            poll->samples[i].demanded |= old.samples[old.plan.home[block->points[j]]].demanded;
-        /* What a command has had read for it may have moved into a new block. */
-        poll->samples[i].demanded |= old.demanded && poll->samples[i].order == 0;
-        if (pending(&poll->samples[i]) || poll->samples[i].again || poll->samples[i].order == 0)
-            want(device, i);
-    }
-    /* A round that was under way goes on as one that was due. */
-    for (size_t i = 0; i < poll->plan.cycle_count; i++) {
-        struct round *round = &poll->rounds[i];
-
-        round->scheduled = round->troubled = round->open && round->due_us <= device_now(device);
-        if (round->scheduled)
-            round->deadline_us = round->due_us + poll->plan.cycles[i].interval_us;
-    }
-    end_plan(&old);
-    settle(device);
-}
-
-static void refused(struct device *device, size_t index, uint8_t code)
-{
-    struct poll *poll = &device->poll;
-    const struct profile *profile = &device->config->profile;
-    const struct block *block = &poll->plan.blocks[index];
-    struct sample *sample = &poll->samples[index];
-    bool lacks = code <= MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
-
-    if (lacks && !sample->refused_until_us) {
-        /* The first refusal also ends the reading of ranges whole. */
-        bool first = !poll->cuts;
-
-        if (first)
-            poll->cuts = xalloc(profile->point_count, sizeof(*poll->cuts));
-        if (plan_cut(block, profile, poll->cuts) || first) {
-            replan(device);
-            return;
-        }
-    }
-    if (sample->fault != quality_rejected)
-        log_about(&device->subject, LOG_WARNING,
-                  "the read of %s (%s 0x%04X) is refused with %02X, %s; %s",
-                  profile->points[block->points[0]].name, table_names[block->span.table],
-                  block->span.start, code, pdu_exception_text(code),
-                  lacks ? "check its address, or whether that option is fitted" : "trying on");
-    sample->refused_until_us = lacks ? device_now(device) + REFUSED_RETRY_US : 0;
-    sample->current = false;
-    sample->decoded_us = 0;
-    image_decode(device, index, quality_rejected);
-    end_try(device, index, quality_rejected, false);
+    poll_settle(device);
 }
 
 void poll_answered(struct device *device, size_t block, const struct pdu *reply)
 {
     if (pdu_exception(reply)) {
-        refused(device, block, pdu_exception(reply));
+        poll_refused(device, block, pdu_exception(reply));
         return;
     }
     device->poll.samples[block].refused_until_us = 0;
-    end_try(device, block, NULL, image_store(device, block, reply));
+    poll_end_try(device, block, NULL, image_store(device, block, reply));
 }
 
 bool poll_missed(struct device *device, size_t block)
@@ -397,7 +315,7 @@ bool poll_missed(struct device *device, size_t block)
         return false;
     if (!bear_with(device, block))
         image_decode(device, block, quality_offline);
-    end_try(device, block, quality_offline, false);
+    poll_end_try(device, block, quality_offline, false);
     return true;
 }
 
@@ -436,7 +354,7 @@ void poll_refresh(struct device *device, const struct point *point)
 {
     size_t block = device->poll.plan.home[point - device->config->profile.points];
 
-    if (!pending(&device->poll.samples[block]))
+    if (!sample_pending(&device->poll.samples[block]))
         want_soon(device, block);
     bus_wake(device->bus);
 }
@@ -448,6 +366,6 @@ void poll_demand(struct device *device, const struct point *point)
 
     poll->demand_failed &= poll->demanded;
     poll->demanded = poll->samples[block].demanded = true;
-    want(device, block);
+    poll_want(device, block);
     bus_wake(device->bus);
 }

@@ -1,8 +1,7 @@
 /* Polling one device: its rounds of reads, and its register image.
  *
  * A value is decoded only once each scale that it takes from another read has been seen unchanged
- * both before and after its own read. A read that the device refuses is halved until only the
- * points that it lacks are left out. */
+ * both before and after its own read. */
 #pragma once
 
 #include "model/plan.h"
@@ -74,20 +73,6 @@ void poll_refresh(struct device *device, const struct point *point);
 /* Has a readable point read anew, ahead of all polls. jobs_refreshed() is called when all that
  * were demanded have been. */
 void poll_demand(struct device *device, const struct point *point);
-
-/* source.c: when a block's sources must be read, for its values to be trusted. */
-
-bool source_feeds(const struct poll *poll, size_t source, size_t block);
-
-/* The block is wanted: sources that were last seen long ago vouch for nothing more. */
-void sources_age(struct poll *poll, size_t block, usec_t now);
-
-/* If a write changes a scale, perhaps back again, the reading before it vouches for nothing. */
-void source_written(struct device *device, size_t source, struct span span);
-
-/* Each finds a source to read before the wanted block, or after the unconfirmed one. */
-bool source_before(const struct poll *poll, size_t block, size_t *source);
-bool source_after(const struct poll *poll, size_t block, size_t *source);
 
 /* image.c */
 

@@ -1,5 +1,5 @@
 /* A block's sources are the other reads that its scales, units and qualities come from. */
-#include "field/device.h"
+#include "field/poll_parts.h"
 
 bool source_feeds(const struct poll *poll, size_t source, size_t block)
 {

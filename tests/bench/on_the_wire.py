@@ -48,15 +48,16 @@ def rate_during(rig, action):
 def share_of_the_limit():
     for baud in (19200, 115200):
         rates, broken = [], 0
-        for _ in range(TURNS):
+        # Many short turns, so that a stall of the machine spoils few of them.
+        for _ in range(3 * TURNS):
             with a_rig() as rig:
                 eight_devices(rig, baud)
                 rig.spawn(TOOLS / 'bare_master', rig.folder / 'line1', round(silence(baud) * 1e6),
                           10)
-                bare = rate_during(rig, lambda: time.sleep(2))
+                bare = rate_during(rig, lambda: time.sleep(1.2))
             with a_rig() as rig:
                 eight_devices(rig, baud), rig.start_gateway()
-                rates.append((bare, rate_during(rig, lambda: time.sleep(2))))
+                rates.append((bare, rate_during(rig, lambda: time.sleep(1.2))))
                 broken += rig.sim.stats()['broken_silences']
         ratio = median(ours / bare for bare, ours in rates)
         bare, ours = [median(each) / limit(baud) for each in zip(*rates)]

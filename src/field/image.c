@@ -105,7 +105,6 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
         sample->decoded = false;
     }
     sample->known = sample->current = true;
-
     sample->read_us = device_now(device);
     sample->read_wall_us = wall_clock_us();
     return moved && block->is_source;

@@ -65,13 +65,14 @@ static void admit(struct job *job, const struct order *order)
     const struct device *device = job->device;
     usec_t now = device_now(device);
 
-    job->expires_us =
-        (order->asked_us && !job->urgent ? order->asked_us : now) + REQUEST_LIFETIME_US;
-    /* A stop may have to wait for an exchange that times out, and then for its late reply. */
-    if (job->urgent)
-        job->expires_us += 3 * device->config->timeout_us;
-    if (order->expires_us && !job->urgent)
-        job->expires_us = MIN(job->expires_us, order->expires_us);
+    if (job->urgent) {
+        /* It may have to wait for an exchange that times out, and then for its late reply. */
+        job->expires_us = now + REQUEST_LIFETIME_US + 3 * device->config->timeout_us;
+    } else {
+        job->expires_us = (order->asked_us ? order->asked_us : now) + REQUEST_LIFETIME_US;
+        if (order->expires_us)
+            job->expires_us = MIN(job->expires_us, order->expires_us);
+    }
     if (order->id && job->error == JOB_OK) {
         enum id_news news =
             seen_ids_note(&device->bus->plant->seen_ids, device->config->name, order->id, now);

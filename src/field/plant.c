@@ -182,8 +182,10 @@ static void wind_down(void *owner)
 
     bool ended = still || now >= plant->cancel_at_us;
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
-        bus->hushed = bus->closing && ended;
-        bus_wake(bus);
+        if (bus->hushed != (bus->closing && ended)) {
+            bus->hushed = !bus->hushed;
+            bus_wake(bus);
+        }
         /* The port's next user must not get the reply to our last request. */
         still &= !bus->closing || bus_at_rest(bus);
     }

@@ -36,9 +36,9 @@ static bool find(const struct poll *poll, size_t block, uint64_t order, bool eve
                  size_t *source)
 {
     for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++) {
-        const struct sample *sample =
-            &poll->samples[ *source = poll->plan.blocks[block].sources[i]];
+        *source = poll->plan.blocks[block].sources[i];
 
+        const struct sample *sample = &poll->samples[*source];
         if (sample->order <= order && !sample->refused_until_us &&
             (even_if_it_vouches || sample->vouches_to <= poll->tries))
             return true;

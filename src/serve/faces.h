@@ -21,10 +21,10 @@ struct faces {
 /* Takes over the sockets that systemd has passed. */
 void faces_init(struct faces *faces, struct plant *plant);
 
-/* The part of a change that can fail, done before the plant changes: listening where `config` says,
- * and reading its token. If it fails, all is as it was. */
 enum preparation { PREPARED, NO_TOKEN, NO_PORT };
 
+/* The part of a change that can fail, done before the plant changes: listening where `config` says,
+ * and reading its token. If it fails, all is as it was. */
 enum preparation faces_prepare(struct faces *faces, const struct config *config,
                                struct error *error);
 

@@ -273,7 +273,6 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     client->address = peer->address;
     snprintf(client->source, sizeof(client->source), "Modbus TCP %s", name);
     query_init(&client->query, server->plant, &server->counters, client->source, answered);
-
     watch_init(&client->watch, server->plant->loop, client_ready, client);
     timer_init(&client->resume, server->plant->clock, resume, client);
     list_append(&server->clients, &client->link);
@@ -298,7 +297,7 @@ void tcp_server_reconfigure(struct tcp_server *server)
     const struct tcp_config *config = server->plant->config->tcp;
 
     LIST_FOREACH (client, &server->clients, struct client, link)
-        if (!config || !listed(&config->allow, &client->address) ||
+        if (!allowed(server->plant, &client->address, false) ||
             server->client_count > config->max_clients)
             close_client(client);
 }

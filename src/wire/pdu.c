@@ -291,9 +291,7 @@ size_t pdu_longest_reply(const struct pdu *request)
 
     if (reply_span(request, &span))
         return 2 + span_bytes(span);
-    if (!pdu_write_span(request, &span))
-        return PDU_MAX;
-    return request->bytes[0] == MODBUS_FC_MASK_WRITE_REGISTER ? 7 : 5;
+    return pdu_write_span(request, &span) ? (size_t)pdu_reply_length(request->bytes, 1) : PDU_MAX;
 }
 
 bool pdu_reply_repeats(const struct pdu *request)

@@ -2,7 +2,8 @@
 
 /* Of these a master cannot tell where they end, so the silence after them is not judged. */
 #define CONFUSING                                                                                  \
-    (BIT(FAULT_DELAY) | BIT(FAULT_CORRUPT) | BIT(FAULT_CUT) | BIT(FAULT_MISFIT) | BIT(FAULT_ECHO))
+    (BIT(FAULT_DELAY) | BIT(FAULT_STALL) | BIT(FAULT_CORRUPT) | BIT(FAULT_CUT) |                   \
+     BIT(FAULT_MISFIT) | BIT(FAULT_ECHO))
 #define STRAY_PIECE (BIT(FAULT_NOISE) | BIT(FAULT_PIECES))
 
 static void count(struct line *line, const struct exchange *exchange, enum counter counter)
@@ -139,11 +140,17 @@ static void answer_request(struct line *line, struct exchange *exchange)
     if (strikes(line, exchange, FAULT_DELAY))
         delay_us = station->faults[FAULT_DELAY].delay_ms * MSEC;
 
-    usec_t start_us = exchange->end_us + delay_us;
+    usec_t start_us = MAX(exchange->end_us, station->backlog_end_us) + delay_us;
+    if (strikes(line, exchange, FAULT_STALL))
+        start_us += station->faults[FAULT_STALL].delay_ms * MSEC;
+    if (station->backlog_end_us > exchange->end_us)
+        exchange->faults |= BIT(FAULT_STALL);
     if (strikes(line, exchange, FAULT_FOREIGN))
         start_us = send_foreign(line, answer, start_us);
     make_reply(line, exchange, &answer);
     send_reply(line, exchange, start_us);
+    if (exchange->faults & BIT(FAULT_STALL))
+        station->backlog_end_us = exchange->reply_end_us;
 }
 
 void exchange_run(struct line *line, struct exchange *exchange)

@@ -10,7 +10,7 @@ static const char *const kind_names[FAULT_KINDS] = {
     [FAULT_IGNORE] = "ignore",   [FAULT_DROP] = "drop",     [FAULT_DELAY] = "delay",
     [FAULT_CORRUPT] = "corrupt", [FAULT_CUT] = "cut",       [FAULT_NOISE] = "noise",
     [FAULT_FOREIGN] = "foreign", [FAULT_MISFIT] = "misfit", [FAULT_ECHO] = "echo",
-    [FAULT_PIECES] = "pieces",   [FAULT_BABBLE] = "babble",
+    [FAULT_PIECES] = "pieces",   [FAULT_BABBLE] = "babble", [FAULT_STALL] = "stall",
 };
 
 /* SplitMix64. */

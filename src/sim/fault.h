@@ -9,6 +9,7 @@ enum fault_kind {
     FAULT_IGNORE,
     FAULT_DROP,
     FAULT_DELAY,
+    FAULT_STALL,
     FAULT_CORRUPT,
     FAULT_CUT,
     FAULT_NOISE,

@@ -231,6 +231,8 @@ bool line_plug(struct line *line, struct error *error)
 void line_unplug(struct line *line)
 {
     pacer_stop(&line->pacer);
+    for (size_t i = 0; i < line->station_count; i++)
+        line->stations[i].backlog_end_us = 0;
     timer_stop(&line->look);
     watch_stop(&line->watch);
     pty_close(&line->pty);

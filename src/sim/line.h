@@ -34,6 +34,7 @@ enum counter {
 struct station {
     struct slave slave;
     bool dead;
+    usec_t backlog_end_us; /* while it works off a stall, when its last reply will have ended */
     struct fault faults[FAULT_KINDS];
     uint64_t counts[COUNTERS];
 };

@@ -23,8 +23,8 @@ from rig import FIVE, Broker, Rig, Scada, until
 
 CLIENTS = 100
 BANKS = {f'bank{n}': n for n in range(10, 14)}
-FAULTS = ['drop', 'ignore', 'delay ms=380', 'corrupt', 'cut', 'noise', 'foreign', 'misfit',
-          'pieces']
+FAULTS = ['drop', 'ignore', 'delay ms=380', 'stall ms=1500', 'corrupt', 'cut', 'noise', 'foreign',
+          'misfit', 'pieces']
 PLAUSIBLE = {('oven', 'pv'): (170, 190), ('dryer', 'pv'): (55, 65), ('axis', 'position'): (0, 0),
              ('air', 'total_forward'): (12300, 12500), ('mains', 'frequency'): (49, 51)}
 counts, wrong = collections.Counter(), []

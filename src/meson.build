@@ -12,8 +12,8 @@ base = declare_dependency(
 wire = declare_dependency(
   dependencies: [base, libmodbus],
   link_with: static_library('wire',
-    'wire/ascii.c', 'wire/framing.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c', 'wire/rtu.c',
-    'wire/shimaden.c',
+    'wire/ascii.c', 'wire/framing.c', 'wire/head.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c',
+    'wire/rtu.c', 'wire/shimaden.c',
     dependencies: [base, libmodbus]))
 
 embed = find_program('embed.sh')
@@ -38,8 +38,9 @@ model = declare_dependency(
 field = declare_dependency(
   dependencies: model,
   link_with: static_library('field',
-    'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/image.c',
-    'field/job.c', 'field/job_run.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
+    'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/fence.c',
+    'field/image.c', 'field/job.c', 'field/job_run.c', 'field/ledger.c', 'field/line.c',
+    'field/plant.c', 'field/poll.c',
     'field/port.c', 'field/queue.c', 'field/recent.c', 'field/refusal.c', 'field/schedule.c',
     'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c',
     dependencies: model))

@@ -16,7 +16,7 @@ static void add_exchanges(struct columns *table, struct json_object *object)
     struct json_object *exchanges = member(object, "exchanges");
     int64_t damaged = 0;
 
-    for (const char *const *name = WORDS("damaged", "misfit", "jammed"); *name; name++)
+    for (const char *const *name = WORDS("damaged", "misfit", "jammed", "doubted"); *name; name++)
         damaged += json_object_get_int64(member(exchanges, *name));
     for (const char *const *name = WORDS("ok", "exception", "timeout"); *name; name++)
         columns_cell(table, "%s", member_text(exchanges, *name, "0"));

@@ -1,4 +1,5 @@
 #include "base/buf.h"
+#include "field/fence.h"
 #include "field/plant.h"
 
 /* A line that has not fallen silent for this long, beyond the silence owed, is jammed. */
@@ -68,6 +69,8 @@ static bool deliver(struct bus *bus, struct turn turn, const struct pdu *asked,
                                                      : OUTCOME_NO_REPLY;
 
     switch (turn.kind) {
+    case TURN_FENCE:
+        return false;
     case TURN_NONE:
     case TURN_PROBE:
         return !reply;
@@ -109,13 +112,21 @@ static void conclude(struct bus *bus, const struct exchange *exchange, enum endi
         return;
 
     counters_add(&device->counters, ending, exchange);
-    device->last_ending = ending;
+    if (reply || exchange->doubted)
+        *not_before_us = MAX(*not_before_us, now + device->config->profile.timing.rest_us);
+    /* That is neither success nor failure. A read stays due, and is made again after a fence. */
+    if (exchange->doubted) {
+        if (turn.writes && turn.request)
+            queue_finish(turn.request, OUTCOME_NO_REPLY, NULL);
+        return;
+    }
+    if (turn.kind != TURN_FENCE)
+        device->last_ending = ending;
     if (reply && stands_for_silence(reply))
         reply = NULL;
     if (reply) {
-        *not_before_us = MAX(*not_before_us, now + device->config->profile.timing.rest_us);
         device_answered(device);
-    } else if (device->health == HEALTH_OFFLINE) {
+    } else if (device->health == HEALTH_OFFLINE && turn.kind != TURN_FENCE) {
         schedule_probe_failed(bus, now - exchange->began_us, now);
     }
     if (deliver(bus, turn, &exchange->request->pdu, reply, ending) && bus->line.state != LINE_DOWN)
@@ -150,6 +161,7 @@ static void reply_came_late(void *owner, uint8_t address, usec_t delay_us)
     struct device *device = bus->by_address[address];
 
     bus->counters.late_replies++;
+    bus_wake(bus);
     if (device) {
         device->counters.late_replies++;
         device->late_delay_us = delay_us;
@@ -168,6 +180,33 @@ static void line_came_up(void *owner)
     bus_wake(bus);
 }
 
+static enum attempt attempt_of(const struct turn *turn)
+{
+    /* The device has taken a write, whichever of two equal ones it confirms. A retried read may
+     * have the reply to its first try, unless a command has asked for it since. */
+    if (turn->request)
+        return turn->writes || turn->request->attempts > 0 ? ATTEMPT_REPEAT : ATTEMPT_FIRST;
+    return (turn->kind == TURN_POLL || turn->kind == TURN_SETTINGS) &&
+                   poll_is_retry(turn->device, turn->block)
+               ? ATTEMPT_REPEAT
+               : ATTEMPT_FIRST;
+}
+
+/* Sends a fence in place of `frame`, whose reply could not be trusted. */
+static void send_fence(struct bus *bus, struct device *device, const struct frame *frame)
+{
+    struct pdu fence;
+
+    bus->schedule.chosen_us = 0;
+    if (fence_choose(device, &frame->pdu, &fence)) {
+        bus->turn = (struct turn){TURN_FENCE, .device = device};
+        line_send(&bus->line, frame->address, &fence, ATTEMPT_FENCE, device->config->timeout_us);
+    } else {
+        ledger_pause(&bus->line.ledger, frame->address);
+        bus_wake(bus);
+    }
+}
+
 static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
 {
     struct device *device = turn->device;
@@ -180,8 +219,15 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
     else
         pdu_make_read(&frame.pdu, device->poll.plan.blocks[turn->block].span);
 
-    bus->turn = *turn;
+    enum attempt attempt = attempt_of(turn);
+    bool urgent = turn->request && turn->request->urgent;
+
     bus->waiting_since_us = 0;
+    if (!jammed && !urgent && ledger_wants_fence(&bus->line.ledger, &frame, attempt)) {
+        send_fence(bus, device, &frame);
+        return;
+    }
+    bus->turn = *turn;
     schedule_taken(bus, turn);
     if (jammed) {
         bus->jammed_us = now_of(bus);
@@ -196,7 +242,7 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
             if (other == device || device == bus->everyone)
                 device_written(other, &frame.pdu);
     }
-    line_send(&bus->line, frame.address, &frame.pdu,
+    line_send(&bus->line, frame.address, &frame.pdu, attempt,
               device == bus->everyone ? 0 : device->config->timeout_us);
 }
 

@@ -14,7 +14,15 @@ struct plant;
 
 /* What an exchange is for. */
 struct turn {
-    enum { TURN_NONE, TURN_REQUEST, TURN_DEMAND, TURN_POLL, TURN_SETTINGS, TURN_PROBE } kind;
+    enum {
+        TURN_NONE,
+        TURN_REQUEST,
+        TURN_DEMAND,
+        TURN_POLL,
+        TURN_SETTINGS,
+        TURN_PROBE,
+        TURN_FENCE, /* takes the place of another turn, which stays due */
+    } kind;
     struct device *device;   /* NULL if it has gone meanwhile */
     struct request *request; /* likewise */
     size_t block;
@@ -75,7 +83,7 @@ void bus_unreachable(struct bus *bus);
 /* A round of polls has ended `late_us` after the next was due; 0 if in time. */
 void bus_note_round(struct bus *bus, const struct device *device, usec_t late_us, bool lasting);
 
-/* No exchange is under way, and no reply to an earlier one can still come. */
+/* No exchange is under way, and no reply to an earlier one is likely to come. */
 bool bus_at_rest(const struct bus *bus);
 
 /* queue.c */

@@ -5,7 +5,8 @@
 /* A stray byte or two is no sign that anybody answered. */
 #define NOISE_BYTES_MAX 2
 
-const char *const ending_names[] = {"ok", "exception", "timeout", "damaged", "misfit", "jammed"};
+const char *const ending_names[] = {"ok",     "exception", "timeout", "damaged",
+                                    "misfit", "jammed",    "doubted"};
 
 const usec_t reply_bucket_us[REPLY_BUCKETS] = {
     2500, 5 * MSEC, 10 * MSEC, 25 * MSEC, 50 * MSEC, 100 * MSEC, 250 * MSEC, 500 * MSEC, SEC,
@@ -15,6 +16,8 @@ enum ending ending_of(const struct exchange *exchange)
 {
     if (exchange->reply)
         return pdu_exception(exchange->reply) ? ENDING_EXCEPTION : ENDING_OK;
+    if (exchange->doubted)
+        return ENDING_DOUBTED;
     if (exchange->faults.misfit > 0)
         return ENDING_MISFIT;
     if (exchange->faults.damaged > 0 || exchange->faults.noise > NOISE_BYTES_MAX)

@@ -11,6 +11,7 @@ enum ending {
     ENDING_DAMAGED, /* bytes came, but no frame with a good check */
     ENDING_MISFIT,  /* a good frame came that was not the answer */
     ENDING_JAMMED,  /* the line never fell silent, so nothing was sent */
+    ENDING_DOUBTED, /* a reply came that may be an earlier request's */
     ENDING_COUNT,
 };
 

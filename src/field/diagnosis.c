@@ -71,6 +71,7 @@ bool diagnose_device(const struct device *device, struct error *out)
         return say(out, "the gateway upstream cannot reach it; check the address there");
     case ENDING_OK:
     case ENDING_TIMEOUT:
+    case ENDING_DOUBTED:
     case ENDING_COUNT:
         break;
     }

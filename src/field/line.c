@@ -36,29 +36,48 @@ static void learn_echo(struct line *line, bool answered)
         line->echo = ECHO_ABSENT;
 }
 
+/* A good frame that is not the awaited reply may be the reply to an earlier request. */
+static void passed_over(void *owner, const struct frame *frame)
+{
+    struct line *line = owner;
+    usec_t now = now_of(line);
+
+    /* A late echo of a write looks like its reply, and the debt must not be paid twice. */
+    if (line->echo == ECHO_PRESENT && !pdu_exception(&frame->pdu) &&
+        frame->pdu.bytes[0] > MODBUS_FC_READ_INPUT_REGISTERS)
+        return;
+
+    usec_t sent_us = ledger_overheard(&line->ledger, frame, now);
+    size_t size = framing_size(&line->config->framing, frame->pdu.length);
+    if (sent_us)
+        line->events->came_late(line->owner, frame->address, now - sent_us - time_of(line, size));
+}
+
 static void finish(struct line *line, bool answered, enum line_state next)
 {
     struct reply_search *search = &line->search;
     usec_t now = now_of(line);
     struct exchange exchange = {.request = &search->request, .began_us = line->began_us};
+    struct sending sending = {&search->request, line->attempt, line->sent_us, line->timeout_us};
 
     timer_stop(&line->timer);
     if (answered) {
         size_t size = framing_size(search->framing, search->reply.pdu.length);
 
-        exchange.reply = &search->reply.pdu;
+        exchange.doubted = !ledger_answered(&line->ledger, &sending, &search->reply, now);
+        exchange.reply = exchange.doubted ? NULL : &search->reply.pdu;
         exchange.delay_us = MAX(now - line->sent_us - time_of(line, size), 0);
-        line->quiet_since_us = now;
+        /* Only the reply to this very request shows that the request has left the wire. */
+        if (!ledger_has_debts(&line->ledger, search->request.address))
+            line->quiet_since_us = now;
     } else if (line->state == LINE_AWAITING) {
         reply_abandon(search);
-        line->overdue = *search;
-        line->overdue_sent_us = line->sent_us;
-        line->overdue_until_us =
-            MAX(now, first_byte_deadline(line)) + line->timeout_us + ADAPTER_DELAY_US;
-        /* Modbus TCP has transaction ids, so there a late reply can pass for no other. */
-        exchange.safe_after_us = line->config->line.no_wire ? 0 : line->overdue_until_us;
+        ledger_unanswered(&line->ledger, &sending);
+        if (!line->config->line.no_wire)
+            exchange.safe_after_us =
+                MAX(now, first_byte_deadline(line)) + line->timeout_us + ADAPTER_DELAY_US;
     }
-    learn_echo(line, answered);
+    learn_echo(line, exchange.reply != NULL);
     exchange.faults = search->faults;
     exchange.echoed = search->echoed;
     line->last_address = answered && search->faults.foreign == 0 ? search->request.address : -1;
@@ -95,12 +114,14 @@ void line_init(struct line *line, struct clock *clock, const struct bus_config *
                const struct line_events *events, void *owner)
 {
     *line = (struct line){.config = config, .events = events, .owner = owner};
+    line->ledger.framing = &config->framing;
     timer_init(&line->timer, clock, timer_expired, line);
 }
 
 void line_release(struct line *line)
 {
     timer_stop(&line->timer);
+    ledger_release(&line->ledger);
 }
 
 void line_up(struct line *line, struct carrier *carrier)
@@ -125,41 +146,51 @@ void line_down(struct line *line)
     line->state = LINE_DOWN;
 }
 
-static void watch_for_overdue(struct line *line, const uint8_t *bytes, size_t length, usec_t now)
+static void watch_for_late_replies(struct line *line)
 {
-    struct reply_search *overdue = &line->overdue;
+    line->search.passed_over = passed_over;
+    line->search.owner = line;
+}
 
-    if (now >= line->overdue_until_us || !reply_feed(overdue, bytes, length))
-        return;
+static void receive_idle(struct line *line, const uint8_t *bytes, size_t length, usec_t pause_us)
+{
+    line->stray_bytes += length;
+    line->last_address = -1;
+    if (!line->listening || pause_us > PAUSE_US + time_of(line, length)) {
+        reply_listen(&line->search, &line->config->framing);
+        watch_for_late_replies(line);
+        line->listening = true;
+    }
+    reply_feed(&line->search, bytes, length);
+}
 
-    size_t size = framing_size(overdue->framing, overdue->reply.pdu.length);
-    line->overdue_until_us = 0;
-    line->events->came_late(line->owner, overdue->request.address,
-                            now - line->overdue_sent_us - time_of(line, size));
+/* Returns the count of bytes that belong to the exchange. */
+static size_t receive_awaited(struct line *line, const uint8_t *bytes, size_t length, usec_t now)
+{
+    /* If replies are owed, more frames may follow in the same piece, and each counts. */
+    size_t step = ledger_has_debts(&line->ledger, line->search.request.address) ? 1 : length;
+
+    for (size_t taken = 0; taken < length; taken += step) {
+        if (reply_feed(&line->search, bytes + taken, step)) {
+            finish(line, true, LINE_IDLE);
+            return taken + step;
+        }
+    }
+    if (line->search.held_length > 0)
+        timer_at(&line->timer, MIN(now + PAUSE_US + time_of(line, 16), line->give_up_us));
+    return length;
 }
 
 void line_receive(struct line *line, const uint8_t *bytes, size_t length)
 {
-    usec_t now = now_of(line);
+    usec_t now = now_of(line), pause_us = now - line->quiet_since_us;
+    size_t taken = 0;
 
     line->quiet_since_us = MAX(line->quiet_since_us, now);
-    watch_for_overdue(line, bytes, length, now);
-
-    switch (line->state) {
-    case LINE_DOWN:
-    case LINE_BROADCASTING:
-        break;
-    case LINE_IDLE:
-        line->stray_bytes += length;
-        line->last_address = -1;
-        break;
-    case LINE_AWAITING:
-        if (reply_feed(&line->search, bytes, length))
-            finish(line, true, LINE_IDLE);
-        else if (line->search.held_length > 0)
-            timer_at(&line->timer, MIN(now + PAUSE_US + time_of(line, 16), line->give_up_us));
-        break;
-    }
+    if (line->state == LINE_AWAITING)
+        taken = receive_awaited(line, bytes, length, now);
+    if (line->state == LINE_IDLE && taken < length)
+        receive_idle(line, bytes + taken, length - taken, pause_us);
 }
 
 bool line_still_quiet(struct line *line)
@@ -170,7 +201,8 @@ bool line_still_quiet(struct line *line)
     return line->state == LINE_IDLE && line->stray_bytes == before;
 }
 
-void line_send(struct line *line, uint8_t address, const struct pdu *pdu, usec_t timeout_us)
+void line_send(struct line *line, uint8_t address, const struct pdu *pdu, enum attempt attempt,
+               usec_t timeout_us)
 {
     const struct bus_config *config = line->config;
     struct frame request = {address, *pdu, ++line->transaction};
@@ -178,6 +210,9 @@ void line_send(struct line *line, uint8_t address, const struct pdu *pdu, usec_t
 
     assert(line->state == LINE_IDLE);
     reply_begin(&line->search, &config->framing, &request, line->echo);
+    watch_for_late_replies(line);
+    line->listening = false;
+    line->attempt = attempt;
     line->state = timeout_us > 0 ? LINE_AWAITING : LINE_BROADCASTING;
     line->timeout_us = timeout_us;
     line->began_us = line->sent_us = now_of(line);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/timer.h"
+#include "field/ledger.h"
 #include "model/config.h"
 #include "wire/reply.h"
 
@@ -17,11 +18,13 @@ struct carrier {
 struct exchange {
     const struct frame *request;
     const struct pdu *reply; /* NULL if none came, as after a broadcast */
+    bool doubted;            /* a reply came, but it may be an earlier request's; `reply` is NULL */
     struct reply_faults faults;
     bool echoed;
     usec_t began_us;
-    usec_t delay_us;      /* from the end of the request to the start of the reply */
-    usec_t safe_after_us; /* until then its reply may yet come, and pass for another's */
+    usec_t delay_us; /* from the end of the request to the start of the reply */
+    usec_t
+        safe_after_us; /* until then its reply may well come, and collide with the next request */
 };
 
 struct line_events {
@@ -47,10 +50,11 @@ struct line {
     int last_address;     /* of the last exchange; -1 if anything else has been heard since */
     uint64_t stray_bytes; /* heard between exchanges */
 
-    struct reply_search search;
+    struct reply_search search; /* between exchanges too, while replies are owed */
+    bool listening;             /* it is used so */
+    enum attempt attempt;
     usec_t began_us, sent_us, timeout_us, give_up_us;
-    struct reply_search overdue; /* the last exchange that was given up */
-    usec_t overdue_sent_us, overdue_until_us;
+    struct ledger ledger;
 };
 
 void line_init(struct line *line, struct clock *clock, const struct bus_config *config,
@@ -66,4 +70,5 @@ void line_receive(struct line *line, const uint8_t *bytes, size_t length);
 bool line_still_quiet(struct line *line);
 
 /* The line must be idle. A timeout of 0 makes it a broadcast, which ends once it is out. */
-void line_send(struct line *line, uint8_t address, const struct pdu *pdu, usec_t timeout_us);
+void line_send(struct line *line, uint8_t address, const struct pdu *pdu, enum attempt attempt,
+               usec_t timeout_us);

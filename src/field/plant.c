@@ -126,13 +126,29 @@ static struct device *device_for(struct plant *plant, const struct device_config
     return device;
 }
 
+/* A bus that is replaced leaves its debts to the next one on the same port. `ledgers` is by the
+ * index of that bus in `config`. */
+static void save_ledgers(struct plant *plant, const struct config *config, struct ledger *ledgers)
+{
+    LIST_FOREACH (bus, &plant->buses, struct bus, link) {
+        for (size_t i = 0; bus->closing && i < config->bus_count; i++) {
+            if (streq(config->buses[i].port, bus->config->port)) {
+                line_down(&bus->line);
+                ledger_move(&ledgers[i], &bus->line.ledger);
+            }
+        }
+    }
+}
+
 static void apply(struct plant *plant, struct config *config)
 {
     size_t count = config->device_count;
 
     AUTO_FREE struct job **heirlooms = xalloc(count, sizeof(struct job *));
+    AUTO_FREE struct ledger *ledgers = xalloc(config->bus_count, sizeof(*ledgers));
 
     plant->changing = true;
+    save_ledgers(plant, config, ledgers);
     take_down(plant, config, heirlooms);
     config_free(plant->config);
     plant->config = config;
@@ -142,7 +158,7 @@ static void apply(struct plant *plant, struct config *config)
     memset(plant->units, 0, sizeof(plant->units));
 
     for (size_t i = 0; i < config->bus_count; i++)
-        bus_for(plant, &config->buses[i]);
+        ledger_move(&bus_for(plant, &config->buses[i])->line.ledger, &ledgers[i]);
     for (size_t i = 0; i < count; i++) {
         plant->devices[i] = plant->by_name[i] = device_for(plant, &config->devices[i]);
         if (heirlooms[i])

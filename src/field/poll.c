@@ -305,6 +305,11 @@ void poll_answered(struct device *device, size_t block, const struct pdu *reply)
     poll_end_try(device, block, NULL, image_store(device, block, reply));
 }
 
+bool poll_is_retry(const struct device *device, size_t block)
+{
+    return device->poll.samples[block].attempts > 0 && !device->poll.demanded;
+}
+
 bool poll_missed(struct device *device, size_t block)
 {
     struct poll *poll = &device->poll;

@@ -61,6 +61,8 @@ size_t poll_next(const struct device *device, size_t cycle);
 bool poll_next_demanded(const struct device *device, size_t *block);
 struct span poll_probe_span(const struct device *device);
 void poll_answered(struct device *device, size_t block, const struct pdu *reply);
+/* Whether the block's last try went unanswered, and no command waits for it. */
+bool poll_is_retry(const struct device *device, size_t block);
 /* True if that was the last try. */
 bool poll_missed(struct device *device, size_t block);
 

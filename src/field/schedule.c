@@ -13,6 +13,7 @@
 
 struct choice {
     struct bus *bus;
+    usec_t now;
     usec_t due_by_us;  /* polls that fall due later wait for the next choice */
     usec_t horizon_us; /* the soonest that any request can leave */
     usec_t *wake_us;
@@ -29,6 +30,14 @@ static bool reached(const struct choice *choice, usec_t time_us, usec_t limit_us
 static bool rested(const struct choice *choice, const struct device *device)
 {
     return reached(choice, choice->bus->not_before_us[device->config->address], choice->horizon_us);
+}
+
+/* For all but a stop: it has also had time for the old replies that it may owe. */
+static bool ready(const struct choice *choice, const struct device *device)
+{
+    return rested(choice, device) &&
+           reached(choice, ledger_hold_us(&choice->bus->line.ledger, device->config->address),
+                   choice->now);
 }
 
 static struct turn turn_for(struct request *request)
@@ -71,7 +80,7 @@ static struct turn from_lane(const struct choice *choice, enum lane lane)
     LIST_FOREACH (request, &choice->bus->lanes[lane], struct request, link) {
         struct device *device = request->device;
 
-        if (rested(choice, device) && (lane != LANE_WRITE || !must_stay_out(choice->bus, device)))
+        if (ready(choice, device) && (lane != LANE_WRITE || !must_stay_out(choice->bus, device)))
             return turn_for(request);
     }
     return (struct turn){0};
@@ -82,7 +91,7 @@ static struct turn next_demand(const struct choice *choice)
     size_t block;
 
     LIST_FOREACH (device, &choice->bus->devices, struct device, link)
-        if (device->poll.demanded && rested(choice, device) && poll_next_demanded(device, &block))
+        if (device->poll.demanded && ready(choice, device) && poll_next_demanded(device, &block))
             return (struct turn){TURN_DEMAND, device, .block = block};
     return (struct turn){0};
 }
@@ -109,7 +118,7 @@ static struct polls find_polls(const struct choice *choice)
 
     LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
         polls.any_online |= device->health == HEALTH_ONLINE;
-        if (choice->bus->hushed || device->poll.plan.block_count == 0 || !rested(choice, device))
+        if (choice->bus->hushed || device->poll.plan.block_count == 0 || !ready(choice, device))
             continue;
         if (device->health == HEALTH_OFFLINE) {
             if (reached(choice, device->probe_us, choice->due_by_us) &&
@@ -163,8 +172,8 @@ struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
     struct schedule *schedule = &bus->schedule;
     usec_t free_us = bus->line.quiet_since_us + line_silence_us(&bus->config->line);
     /* A read that waits for a long silence keeps its turn, or the wait would be for nothing. */
-    struct choice choice = {bus, schedule->chosen_us ? schedule->chosen_us : now, MAX(now, free_us),
-                            wake_us};
+    struct choice choice = {bus, now, schedule->chosen_us ? schedule->chosen_us : now,
+                            MAX(now, free_us), wake_us};
     struct turn turn = next_stop(&choice);
 
     if (turn.kind)

@@ -118,6 +118,8 @@ static void emit_faults(struct buf *out, const struct passage *passage)
     if (passage->ending == ENDING_EXCEPTION)
         buf_printf(&text, "%02X %s", pdu_exception(&passage->reply),
                    pdu_exception_text(pdu_exception(&passage->reply)));
+    if (passage->ending == ENDING_DOUBTED)
+        buf_puts(&text, "the reply may be an earlier request's");
     if (passage->echoed)
         buf_join(&text, ", ", "echo");
     for (size_t i = 0; i < ARRAY_SIZE(counts); i++)

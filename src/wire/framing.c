@@ -36,6 +36,15 @@ enum cut framing_cut(const struct framing *framing, const struct frame *request,
     return cut == CUT_MORE && (in.ended || in.length == FRAME_MAX) ? CUT_NOISE : cut;
 }
 
+struct reply_head framing_reply_head(const struct framing *framing, const struct pdu *request)
+{
+    struct reply_head head = reply_head_of(request);
+
+    if (framings[framing->protocol]->bare_write_replies && !pdu_only_reads(request))
+        head.length = 1;
+    return head;
+}
+
 size_t framing_size(const struct framing *framing, size_t pdu_length)
 {
     const struct framing_ops *ops = framings[framing->protocol];

@@ -3,7 +3,7 @@
  * no I/O. */
 #pragma once
 
-#include "wire/pdu.h"
+#include "wire/head.h"
 
 /* A colon, the address, PDU and LRC in hex, CR and LF. */
 #define FRAME_MAX (1 + 2 * (PDU_MAX + 2) + 2)
@@ -53,6 +53,9 @@ size_t framing_encode(const struct framing *framing, const struct frame *request
  * says CUT_MORE once the bytes have `ended`, nor of FRAME_MAX bytes. */
 enum cut framing_cut(const struct framing *framing, const struct frame *request, struct received in,
                      struct frame *reply, size_t *size);
+
+/* What a good reply to `request` is known to begin with, as this framing hands it over. */
+struct reply_head framing_reply_head(const struct framing *framing, const struct pdu *request);
 
 /* The most bytes on the wire for a PDU of this length. */
 size_t framing_size(const struct framing *framing, size_t pdu_length);

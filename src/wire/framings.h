@@ -9,6 +9,7 @@ struct framing_ops {
     enum cut (*cut)(const struct framing *framing, const struct frame *request, struct received in,
                     struct frame *reply, size_t *size);
     size_t overhead, per_byte;
+    bool bare_write_replies; /* they do not say what was written */
 };
 
 extern const struct framing_ops rtu_framing, ascii_framing, shimaden_framing, mbap_framing;

@@ -276,8 +276,7 @@ int pdu_reply_length(const uint8_t *bytes, size_t available)
     }
 }
 
-/* What the reply to `request` carries the data of. */
-static bool reply_span(const struct pdu *request, struct span *span)
+bool pdu_reply_span(const struct pdu *request, struct span *span)
 {
     if (request->bytes[0] != MODBUS_FC_WRITE_AND_READ_REGISTERS)
         return pdu_read_span(request, span);
@@ -289,7 +288,7 @@ size_t pdu_longest_reply(const struct pdu *request)
 {
     struct span span;
 
-    if (reply_span(request, &span))
+    if (pdu_reply_span(request, &span))
         return 2 + span_bytes(span);
     return pdu_write_span(request, &span) ? (size_t)pdu_reply_length(request->bytes, 1) : PDU_MAX;
 }
@@ -298,7 +297,7 @@ bool pdu_reply_repeats(const struct pdu *request)
 {
     struct span span;
 
-    if (reply_span(request, &span))
+    if (pdu_reply_span(request, &span))
         return false;
     return pdu_answers(request, request);
 }
@@ -313,7 +312,7 @@ bool pdu_answers(const struct pdu *request, const struct pdu *reply)
         return false;
     if (reply->bytes[0] != function)
         return reply->bytes[0] == (function | PDU_EXCEPTION_BIT) && reply->bytes[1] != 0;
-    if (reply_span(request, &span))
+    if (pdu_reply_span(request, &span))
         return reply->bytes[1] == span_bytes(span);
     if (pdu_write_span(request, &span))
         return memcmp(request->bytes, reply->bytes, reply->length) == 0;

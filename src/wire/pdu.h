@@ -101,6 +101,9 @@ bool pdu_only_reads(const struct pdu *request);
 bool pdu_read_span(const struct pdu *request, struct span *span);
 bool pdu_write_span(const struct pdu *request, struct span *span);
 
+/* What the reply to `request` carries the data of: a plain read's span, or that of function 23. */
+bool pdu_reply_span(const struct pdu *request, struct span *span);
+
 /* The length of the reply that begins with these bytes, judged by them alone. */
 int pdu_reply_length(const uint8_t *bytes, size_t available);
 

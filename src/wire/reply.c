@@ -10,6 +10,16 @@ void reply_begin(struct reply_search *search, const struct framing *framing,
     search->held_length = 0;
     search->echoed = false;
     search->faults = (struct reply_faults){0};
+    search->passed_over = NULL;
+}
+
+void reply_listen(struct reply_search *search, const struct framing *framing)
+{
+    /* Nothing answers this, since no frame has the function 0. */
+    static const struct frame nothing = {.pdu.length = 1};
+
+    reply_begin(search, framing, &nothing, ECHO_ABSENT);
+    search->echoed = true;
 }
 
 /* Whether the request's own bytes would be taken for its reply. */
@@ -73,6 +83,8 @@ static size_t step(struct reply_search *search, struct received in, bool *found)
         search->faults.misfit++;
     else
         *found = true;
+    if (!*found && search->passed_over)
+        search->passed_over(search->owner, frame);
     return size;
 }
 
@@ -113,10 +125,8 @@ bool reply_pause(struct reply_search *search)
 {
     struct reply_search trial = *search;
 
-    if (!scan(&trial, true))
-        return false;
-    *search = trial;
-    return true;
+    trial.passed_over = NULL;
+    return scan(&trial, true) && scan(search, true);
 }
 
 void reply_abandon(struct reply_search *search)

@@ -31,11 +31,18 @@ struct reply_search {
     bool echoed;
     struct reply_faults faults;
     struct frame reply;
+
+    /* May be set once the search has begun. It is told of each good frame that is not the reply. */
+    void (*passed_over)(void *owner, const struct frame *frame);
+    void *owner;
 };
 
 /* Fills in `sent`, for the caller to send. */
 void reply_begin(struct reply_search *search, const struct framing *framing,
                  const struct frame *request, enum echo echo);
+
+/* Begins a search that no frame ends, for the sake of `passed_over`. */
+void reply_listen(struct reply_search *search, const struct framing *framing);
 
 /* Each returns true once `reply` holds the reply; feed it nothing after that. */
 bool reply_feed(struct reply_search *search, const uint8_t *bytes, size_t length);

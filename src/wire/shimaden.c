@@ -122,4 +122,5 @@ const struct framing_ops shimaden_framing = {
     .cut = cut,
     .overhead = 9,
     .per_byte = 2,
+    .bare_write_replies = true,
 };

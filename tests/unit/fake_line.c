@@ -43,7 +43,11 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
     if (gain == 0)
         gain = (uint16_t)(1 + now / FAKE_GAIN_US % 10);
     if (request->pdu.bytes[0] == MODBUS_FC_WRITE_SINGLE_REGISTER) {
-        slave->registers[request->pdu.bytes[2]] = get_be16(request->pdu.bytes + 3);
+        uint16_t *word = &slave->registers[request->pdu.bytes[2]], was = *word;
+
+        *word = get_be16(request->pdu.bytes + 3);
+        if (request->pdu.bytes[2] == FAKE_BITS && (was ^ *word) & ~slave->asked_bits)
+            fake->wrong_writes++;
         *reply = request->pdu;
         return;
     }
@@ -55,6 +59,10 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
         fake->repeated_writes += value <= slave->written;
         slave->written = value;
         pdu_set(reply, request->pdu.bytes, 5);
+        return;
+    }
+    if (span.table != TABLE_HOLDING && slave->manner == REFUSES) {
+        pdu_make_exception(reply, request->pdu.bytes[0], MODBUS_EXCEPTION_ILLEGAL_FUNCTION);
         return;
     }
     for (unsigned i = 0, number = span.start; i < span.count; i++, number++)
@@ -69,37 +77,60 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
     slave->asked_us[span.start] = now;
 }
 
+/* As transmit(), but behind all that a stall of the line holds back. */
+static usec_t pass(struct fake_line *fake, usec_t start_us, const uint8_t *bytes, size_t length)
+{
+    if (start_us > fake->stalled_until_us)
+        return transmit(fake, start_us, bytes, length);
+    return fake->stalled_until_us = transmit(fake, fake->stalled_until_us, bytes, length);
+}
+
+static void stall(struct fake_line *fake, struct fake_slave *slave, usec_t from_us)
+{
+    usec_t timeout_us = fake->plant->devices[0]->config->timeout_us;
+    usec_t *until_us = below(4) ? &slave->busy_until_us : &fake->stalled_until_us;
+
+    *until_us = MAX(*until_us, from_us) + timeout_us + below((size_t)(19 * timeout_us));
+    fake->stalls++;
+}
+
 static void answer(struct fake_line *fake, struct frame reply, enum fake_fault fault, usec_t at_us)
 {
     const struct bus_config *config = fake->bus->config;
+    struct fake_slave *slave = &fake->slaves[reply.address];
+    usec_t timeout_us = fake->plant->devices[0]->config->timeout_us;
     uint8_t bytes[FRAME_MAX], stray = below(2) ? 0x00 : 0xFF;
 
+    if (fault == STALL && !fake->never_stalls)
+        stall(fake, slave, at_us);
+    at_us = MAX(at_us, slave->busy_until_us);
     if (fault == FOREIGN) {
         struct frame other = reply;
 
         other.address = 200;
         other.pdu.bytes[other.pdu.length - 1] ^= 0x55;
-        at_us = transmit(fake, at_us, bytes, framing_encode(&config->framing, &other, bytes));
+        at_us = pass(fake, at_us, bytes, framing_encode(&config->framing, &other, bytes));
     }
     /* Another count of bytes, or another address written. */
     if (fault == MISFIT && reply.pdu.bytes[0] == MODBUS_FC_READ_HOLDING_REGISTERS)
         pdu_make_read_reply(&reply.pdu, (struct span){TABLE_HOLDING, 0, 30}, (uint16_t[30]){0});
     else if (fault == MISFIT)
-        reply.pdu.bytes[2]++;
+        reply.pdu.bytes[1] ^= 0x40;
 
     size_t length = framing_encode(&config->framing, &reply, bytes), first = 1;
     if (fault == LATE)
-        at_us += config->timeout_us - FAKE_REPLY_US + below((size_t)config->timeout_us + 1);
+        at_us += timeout_us - FAKE_REPLY_US + below((size_t)timeout_us + 1);
     if (fault == CORRUPT)
         bytes[below(length)] ^= (uint8_t)(1 << below(8));
     if (fault == CUT)
         length = 2 + below(length - 2);
     if (fault == NOISE)
-        at_us = transmit(fake, at_us, &stray, 1);
+        at_us = pass(fake, at_us, &stray, 1);
     if (fault == PIECES)
         first += below(length - 1);
-    at_us = transmit(fake, at_us, bytes, first);
-    transmit(fake, at_us + (fault == PIECES ? 16 * MSEC : 0), bytes + first, length - first);
+    at_us = pass(fake, at_us, bytes, first);
+    at_us = pass(fake, at_us + (fault == PIECES ? 16 * MSEC : 0), bytes + first, length - first);
+    slave->busy_until_us = at_us + MAX(slave->pace_us, FAKE_REPLY_US);
 }
 
 static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t length)
@@ -115,7 +146,7 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
     fake->broken_silences += now - fake->quiet_since_us < line_silence_us(line);
     fake->quiet_since_us = now + line_time_us(line, length);
     if (fake->echoes)
-        transmit(fake, now, bytes, length);
+        pass(fake, now, bytes, length);
     /* Only the first slave hears a broadcast. */
     request.address = MAX(request.address, 1);
 
@@ -123,7 +154,9 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
     uint8_t *losses = &slave->losses[request.pdu.bytes[2]];
     if (fault == IGNORE || slave->dead || (*losses > 0 && (*losses)-- > 0))
         return;
-    carry_out(fake, &request, &reply.pdu);
+    if (slave->manner == IGNORES && request.pdu.bytes[0] == MODBUS_FC_READ_INPUT_REGISTERS)
+        return;
+    (fake->serve ? fake->serve : carry_out)(fake, &request, &reply.pdu);
     slave->answered++;
     if (fake->heard)
         fake->heard(fake, &request);

@@ -8,6 +8,7 @@
 enum {
     FAKE_SLAVES = 9,    /* by address, from 1 */
     FAKE_WRITABLE = 50, /* two registers: what was last written */
+    FAKE_BITS = 60,     /* a write of it may change only the slave's `asked_bits` */
     FAKE_SCALED = 70,   /* FAKE_PRODUCT / the gain */
     FAKE_GAIN = 90,     /* from 1 to 10; until it is set, it steps on every FAKE_GAIN_US */
     FAKE_PRODUCT = 5040,
@@ -15,7 +16,24 @@ enum {
     FAKE_REPLY_US = 5000,
 };
 
-enum fake_fault { IGNORE, DROP, LATE, CORRUPT, CUT, NOISE, FOREIGN, MISFIT, PIECES, FAULT_COUNT };
+/* A stall lasts from 1 to 20 timeouts. It holds back the replies of one slave or, as a serial
+ * server does, of the whole line; then they come in order. One stall may follow another at once. */
+enum fake_fault {
+    IGNORE,
+    DROP,
+    LATE,
+    CORRUPT,
+    CUT,
+    NOISE,
+    FOREIGN,
+    MISFIT,
+    PIECES,
+    STALL,
+    FAULT_COUNT,
+};
+
+/* What a slave does with a read of another table than its holding registers. */
+enum fake_manner { MIRRORS, REFUSES, IGNORES };
 
 struct fake_line {
     struct carrier carrier; /* first, so that it leads back here */
@@ -24,13 +42,20 @@ struct fake_line {
     struct bus *bus;
     struct list bursts;
     unsigned fault_percent;
-    bool echoes;
+    bool echoes, never_stalls;
     void (*heard)(struct fake_line *fake, const struct frame *request); /* once it is carried out */
+    /* If it is set, it plays the slaves in place of the registers below. */
+    void (*serve)(struct fake_line *fake, const struct frame *request, struct pdu *reply);
+    void *owner;
 
-    usec_t quiet_since_us;
-    uint64_t exchanges, faults, broken_silences, repeated_writes;
+    usec_t quiet_since_us, stalled_until_us;
+    uint64_t exchanges, faults, stalls, broken_silences, repeated_writes, wrong_writes;
     struct fake_slave {
         bool dead;
+        enum fake_manner manner;
+        usec_t busy_until_us; /* its next reply starts no sooner */
+        usec_t pace_us;       /* nor sooner than this after the one before */
+        uint16_t asked_bits;
         uint32_t written;
         uint16_t registers[256];
         uint8_t losses[256]; /* so many more requests for that register go unheard */

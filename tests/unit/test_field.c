@@ -5,10 +5,10 @@
 #include "fake_line.h"
 
 /* Reads of one size, whose replies could pass for each other, and a scale in another read. */
-#define POINTS                                                                                     \
-    "points: {a: {register: 10}, b: {register: 20}, w: {register: 50, type: u32, access: rw}, "    \
-    "scaled: {register: 70, scale: gain}, gain: {register: 90, group: settings}, "                 \
-    "slow: {register: 30, interval: 5s}, setting: {register: 40, group: settings, interval: 9s}}"
+#define SAME_SIZE_POINTS                                                                           \
+    "a: {register: 10}, b: {register: 20}, 'bit{n}': {for: {n: 0-3}, register: 60, bit: n, "       \
+    "access: rw}, scaled: {register: 70, scale: gain}, gain: {register: 90, group: settings}, "    \
+    "slow: {register: 30, interval: 5s}, setting: {register: 40, group: settings, interval: 9s}"
 
 /* Someone who reads and writes without pause, and checks all that comes back. */
 struct user {
@@ -16,8 +16,10 @@ struct user {
     struct timer timer;
     struct fake_line *fake;
     struct device *device;
+    bool wide; /* its device has `w`, the one point of another size */
     uint32_t asked;
-    uint64_t reads, writes;
+    uint16_t bits; /* FAKE_BITS as it is to be after the bit that was asked for */
+    uint64_t reads, writes, bit_writes;
 };
 
 struct trial {
@@ -35,7 +37,7 @@ static void check_values(struct observer *observer, struct device *device, enum 
         const struct value *value = device_value(device, point);
         int64_t number;
 
-        if (value->quality || point->span.start == FAKE_WRITABLE || point->span.start == FAKE_GAIN)
+        if (value->quality || point->writable || point->span.start == FAKE_GAIN)
             continue;
         assert_true(decimal_to_int(value->number, &number));
         assert_int_equal(number, point->scale
@@ -84,15 +86,51 @@ static void written(void *owner, const struct result *result)
     timer_after(&user->timer, 0);
 }
 
+static void bit_written(void *owner, const struct result *result)
+{
+    struct user *user = owner;
+    struct fake_slave *slave = &user->fake->slaves[user->device->config->address];
+
+    if (result->error == JOB_OK)
+        assert_int_equal(slave->registers[FAKE_BITS], user->bits);
+    else if (result->error != JOB_NO_REPLY)
+        assert_int_equal(slave->registers[FAKE_BITS], user->bits ^ slave->asked_bits);
+    slave->asked_bits = 0;
+    user->bit_writes += result->error == JOB_OK;
+    timer_after(&user->timer, below(100) * MSEC);
+}
+
+static void turn_a_bit(struct user *user)
+{
+    struct fake_slave *slave = &user->fake->slaves[user->device->config->address];
+    unsigned bit = below(4);
+    char name[8];
+
+    snprintf(name, sizeof(name), "bit%u", bit);
+    slave->asked_bits = (uint16_t)(1U << bit);
+    user->bits = slave->registers[FAKE_BITS] ^ slave->asked_bits;
+    job_start(user->device,
+              &(struct order){.name = name,
+                              .value = {LITERAL_BOOL, user->bits >> bit & 1 ? "true" : "false"},
+                              .source = "test",
+                              .done = bit_written,
+                              .owner = user});
+}
+
 static void act(void *owner)
 {
     struct user *user = owner;
-    struct span span = below(2) ? (struct span){TABLE_HOLDING, FAKE_WRITABLE, 2}
-                                : (struct span){TABLE_HOLDING, (uint16_t)(200 + below(50)), 1};
+    struct span span = user->wide && below(2)
+                           ? (struct span){TABLE_HOLDING, FAKE_WRITABLE, 2}
+                           : (struct span){TABLE_HOLDING, (uint16_t)(200 + below(50)), 1};
     uint16_t words[2];
     char text[16];
 
-    if (below(4) == 0) {
+    if (below(6) == 0) {
+        turn_a_bit(user);
+        return;
+    }
+    if (user->wide && below(4) == 0) {
         snprintf(text, sizeof(text), "%" PRIu32, ++user->asked);
         job_start(user->device, &(struct order){.name = "w",
                                                 .value = {LITERAL_NUMBER, text},
@@ -109,22 +147,30 @@ static void act(void *owner)
         timer_after(&user->timer, 100 * MSEC);
 }
 
-static void endure(const char *bus_keys, bool echoes, uint64_t exchanges)
+enum endurance { STALLS, STALLS_AND_ECHO, NO_STALLS };
+
+static void endure(const char *bus_keys, enum endurance endurance, uint64_t exchanges)
 {
     struct fake_line *fake = fake_line_new(config_of(
         "{buses: {b: {port: p, baud: 115200, timeout: 50ms, %s}}, devices: {"
-        "d1: &d {address: 1, interval: 0, max_age: 5s, writable: true, " POINTS
-        "}, d2: {<<: *d, address: 2, interval: 100ms},"
-        "d3: {<<: *d, address: 3, interval: 1s}, d4: {<<: *d, address: 4, interval: 300ms}}}",
+        "d1: &d {address: 1, interval: 0, max_age: 5s, writable: true, "
+        "points: {w: {register: 50, type: u32, access: rw}, " SAME_SIZE_POINTS "}},"
+        "d2: {<<: *d, address: 2, interval: 100ms}, d3: {<<: *d, address: 3, interval: 1s},"
+        "d4: {<<: *d, address: 4, interval: 300ms},"
+        "d5: &e {<<: *d, address: 5, points: {" SAME_SIZE_POINTS "}},"
+        "d6: {<<: *e, address: 6, interval: 300ms}, d7: {<<: *e, address: 7, interval: 1s}}}",
         bus_keys));
     struct trial trial = {.observer.values = check_values};
-    struct user users[4];
+    struct user users[7];
 
     fake->fault_percent = 10;
-    fake->echoes = echoes;
+    fake->echoes = endurance == STALLS_AND_ECHO;
+    fake->never_stalls = endurance == NO_STALLS;
+    fake->slaves[5].manner = REFUSES;
+    fake->slaves[7].manner = IGNORES;
     plant_observe(fake->plant, &trial.observer);
     for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
-        users[i] = (struct user){.fake = fake, .device = fake->plant->devices[i]};
+        users[i] = (struct user){.fake = fake, .device = fake->plant->devices[i], .wide = i < 4};
         timer_init(&users[i].timer, &fake->clock, act, &users[i]);
         timer_after(&users[i].timer, SEC);
     }
@@ -132,18 +178,24 @@ static void endure(const char *bus_keys, bool echoes, uint64_t exchanges)
         clock_advance(&fake->clock, SEC);
 
     assert_in_range(fake->faults * 1000 / fake->exchanges, 95, 105);
+    assert_true(endurance == NO_STALLS || fake->stalls > exchanges / 200);
     assert_int_equal(fake->repeated_writes, 0);
+    assert_int_equal(fake->wrong_writes, 0);
     assert_int_equal(fake->broken_silences, 0);
     assert_true(trial.values > exchanges / 20);
     for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
         const struct fake_slave *slave = &fake->slaves[i + 1];
+        /* After each lost reply, a slave that answers no fence sits out three pauses. */
+        usec_t patience_us =
+            (endurance == NO_STALLS ? 30 * SEC : 60 * SEC) * (slave->manner == IGNORES ? 2 : 1);
 
-        assert_true(users[i].reads > exchanges / 100 && users[i].writes > exchanges / 400);
+        assert_true(users[i].reads > exchanges / 100 && users[i].bit_writes > exchanges / 1000);
+        assert_true(!users[i].wide || users[i].writes > exchanges / 400);
         /* No point is starved: the slowest is due every 9 s, and one round of it may fail. */
-        assert_in_range(slave->longest_wait_us, 9 * SEC, 30 * SEC);
-        for (const unsigned *number = (unsigned[]){10, 20, 30, 40, 50, 70, 90, 0}; *number;
+        assert_in_range(slave->longest_wait_us, 9 * SEC, patience_us);
+        for (const unsigned *number = (unsigned[]){10, 20, 30, 40, 60, 70, 90, 0}; *number;
              number++)
-            assert_in_range(clock_now(&fake->clock) - slave->asked_us[*number], 0, 30 * SEC);
+            assert_in_range(clock_now(&fake->clock) - slave->asked_us[*number], 0, patience_us);
         job_withdraw(users[i].device, &users[i]);
         request_withdraw(&users[i].request);
         timer_stop(&users[i].timer);
@@ -153,14 +205,15 @@ static void endure(const char *bus_keys, bool echoes, uint64_t exchanges)
 
 TEST(a_million_exchanges_a_tenth_faulty_keep_each_promise)
 {
-    endure("retries: 1", false, 1000000);
+    endure("", STALLS, 1000000);
 }
 
 TEST(the_same_holds_with_an_echo_in_ascii_and_without_retries)
 {
-    endure("echo: true", true, 50000);
-    endure("echo: false", true, 50000);
-    endure("protocol: ascii, retries: 0", false, 50000);
+    endure("echo: true", STALLS_AND_ECHO, 50000);
+    endure("echo: false", STALLS_AND_ECHO, 50000);
+    endure("protocol: ascii, retries: 0", STALLS, 50000);
+    endure("", NO_STALLS, 100000);
 }
 
 static struct fake_line *eight_devices(const char *interval)

@@ -1,0 +1,11 @@
+/* A fence is a read that is sent only for its reply, which cannot be taken for an older one. That
+ * reply, be it data or an exception, shows that the device has no old replies left: see ledger.h.
+ */
+#pragma once
+
+#include "wire/pdu.h"
+
+struct device;
+
+/* Chooses a fence to go before `request`. False if no read can serve as one. */
+bool fence_choose(const struct device *device, const struct pdu *request, struct pdu *fence);

@@ -1,0 +1,216 @@
+/* Devices that stall and then answer in order, on a simulated clock and on default settings. */
+#include "fake_line.h"
+
+#define FOUR_READS                                                                                 \
+    "writable: true, points: {a: {register: 10}, b: {register: 20}, c: {register: 30}, "           \
+    "d: {register: 40}}"
+
+struct watcher {
+    struct observer observer;
+    uint64_t wrong;
+};
+
+static bool is_right(const struct device *device, size_t point)
+{
+    int64_t number;
+
+    return !device->values[point].quality &&
+           decimal_to_int(device->values[point].number, &number) &&
+           number == fake_register(1, device->config->profile.points[point].span.start);
+}
+
+static void count_wrong(struct observer *observer, struct device *device, enum group group)
+{
+    (void)group;
+    for (size_t i = 0; i < device->config->profile.point_count; i++)
+        CONTAINER_OF(observer, struct watcher, observer)->wrong +=
+            !device->values[i].quality && !is_right(device, i);
+}
+
+static struct fake_line *watched_line(struct watcher *watcher, const char *interval)
+{
+    struct fake_line *fake =
+        fake_line_new(config_of(ONE_DEVICE("interval: %s, " FOUR_READS), interval));
+
+    *watcher = (struct watcher){.observer.values = count_wrong};
+    plant_observe(fake->plant, &watcher->observer);
+    clock_advance(&fake->clock, 2 * SEC + below(SEC));
+    return fake;
+}
+
+static void expect_recovery(struct fake_line *fake, const struct watcher *watcher, usec_t within_us)
+{
+    const struct device *device = fake->plant->devices[0];
+
+    clock_advance(&fake->clock, within_us);
+    assert_int_equal(watcher->wrong, 0);
+    assert_false(ledger_has_debts(&fake->bus->line.ledger, 1));
+    assert_in_range(device_age_us(device), 0, 1100 * MSEC);
+    for (size_t i = 0; i < 4; i++)
+        assert_true(is_right(device, i));
+    fake_line_free(fake);
+}
+
+static void stall_for(struct fake_line *fake, usec_t span_us)
+{
+    fake->slaves[1].busy_until_us = clock_now(&fake->clock) + span_us;
+}
+
+TEST(a_stall_of_any_length_gives_no_wrong_value_and_passes)
+{
+    for (usec_t stall_us = 400 * MSEC; stall_us < 3600 * SEC; stall_us += stall_us / 16) {
+        for (enum fake_manner manner = MIRRORS; manner <= IGNORES; manner++) {
+            struct watcher watcher;
+            struct fake_line *fake = watched_line(&watcher, below(2) ? "0" : "1s");
+
+            fake->slaves[1].manner = manner;
+            /* Many a device has no room for a second request while it hangs. */
+            fake->slaves[1].losses[10 + 10 * below(4)] = (uint8_t)below(3);
+            stall_for(fake, stall_us);
+            expect_recovery(fake, &watcher, stall_us + stall_us / 100 + 40 * SEC);
+        }
+    }
+}
+
+TEST(a_device_that_takes_many_timeouts_for_each_reply_gives_no_wrong_value)
+{
+    for (usec_t pace_us = 100 * MSEC; pace_us < 6 * SEC; pace_us += 37 * MSEC) {
+        for (enum fake_manner manner = MIRRORS; manner <= IGNORES; manner++) {
+            struct watcher watcher;
+            struct fake_line *fake = watched_line(&watcher, below(2) ? "0" : "1s");
+
+            fake->slaves[1].manner = manner;
+            fake->slaves[1].pace_us = pace_us;
+            stall_for(fake, below(5 * SEC));
+            clock_advance(&fake->clock, 100 * SEC);
+            fake->slaves[1].pace_us = 0;
+            expect_recovery(fake, &watcher, 300 * SEC);
+        }
+    }
+}
+
+TEST(a_device_that_was_dead_for_a_day_is_back_within_ten_seconds)
+{
+    struct watcher watcher;
+    struct fake_line *fake = watched_line(&watcher, "1s");
+
+    fake->slaves[1].manner = REFUSES;
+    fake->slaves[1].dead = true;
+    clock_advance(&fake->clock, 86400 * SEC);
+    fake->slaves[1].dead = false;
+    expect_recovery(fake, &watcher, 10 * SEC);
+}
+
+static void note_done(void *owner)
+{
+    *(bool *)owner = true;
+}
+
+TEST(debts_outlive_a_reload_that_replaces_the_bus)
+{
+    for (usec_t stall_us = 3 * SEC; stall_us < 8 * SEC; stall_us += 100 * MSEC) {
+        struct watcher watcher;
+        struct fake_line *fake = watched_line(&watcher, "0");
+        struct config *next =
+            config_of("{buses: {b: {port: p, timeout: 1s}}, devices: {d: {address: 1, "
+                      "interval: 0, " FOUR_READS "}}}");
+        bool done = false;
+
+        stall_for(fake, stall_us);
+        clock_advance(&fake->clock, SEC);
+        plant_change(fake->plant, next, note_done, &done);
+        config_free(next);
+        while (!done)
+            clock_advance(&fake->clock, MSEC);
+        fake->bus = fake->plant->devices[0]->bus;
+        line_up(&fake->bus->line, &fake->carrier);
+        expect_recovery(fake, &watcher, 20 * SEC);
+    }
+}
+
+static void note_outcome(struct request *request, enum outcome outcome, const struct pdu *reply)
+{
+    (void)reply;
+    request->attempts = outcome;
+}
+
+static enum outcome exchange(struct fake_line *fake, struct pdu pdu)
+{
+    struct request request = {.pdu = pdu, .source = "test", .done = note_outcome};
+
+    assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
+    while (request.device)
+        clock_advance(&fake->clock, MSEC);
+    return request.attempts;
+}
+
+static struct pdu wide_write(uint16_t value)
+{
+    struct pdu pdu;
+
+    pdu_make_write_many(&pdu, FAKE_WRITABLE, (uint16_t[]){0, value}, 2);
+    return pdu;
+}
+
+TEST(a_write_is_not_confirmed_by_the_reply_to_an_earlier_one)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE("writable: true")));
+
+    stall_for(fake, 1200 * MSEC);
+    assert_int_equal(exchange(fake, wide_write(1)), OUTCOME_NO_REPLY);
+    fake->slaves[1].losses[FAKE_WRITABLE] = 1;
+    assert_int_equal(exchange(fake, wide_write(2)), OUTCOME_NO_REPLY);
+    assert_int_equal(fake->slaves[1].written, 1);
+    /* With nothing to read, it takes three pauses to clear the debt. */
+    exchange(fake, wide_write(3));
+    exchange(fake, wide_write(4));
+    assert_int_equal(exchange(fake, wide_write(5)), OUTCOME_REPLY);
+    assert_int_equal(fake->repeated_writes, 0);
+    fake_line_free(fake);
+}
+
+TEST(one_lost_write_does_not_fail_the_next_on_a_device_that_is_polled)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE("interval: 1h, " FOUR_READS)));
+
+    clock_advance(&fake->clock, SEC);
+    fake->slaves[1].losses[FAKE_WRITABLE] = 1;
+    assert_int_equal(exchange(fake, wide_write(1)), OUTCOME_NO_REPLY);
+    assert_int_equal(exchange(fake, wide_write(2)), OUTCOME_REPLY);
+    fake_line_free(fake);
+}
+
+TEST(more_kinds_of_debt_than_there_is_room_for_are_all_remembered)
+{
+    struct ledger ledger = {.framing = &(struct framing){PROTOCOL_RTU}};
+    struct frame request = {.address = 1}, reply = {.address = 1};
+    struct sending sending = {&request, ATTEMPT_FIRST, SEC, 500 * MSEC};
+
+    for (uint16_t count = 1; count <= 100; count++) {
+        pdu_make_read(&request.pdu, (struct span){TABLE_HOLDING, 0, count});
+        ledger_unanswered(&ledger, &sending);
+    }
+    for (uint16_t count = 1; count <= 100; count++) {
+        struct span span = {TABLE_HOLDING, 500, count};
+
+        pdu_make_read(&request.pdu, span);
+        pdu_make_read_reply(&reply.pdu, span, (uint16_t[100]){0});
+        assert_false(ledger_answered(&ledger, &sending, &reply, 2 * SEC));
+    }
+    ledger_release(&ledger);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_stall_of_any_length_gives_no_wrong_value_and_passes),
+        cmocka_unit_test(a_device_that_takes_many_timeouts_for_each_reply_gives_no_wrong_value),
+        cmocka_unit_test(a_device_that_was_dead_for_a_day_is_back_within_ten_seconds),
+        cmocka_unit_test(debts_outlive_a_reload_that_replaces_the_bus),
+        cmocka_unit_test(a_write_is_not_confirmed_by_the_reply_to_an_earlier_one),
+        cmocka_unit_test(one_lost_write_does_not_fail_the_next_on_a_device_that_is_polled),
+        cmocka_unit_test(more_kinds_of_debt_than_there_is_room_for_are_all_remembered),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -91,6 +91,12 @@ static void timer_expired(void *owner)
 
     if (line->state == LINE_BROADCASTING) {
         finish(line, false, LINE_IDLE);
+        timer_after(&line->timer, DAWDLE_US);
+        return;
+    }
+    /* No reply shows that a broadcast has left. */
+    if (line->state == LINE_IDLE) {
+        line->carrier->purge(line->carrier);
         return;
     }
 
@@ -143,6 +149,7 @@ void line_down(struct line *line)
 {
     if (line->state == LINE_AWAITING || line->state == LINE_BROADCASTING)
         finish(line, false, LINE_DOWN);
+    timer_stop(&line->timer);
     line->state = LINE_DOWN;
 }
 

@@ -16,12 +16,13 @@
 #define FLOOD_BYTES 65536
 #define FLOOD_WINDOW_US (100 * MSEC)
 
-/* A connect in the making. It belongs to its thread. */
+/* Opening or closing that may block. It belongs to its thread. */
 struct dial {
     struct port *port;
-    char host[NET_HOST_MAX];
-    uint16_t tcp_port;
-    int fd;
+    struct config *held;
+    const struct bus_config *config;
+    int fd;               /* -1 unless it is open */
+    struct serial serial; /* of a local port */
     struct error error;
 };
 
@@ -36,7 +37,8 @@ struct port {
     usec_t opened_us, window_us;
     size_t window_bytes;
     uint64_t answers_at_open;
-    bool asked; /* since it was opened */
+    bool asked;   /* since it was opened */
+    bool stalled; /* a local port that has stopped sending, until a device answers again */
     struct error trouble;
     struct log_once said, latency_said;
 };
@@ -114,7 +116,10 @@ static void drain(struct carrier *carrier)
     }
     line_receive(&port->bus->line, bytes, (size_t)got);
     /* Not sooner: a server that takes each connection only to drop it is not back. */
-    if (answers(port) > port->answers_at_open && log_forgive(&port->said))
+    if (answers(port) == port->answers_at_open)
+        return;
+    port->stalled = false;
+    if (log_forgive(&port->said))
         log_about(&port->bus->subject, LOG_INFO, "%s answers again", port->bus->config->port);
 }
 
@@ -138,17 +143,6 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
         lose(port, sent < 0 && errno != EAGAIN ? errno : ENOBUFS);
 }
 
-static void purge(struct carrier *carrier)
-{
-    struct port *port = (struct port *)carrier;
-    int unacknowledged = 0;
-
-    if (!port->bus->config->host)
-        serial_purge(&port->serial);
-    else if (ioctl(port->watch.fd, SIOCOUTQ, &unacknowledged) == 0 && unacknowledged > 0)
-        lose(port, ETIMEDOUT);
-}
-
 static void opened(struct port *port, int fd)
 {
     int result = watch_start(&port->watch, fd, EPOLLIN);
@@ -161,70 +155,142 @@ static void opened(struct port *port, int fd)
     port->opened_us = monotonic_us();
     port->asked = false;
     port->answers_at_open = answers(port);
-    if (!port->bus->config->host && log_forgive(&port->said))
+    if (!port->bus->config->host && !port->stalled && log_forgive(&port->said))
         log_about(&port->bus->subject, LOG_INFO, "%s is open", port->bus->config->port);
     line_up(&port->bus->line, &port->carrier);
 }
 
-static void dial_run(void *data)
+static void serial_opened(struct port *port)
+{
+    const struct bus_config *config = port->bus->config;
+
+    if (config->low_latency && !serial_low_latency(&port->serial))
+        log_complain(&port->latency_said, &port->bus->subject,
+                     "the driver of %s has no low-latency mode; going on without, so remove "
+                     "low_latency",
+                     config->port);
+    opened(port, port->serial.fd);
+}
+
+static void dial_open(void *data)
+{
+    struct dial *dial = data;
+    const struct bus_config *config = dial->config;
+
+    if (config->host)
+        dial->fd = net_connect(config->host, config->tcp_port, CONNECT_TIMEOUT_US, &dial->error);
+    else if (serial_open(&dial->serial, config, &dial->error))
+        dial->fd = dial->serial.fd;
+}
+
+static void dial_close(void *data)
 {
     struct dial *dial = data;
 
-    dial->fd = net_connect(dial->host, dial->tcp_port, CONNECT_TIMEOUT_US, &dial->error);
+    if (dial->fd >= 0 && dial->config->host)
+        close(dial->fd);
+    else if (dial->fd >= 0)
+        serial_close(&dial->serial);
+    dial->fd = -1;
 }
 
 static void dial_discard(void *data)
 {
     struct dial *dial = data;
 
-    if (dial->fd >= 0)
-        close(dial->fd);
+    dial_close(dial);
+    config_free(dial->held);
     free(dial);
 }
 
-static void dial_done(void *data)
+static void dial_opened(void *data)
 {
-    AUTO_FREE struct dial *dial = data;
+    struct dial *dial = data;
     struct port *port = dial->port;
 
     port->dialling = NULL;
-    if (dial->fd >= 0) {
-        opened(port, dial->fd);
-        return;
-    }
     port->answers_at_open = answers(port);
-    error_set(&port->trouble, "cannot connect to %s: %s; trying again", port->bus->config->port,
-              dial->error.text);
-    fail(port);
+    if (dial->fd >= 0 && dial->config->host) {
+        opened(port, dial->fd);
+    } else if (dial->fd >= 0) {
+        port->serial = dial->serial;
+        serial_opened(port);
+    } else {
+        port->trouble = dial->error;
+        if (dial->config->host)
+            error_set(&port->trouble, "cannot connect to %s: %s; trying again", dial->config->port,
+                      dial->error.text);
+        fail(port);
+    }
+    dial->fd = -1;
+    dial_discard(dial);
+}
+
+static void dial_closed(void *data)
+{
+    struct port *port = ((struct dial *)data)->port;
+
+    port->dialling = NULL;
+    dial_discard(data);
+    timer_after(&port->timer, RETRY_US);
+}
+
+/* Hands the port's descriptor, if it is open, to a thread. */
+static void dial_start(struct port *port, void (*run)(void *data), void (*done)(void *data))
+{
+    struct dial *dial = xalloc(1, sizeof(*dial));
+
+    *dial = (struct dial){port, config_hold(port->bus->held), port->bus->config, port->watch.fd,
+                          .serial = port->serial};
+    watch_stop(&port->watch);
+    port->dialling = work_start(port->loop, run, done, dial);
+    if (!port->dialling) {
+        error_set(&dial->error, "%s", strerror(errno));
+        done(dial);
+    }
+}
+
+/* The adapter holds a request that it would send whenever it recovers. Closing drops that. Such an
+ * adapter may hang on being closed or opened too, so both are done off the loop. */
+static void drop_stalled(struct port *port)
+{
+    port->stalled = true;
+    error_set(&port->trouble,
+              "%s has stopped sending, and is closed so that nothing leaves late; check the "
+              "adapter and its USB cable",
+              port->bus->config->port);
+    log_complain(&port->said, &port->bus->subject, "%s", port->trouble.text);
+    timer_stop(&port->timer);
+    dial_start(port, dial_close, dial_closed);
+    line_down(&port->bus->line);
+    bus_unreachable(port->bus);
+}
+
+static void purge(struct carrier *carrier)
+{
+    struct port *port = (struct port *)carrier;
+    int unacknowledged = 0;
+
+    if (!port->bus->config->host) {
+        if (!serial_purge(&port->serial))
+            drop_stalled(port);
+    } else if (ioctl(port->watch.fd, SIOCOUTQ, &unacknowledged) == 0 && unacknowledged > 0) {
+        lose(port, ETIMEDOUT);
+    }
 }
 
 static void timer_expired(void *owner)
 {
     struct port *port = owner;
-    const struct bus_config *config = port->bus->config;
 
-    if (port->watch.fd >= 0) {
+    if (port->watch.fd >= 0)
         watch_change(&port->watch, EPOLLIN);
-    } else if (config->host) {
-        struct dial *dial = xalloc(1, sizeof(*dial));
-
-        *dial = (struct dial){.port = port, .tcp_port = config->tcp_port, .fd = -1};
-        memcpy(dial->host, config->host, strlen(config->host));
-        port->dialling = work_start(port->loop, dial_run, dial_done, dial);
-        if (!port->dialling) {
-            error_set(&dial->error, "%s", strerror(errno));
-            dial_done(dial);
-        }
-    } else if (serial_open(&port->serial, config, &port->trouble)) {
-        if (config->low_latency && !serial_low_latency(&port->serial))
-            log_complain(&port->latency_said, &port->bus->subject,
-                         "the driver of %s has no low-latency mode; going on without, so remove "
-                         "low_latency",
-                         config->port);
-        opened(port, port->serial.fd);
-    } else {
+    else if (port->bus->config->host || port->stalled)
+        dial_start(port, dial_open, dial_opened);
+    else if (serial_open(&port->serial, port->bus->config, &port->trouble))
+        serial_opened(port);
+    else
         fail(port);
-    }
 }
 
 struct port *port_new(struct loop *loop, struct bus *bus)

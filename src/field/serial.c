@@ -5,10 +5,12 @@
 #include <fcntl.h>
 #include <linux/major.h>
 #include <linux/serial.h>
+#include <signal.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+#include <time.h>
 #include <unistd.h>
 
 #define FORMAT_FLAGS (CSIZE | PARENB | PARODD | CSTOPB)
@@ -156,17 +158,48 @@ bool serial_low_latency(const struct serial *serial)
            settings.flags & (int)ASYNC_LOW_LATENCY;
 }
 
-void serial_purge(const struct serial *serial)
+bool serial_purge(const struct serial *serial)
 {
+    int queued = 0;
+
     ioctl(serial->fd, TCFLSH, TCOFLUSH);
+    return ioctl(serial->fd, TIOCOUTQ, &queued) < 0 || queued == 0;
+}
+
+static void ignore_signal(int number)
+{
+    (void)number;
+}
+
+/* The last close() waits up to 30 s for queued bytes to leave, and only root may shorten that. But
+ * a signal ends the wait, and the driver then cancels its transfers. The old settings are not put
+ * back, since that is one more transfer to an adapter that hangs. */
+static void close_with_bytes_queued(struct serial *serial)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID, .sigev_signo = SIGALRM};
+    struct itimerspec each_ms = {{.tv_nsec = 1000000}, {.tv_nsec = 1000000}};
+    timer_t timer;
+
+    event._sigev_un._tid = gettid();
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = ignore_signal}, NULL);
+
+    bool timed = timer_create(CLOCK_MONOTONIC, &event, &timer) == 0;
+    if (timed)
+        timer_settime(timer, 0, &each_ms, NULL);
+    close(serial->fd);
+    close(serial->lock_fd);
+    if (timed)
+        timer_delete(timer);
 }
 
 void serial_close(struct serial *serial)
 {
-    /* Or close() would wait for it to go out. */
-    serial_purge(serial);
     ioctl(serial->fd, TIOCNXCL);
-    modbus_close(serial->modbus);
+    if (serial_purge(serial)) {
+        modbus_close(serial->modbus);
+        close(serial->lock_fd);
+    } else {
+        close_with_bytes_queued(serial);
+    }
     modbus_free(serial->modbus);
-    close(serial->lock_fd);
 }

@@ -11,10 +11,13 @@ struct serial {
 
 /* On failure `error` says why, and what to do. */
 bool serial_open(struct serial *serial, const struct bus_config *config, struct error *error);
+
+/* Nothing that is still queued leaves afterwards, and it does not wait for that. */
 void serial_close(struct serial *serial);
 
 /* Asks a USB adapter to hand bytes over at once, not every 16 ms. False if its driver cannot. */
 bool serial_low_latency(const struct serial *serial);
 
-/* Drops what has not yet been sent. */
-void serial_purge(const struct serial *serial);
+/* Drops what has not yet been sent. False if the driver keeps it, as those of USB adapters do: then
+ * only closing the port drops it. */
+bool serial_purge(const struct serial *serial);

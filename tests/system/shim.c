@@ -1,11 +1,12 @@
 /* Preloaded into the gateway to stand for what a test cannot have: a wall clock that jumps, a disk
- * that hangs, and a serial driver with RS-485 and low-latency modes. It is steered through files
- * in the folder $SHIM. */
+ * that hangs, and a serial driver with RS-485 and low-latency modes or a stalled adapter. It is
+ * steered through files in the folder $SHIM. */
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -51,6 +52,47 @@ int fdatasync(int fd)
     return (int)syscall(SYS_fdatasync, fd);
 }
 
+/* What a stalled USB adapter has been given. As with its driver, no flush drops that, and closing
+ * waits for it to leave, unless a signal comes. */
+static struct {
+    _Atomic int fd;
+    size_t length;
+    char bytes[4096];
+} stalled = {.fd = -1};
+
+static void send_stalled(void)
+{
+    if (stalled.length > 0 && !number_in("adapter_stalls")) {
+        syscall(SYS_write, stalled.fd, stalled.bytes, stalled.length);
+        stalled.length = 0;
+    }
+}
+
+ssize_t write(int fd, const void *bytes, size_t length)
+{
+    if (isatty(fd) && number_in("adapter_stalls") &&
+        stalled.length + length <= sizeof(stalled.bytes)) {
+        memcpy(stalled.bytes + stalled.length, bytes, length);
+        stalled.length += length;
+        stalled.fd = fd;
+        return (ssize_t)length;
+    }
+    if (fd == stalled.fd)
+        send_stalled();
+    return syscall(SYS_write, fd, bytes, length);
+}
+
+int close(int fd)
+{
+    if (fd >= 0 && fd == stalled.fd) {
+        while (stalled.length > 0 && usleep(10000) == 0)
+            send_stalled();
+        stalled.length = 0;
+        stalled.fd = -1;
+    }
+    return (int)syscall(SYS_close, fd);
+}
+
 /* As the kernel does, it silently drops the delays of a driver that has none. */
 static void set_rs485(struct serial_rs485 *held, const struct serial_rs485 *wanted)
 {
@@ -74,6 +116,11 @@ int ioctl(int fd, unsigned long request, ...)
     va_end(args);
 
     switch (request) {
+    case TIOCOUTQ:
+        if (fd != stalled.fd)
+            return (int)syscall(SYS_ioctl, fd, request, argument);
+        *(int *)argument = (int)stalled.length;
+        return 0;
     case TIOCGRS485:
         *(struct serial_rs485 *)argument = rs485;
         return 0;

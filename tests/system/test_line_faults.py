@@ -184,3 +184,19 @@ def test_a_bit_keeps_its_neighbours_when_its_read_is_planned_anew(rig):
     rig.sim.command('poke tank 3 0xF0F0'), rig.sim.command('remove tank 100')
     assert rig.mqtt.set('tank', 'field', 3)['ok']
     assert rig.writes('pdu') == ['060003F0F3']
+
+
+@pytest.mark.parametrize('unit, answer', [(1, 0x0B), (0, 0)])
+def test_a_write_that_a_stalled_adapter_holds_never_leaves(rig, unit, answer):
+    rig.configure({'tank': bank(interval='1h')}, bus={'broadcast': True, 'timeout': '500ms'})
+    rig.start_simulator(), rig.start_broker()
+    rig.start_gateway(env=rig.shim()), rig.await_device('tank')
+    rig.shim(adapter_stalls=1)
+    assert rig.scada().write(unit, 100, 99) == answer
+    rig.gateway.said('line1 has stopped sending')
+    rig.mqtt.status('tank/status', 'offline')
+    # The write is gone once the port has been opened anew.
+    until(lambda: rig.status()['buses'][0]['exchanges']['timeout'] >= 2)
+    rig.shim(adapter_stalls=0)
+    rig.mqtt.status('tank/status', 'online')
+    assert rig.writes() == [] and rig.gateway.log().count('has stopped sending') == 1

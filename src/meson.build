@@ -5,8 +5,8 @@ base = declare_dependency(
   include_directories: includes,
   dependencies: [libsystemd, threads],
   link_with: static_library('base',
-    'base/arena.c', 'base/buf.c', 'base/date.c', 'base/log.c', 'base/loop.c', 'base/net.c',
-    'base/text.c', 'base/timer.c', 'base/util.c', 'base/work.c',
+    'base/arena.c', 'base/buf.c', 'base/date.c', 'base/log.c', 'base/log_limit.c', 'base/loop.c',
+    'base/net.c', 'base/text.c', 'base/timer.c', 'base/util.c', 'base/work.c',
     dependencies: [libsystemd, threads]))
 
 wire = declare_dependency(
@@ -32,17 +32,18 @@ model = declare_dependency(
     'model/config.c', 'model/decimal.c', 'model/document.c', 'model/expr.c', 'model/expr_parse.c',
     'model/load_bus.c', 'model/load_command.c', 'model/load_faces.c', 'model/load_maps.c',
     'model/load_names.c', 'model/load_point.c', 'model/load_points.c', 'model/load_profile.c',
-    'model/look.c', 'model/plan.c', 'model/profile.c', 'model/reader.c', 'model/value.c',
+    'model/load_step.c', 'model/look.c', 'model/plan.c', 'model/profile.c', 'model/reader.c',
+    'model/value.c',
     dependencies: [wire, libyaml, libm]))
 
 field = declare_dependency(
   dependencies: model,
   link_with: static_library('field',
-    'field/bus.c', 'field/counters.c', 'field/device.c', 'field/diagnosis.c', 'field/fence.c',
-    'field/image.c', 'field/job.c', 'field/job_run.c', 'field/ledger.c', 'field/line.c',
-    'field/plant.c', 'field/poll.c',
+    'field/arguments.c', 'field/bus.c', 'field/checks.c', 'field/counters.c', 'field/device.c',
+    'field/diagnosis.c', 'field/fence.c', 'field/image.c', 'field/job.c', 'field/job_blame.c',
+    'field/job_run.c', 'field/ledger.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
     'field/port.c', 'field/queue.c', 'field/recent.c', 'field/refusal.c', 'field/schedule.c',
-    'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c',
+    'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c', 'field/under_way.c',
     dependencies: model))
 
 subdir('serve/page')
@@ -60,9 +61,9 @@ serve = declare_dependency(
     'serve/faces.c', 'serve/http.c', 'serve/http_call.c', 'serve/http_routes.c', 'serve/listener.c',
     'serve/metrics.c', 'serve/mqtt.c', 'serve/mqtt_clearing.c', 'serve/mqtt_command.c',
     'serve/mqtt_device.c', 'serve/mqtt_dial.c', 'serve/mqtt_link.c', 'serve/mqtt_outbox.c',
-    'serve/payload.c', 'serve/render.c', 'serve/report.c', 'serve/secret.c', 'serve/spool.c',
-    'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c', 'serve/tcp_server.c',
-    'serve/traffic.c',
+    'serve/payload.c', 'serve/render.c', 'serve/report.c', 'serve/secret.c', 'serve/signpost.c',
+    'serve/spool.c', 'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c',
+    'serve/tcp_server.c', 'serve/traffic.c',
     dependencies: serve_needs))
 
 demo_files = custom_target('demo_files',

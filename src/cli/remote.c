@@ -6,6 +6,7 @@
 
 #include "serve/control.h"
 #include "serve/emit.h"
+#include "serve/signpost.h"
 
 #define SERVICE_STATE_DIR "/var/lib/rtugate"
 
@@ -37,6 +38,19 @@ static struct config *find_config(const struct remote *remote)
     return config ? config : config_parse("", "{}", 2, &error);
 }
 
+/* Says why, if `fd` is an error. Returns it. */
+static int explain(int fd, const char *place)
+{
+    if (fd == -EACCES)
+        cli_fail(0, "this user may not open %s/" CONTROL_FILE "; join its group, or use sudo",
+                 place);
+    else if (fd < 0)
+        cli_fail(0,
+                 "no gateway answers at %s/" CONTROL_FILE "; start it, or name its config with -c",
+                 place);
+    return fd;
+}
+
 static int connect_to(const struct config *config)
 {
     const char *place = config->state_dir;
@@ -51,31 +65,28 @@ static int connect_to(const struct config *config)
             place = SERVICE_STATE_DIR;
         }
     }
-    if (fd == -EACCES)
-        cli_fail(0, "this user may not open %s/" CONTROL_FILE "; join its group, or use sudo",
-                 place);
-    else if (fd < 0)
-        cli_fail(0,
-                 "no gateway answers at %s/" CONTROL_FILE "; start it, or name its config with -c",
-                 place);
-    return fd;
+    return explain(fd, place);
 }
 
 int remote_send(struct remote *remote, const char *const *words)
 {
-    struct config *config = find_config(remote);
+    usec_t asked_us = monotonic_us(); /* first, since a gateway that hangs holds up the rest */
+    /* A gateway that runs from this very file is found whatever the file holds by now. */
+    AUTO_FREE char *place =
+        signpost_ask(remote->config_path ? remote->config_path : CONFIG_DEFAULT_PATH);
+    struct config *config = place ? NULL : find_config(remote);
     AUTO_BUF request = {0};
 
-    if (!config)
+    if (!place && !config)
         return EXIT_USAGE;
     emit_open(&request, NULL, '[');
-    emit_text(&request, NULL, remote->config_path ? config->gateway : "");
-    emit_raw(&request, NULL, "\"%lld\"", (long long)monotonic_us());
+    emit_text(&request, NULL, config && remote->config_path ? config->gateway : "");
+    emit_raw(&request, NULL, "\"%lld\"", (long long)asked_us);
     while (*words)
         emit_text(&request, NULL, *words++);
     buf_puts(&request, "]\n");
 
-    int fd = connect_to(config);
+    int fd = place ? explain(control_connect(place), place) : connect_to(config);
     config_free(config);
     if (fd < 0)
         return EXIT_FAILURE;

@@ -1,6 +1,9 @@
 /* `rtugate set` and `rtugate call`. */
+#include <limits.h>
+
 #include "cli/columns.h"
 #include "cli/remote.h"
+#include "serve/payload.h"
 
 static int carry_out(struct remote *remote, const char *const *words)
 {
@@ -41,14 +44,27 @@ int set_main(int argc, char **argv)
 
 int call_main(int argc, char **argv)
 {
-    const char *words[COMMAND_ARGUMENTS_MAX + 5] = {"call"};
+    const char *words[COMMAND_ARGUMENTS_MAX + 6] = {"call"}, *misuse = NULL;
+    size_t count = 1, bytes = 0;
     AUTO_REMOTE remote = {0};
 
-    remote_options(&remote, argc, argv, 2, COMMAND_ARGUMENTS_MAX + 3);
+    remote_options(&remote, argc, argv, 2, INT_MAX);
     for (int i = optind; i < argc; i++) {
         if (i >= optind + 2 && !strchr(argv[i], '='))
-            cli_misuse("an argument is NAME=VALUE");
-        words[1 + i - optind] = argv[i];
+            misuse = "an argument is NAME=VALUE";
+        else if (i >= optind + 2 &&
+                 (count == COMMAND_ARGUMENTS_MAX + 4 || (bytes += strlen(argv[i])) > PAYLOAD_MAX))
+            misuse = "the arguments are too many, or too long";
+        else
+            words[count++] = argv[i];
     }
-    return carry_out(&remote, words);
+    /* Only the gateway knows whether it is a stop, which goes all the same. An empty word makes it
+     * refuse any other command. */
+    if (misuse)
+        words[count] = "";
+
+    int status = carry_out(&remote, words);
+    if (status && misuse)
+        cli_misuse("%s", misuse);
+    return status;
 }

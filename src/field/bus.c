@@ -64,6 +64,8 @@ static bool deliver(struct bus *bus, struct turn turn, const struct pdu *asked,
                     const struct pdu *reply, enum ending ending)
 {
     struct request *request = turn.request;
+    /* It may be the reply to the first try, and so too old for whoever has asked since. */
+    bool maybe_old = reply && ledger_has_debts(&bus->line.ledger, turn.device->config->address);
     enum outcome outcome = reply                     ? OUTCOME_REPLY
                            : ending == ENDING_JAMMED ? OUTCOME_OFFLINE
                                                      : OUTCOME_NO_REPLY;
@@ -79,7 +81,8 @@ static bool deliver(struct bus *bus, struct turn turn, const struct pdu *asked,
     case TURN_SETTINGS:
         if (!reply)
             return poll_missed(turn.device, turn.block);
-        poll_answered(turn.device, turn.block, reply);
+        if (!maybe_old || !turn.device->poll.demanded)
+            poll_answered(turn.device, turn.block, reply);
         return false;
     case TURN_REQUEST:
         break;
@@ -87,11 +90,11 @@ static bool deliver(struct bus *bus, struct turn turn, const struct pdu *asked,
     if (!reply && request && !turn.writes && turn.device->health != HEALTH_OFFLINE &&
         request->attempts++ < bus->config->retries)
         return false;
-    if (reply && !turn.writes)
+    if (reply && !turn.writes && !maybe_old)
         recent_store(turn.device, asked, reply);
-    if (request && request->lane != LANE_READ)
+    if (request && (request->lane != LANE_READ || maybe_old))
         queue_finish(request, outcome, reply);
-    else if (!turn.writes && (request || reply))
+    else if (!turn.writes && !maybe_old && (request || reply))
         queue_share(bus, turn.device, asked, outcome, reply);
     return !reply;
 }

@@ -76,6 +76,7 @@ void device_free(struct device *device)
     if (bus->by_address[device->config->address] == device)
         bus->by_address[device->config->address] = NULL;
     recent_forget(device);
+    under_way_end(device);
     poll_release(device);
     for (size_t i = 0; i < device->config->profile.point_count; i++)
         free(device->values[i].text);
@@ -99,6 +100,13 @@ const char *device_unit(const struct device *device, const struct point *point)
         return NULL;
     label = labels_by_code(point->unit_from->labels, code);
     return label ? label->text : NULL;
+}
+
+bool device_knows_unit(const struct device *device, const struct point *point)
+{
+    const char *quality = point->unit_from ? device_value(device, point->unit_from)->quality : NULL;
+
+    return !quality || streq(quality, "inactive");
 }
 
 enum freshness device_freshness(const struct device *device, const struct point *point,
@@ -174,6 +182,7 @@ static void go_offline(struct device *device)
 
     device->health = HEALTH_OFFLINE;
     poll_reset(device);
+    under_way_end(device);
     recent_forget(device);
     for (size_t i = 0; i < profile->point_count; i++)
         if (profile->points[i].readable)
@@ -225,6 +234,7 @@ void device_failed(struct device *device)
 void device_written(struct device *device, const struct pdu *request)
 {
     device->written_us = device_now(device);
+    under_way_end(device);
     recent_forget(device);
     if (device->health != HEALTH_OFFLINE)
         poll_written(device, request);
@@ -275,6 +285,7 @@ void device_round_ended(struct device *device, enum group ended)
     const struct poll *poll = &device->poll;
     bool open[GROUP_COUNT] = {false};
 
+    under_way_review(device);
     for (size_t i = 0; i < poll->plan.cycle_count; i++)
         open[poll->plan.cycles[i].group] |= poll->rounds[i].open;
     for (enum group group = 0; group < GROUP_COUNT; group++)

@@ -5,6 +5,7 @@
 #include "field/bus.h"
 #include "field/job.h"
 #include "field/poll.h"
+#include "field/under_way.h"
 
 enum health { HEALTH_UNKNOWN, HEALTH_ONLINE, HEALTH_OFFLINE };
 
@@ -41,6 +42,7 @@ struct device {
     struct group_state groups[GROUP_COUNT];
     struct recent *recent;
     struct jobs jobs;
+    struct under_way under_way;
 
     void *published; /* for the MQTT face */
 };
@@ -62,6 +64,9 @@ static inline const struct value *device_value(const struct device *device,
 
 /* The point's unit now, or NULL. Takes arguments and fields too. */
 const char *device_unit(const struct device *device, const struct point *point);
+
+/* Whether the point's unit is known, be it that it has none. */
+bool device_knows_unit(const struct device *device, const struct point *point);
 
 /* Whether a readable point's value may be served as the present one. */
 enum freshness { FRESH, STALE, OVERWRITTEN /* perhaps, by a write before `asked_us` */ };

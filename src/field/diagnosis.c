@@ -1,4 +1,5 @@
 /* From the counters to words that say what to do. */
+#include "field/checks.h"
 #include "field/plant.h"
 #include "field/port.h"
 
@@ -46,7 +47,10 @@ bool diagnose_device(const struct device *device, struct error *out)
                    "ms; raise timeout",
                    timeout_ms, (double)device->late_delay_us / MSEC);
     if (device->health != HEALTH_OFFLINE && device->failures == 0) {
-        if (diagnose_refusals(device, out))
+        struct present present = present_of(device);
+
+        if (checks_judge(device->config->profile.needs, &present, out) == CHECK_FAILS ||
+            diagnose_refusals(device, out))
             return true;
         /* More than one in twenty, and not by a chance few. */
         return endings[ENDING_DAMAGED] >= 10 && endings[ENDING_DAMAGED] * 20 > good &&

@@ -64,15 +64,39 @@ bool image_read(const struct device *device, struct span span, uint16_t *words)
     return true;
 }
 
+struct search {
+    size_t point;
+    bool found;
+};
+
+static void look_for_point(void *context, struct variable variable)
+{
+    struct search *search = context;
+
+    search->found |= variable.kind == VARIABLE_POINT && variable.index == search->point;
+}
+
+/* Whether the unit of `point` comes from `other`, or from a point that names it. */
+static bool unit_rests_on(const struct profile *profile, const struct point *point,
+                          const struct point *other)
+{
+    struct search search = {(size_t)(other - profile->points), point->unit_from == other};
+
+    if (point->unit_from)
+        point_visit(point->unit_from, profile->points, look_for_point, &search);
+    return search.found;
+}
+
 /* A value from before its unit changed must not be seen beside the new one. */
-static void disown_values(struct device *device, const struct point *unit, size_t block)
+static void disown_values(struct device *device, const struct point *changed, size_t block)
 {
     const struct profile *profile = &device->config->profile;
 
     for (size_t i = 0; i < profile->point_count; i++) {
         size_t home = device->poll.plan.home[i];
 
-        if (profile->points[i].unit_from != unit || home == block || device->values[i].quality)
+        if (home == block || device->values[i].quality ||
+            !unit_rests_on(profile, &profile->points[i], changed))
             continue;
         device_update(device, &profile->points[i], &(struct value){.quality = quality_invalid},
                       wall_clock_us());

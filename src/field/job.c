@@ -2,61 +2,125 @@
 #include "field/job_run.h"
 #include "field/plant.h"
 
+/* A client may write the same registers in every cycle. Its raw stops are urgent only so often,
+ * or they would take the whole line. */
+#define RAW_STOP_EVERY_US SEC
+#define RAW_STOP_OFFLINE_EVERY_US (5 * SEC)
+
+/* While the first job only waits for its end, the one behind it may amend it. */
+static struct job *next_ordinary(struct list *queue)
+{
+    struct job *first = LIST_FIRST(queue, struct job, link);
+
+    if (!first || !job_in_phase(first, PHASE_WAITING) || first->link.next == queue)
+        return first;
+
+    struct job *second = CONTAINER_OF(first->link.next, struct job, link);
+    if (second->state != JOB_QUEUED || !second->script.command || !second->script.command->amends)
+        return first;
+    list_remove(&second->link);
+    list_prepend(queue, &second->link);
+    return second;
+}
+
 void jobs_start_next(struct device *device)
 {
     struct job *job = LIST_FIRST(&device->jobs.queues[true], struct job, link);
 
     if (!job)
-        job = LIST_FIRST(&device->jobs.queues[false], struct job, link);
+        job = next_ordinary(&device->jobs.queues[false]);
     if (job && job->state == JOB_QUEUED)
         job_begin(job);
 }
 
-static bool awaits_points(const struct job *job)
+static struct job *find_refresh_due(struct jobs *jobs)
 {
-    return job && (job->state == JOB_PREPARING || job->state == JOB_WATCHING ||
-                   job->state == JOB_READING_BACK);
+    for (size_t i = 0; i < ARRAY_SIZE(jobs->queues); i++)
+        LIST_FOREACH (job, &jobs->queues[i], struct job, link)
+            if (job->refresh_due)
+                return job;
+    return NULL;
 }
 
 void jobs_refreshed(struct device *device, bool fresh)
 {
-    struct job *ordinary = LIST_FIRST(&device->jobs.queues[false], struct job, link);
-    struct job *urgent = LIST_FIRST(&device->jobs.queues[true], struct job, link);
-
     /* Noted first: a job that starts as one of these ends has points of its own to wait for. */
-    bool ordinary_waits = awaits_points(ordinary), urgent_waits = awaits_points(urgent);
-    if (ordinary_waits)
-        job_refreshed(ordinary, fresh);
-    if (urgent_waits)
-        job_refreshed(urgent, fresh);
+    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++)
+        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link)
+            job->refresh_due = job->state == JOB_PREPARING || job->state == JOB_WATCHING ||
+                               job->state == JOB_READING_BACK;
+    for (struct job *job; (job = find_refresh_due(&device->jobs));) {
+        job->refresh_due = false;
+        job_refreshed(job, fresh);
+    }
 }
 
-void jobs_cancel(struct device *device, bool running, const char *why)
+void jobs_cancel(struct device *device, bool running, const char *by)
 {
     struct list *queue = &device->jobs.queues[false];
 
     LIST_FOREACH (job, queue, struct job, link) {
         if (job->state == JOB_QUEUED) {
-            job_blame(job, JOB_CANCELLED, "%s", why);
+            job_blame(job, JOB_CANCELLED, "cancelled by %s", by);
             job_destroy(job);
         }
     }
-
-    struct job *job = LIST_FIRST(queue, struct job, link);
-    if (!running || !job || job_closing(job))
+    if (!running)
         return;
-    /* What is on the wire cannot be called back, and its outcome is worth knowing. */
-    job->cancelled = why;
-    if (!request_on_wire(&job->request)) {
-        job_blame(job, JOB_CANCELLED, "%s", why);
+    LIST_FOREACH (job, queue, struct job, link) {
+        job->cancelled_by = by;
+        /* What is on the wire cannot be called back, and its outcome is worth knowing. */
+        if (request_on_wire(&job->request) || job_in_phase(job, PHASE_CLOSING) ||
+            job->state == JOB_READING_BACK)
+            continue;
+        job_blame(job, JOB_CANCELLED, "cancelled by %s", by);
         job_give_up(job);
     }
 }
 
-static void drop_writes(struct device *device)
+static void drop_writes(struct device *device, usec_t stopped_us)
 {
-    device->stopped_us = device_now(device);
+    device->stopped_us = MAX(device->stopped_us, stopped_us);
     queue_drop(device, LANE_WRITE, false, OUTCOME_CANCELLED);
+}
+
+static const char *stopper(const struct command *command)
+{
+    return streq(command->name, "stop") ? "a stop" : command->name;
+}
+
+/* Cancels all that runs or waits, and the writes that were asked for before `stopped_us`. */
+static void cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us)
+{
+    jobs_cancel(device, true, stopper(stop));
+    drop_writes(device, stopped_us);
+    if (device->bus->everyone)
+        drop_writes(device->bus->everyone, stopped_us);
+}
+
+static void note_id(struct job *job, const char *id)
+{
+    const struct device *device = job->device;
+    uint64_t hash = seen_ids_hash(device->config->name, id);
+
+    switch (seen_ids_note(&device->bus->plant->seen_ids, hash, device_now(device))) {
+    case ID_NEW:
+        job->id_hash = hash;
+        break;
+    case ID_SEEN:
+        job_blame(job, JOB_DUPLICATE,
+                  "this id has been seen in the last minute; it is not carried out again");
+        break;
+    case ID_NO_ROOM:
+        job_blame(job, JOB_BUSY, "over %d commands have come in the last minute", SEEN_IDS_MAX);
+        break;
+    }
+}
+
+/* A stop may have to wait for an exchange that times out, and then for its late reply. */
+static usec_t stop_deadline(const struct device *device)
+{
+    return device_now(device) + REQUEST_LIFETIME_US + 3 * device->config->timeout_us;
 }
 
 /* Gives it its deadline, and an error if it may not join the queue. */
@@ -66,23 +130,14 @@ static void admit(struct job *job, const struct order *order)
     usec_t now = device_now(device);
 
     if (job->urgent) {
-        /* It may have to wait for an exchange that times out, and then for its late reply. */
-        job->expires_us = now + REQUEST_LIFETIME_US + 3 * device->config->timeout_us;
+        job->expires_us = stop_deadline(device);
     } else {
         job->expires_us = (order->asked_us ? order->asked_us : now) + REQUEST_LIFETIME_US;
         if (order->expires_us)
             job->expires_us = MIN(job->expires_us, order->expires_us);
     }
-    if (order->id && job->error == JOB_OK) {
-        enum id_news news =
-            seen_ids_note(&device->bus->plant->seen_ids, device->config->name, order->id, now);
-
-        if (news == ID_SEEN)
-            job_blame(job, JOB_DUPLICATE,
-                      "this id has been seen in the last minute; it is not carried out again");
-        if (news == ID_NO_ROOM && !job->urgent)
-            job_blame(job, JOB_BUSY, "over %d commands have come in the last minute", SEEN_IDS_MAX);
-    }
+    if (order->id && job->error == JOB_OK && !job->urgent)
+        note_id(job, order->id);
     if (job->expires_us <= now)
         job_blame(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
     if (order->asked_us && order->asked_us < device->stopped_us && !job->urgent)
@@ -105,21 +160,45 @@ void job_start(struct device *device, const struct order *order)
         return;
     }
 
-    bool urgent = job->urgent;
-    job->source = xprintf("%s, %s %s", order->source, order->is_call ? "call" : "set", order->name);
+    const struct command *stop = job->urgent ? job->script.command : NULL;
 
     timer_at(&job->timer, job->expires_us);
-    list_append(&device->jobs.queues[urgent], &job->link);
-    device->jobs.lengths[urgent]++;
-    if (urgent)
-        jobs_cancel(device, false, "cancelled by a stop");
+    list_append(&device->jobs.queues[job->urgent], &job->link);
+    device->jobs.lengths[job->urgent]++;
+    if (stop)
+        jobs_cancel(device, false, stopper(stop));
     jobs_start_next(device);
-    if (urgent) {
-        jobs_cancel(device, true, "cancelled by a stop");
-        drop_writes(device);
-        if (device->bus->everyone)
-            drop_writes(device->bus->everyone);
-    }
+    if (stop)
+        cancel_for_stop(device, stop, device_now(device));
+}
+
+void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
+                enum job_error error, const char *message)
+{
+    AUTO_FREE char *what = order_describe(order);
+
+    plant_log_failure(plant, device, what, job_error_names[error], message);
+    order->done(order->owner, &(struct result){error, .message = message});
+}
+
+void job_spot_stop(struct device *device, struct request *request)
+{
+    const struct command *stop = script_find_stop(device, &request->pdu);
+    const struct job *first = LIST_FIRST(&device->jobs.queues[false], struct job, link);
+    usec_t now = device_now(device), last_us = device->jobs.raw_stop_us;
+    usec_t every_us =
+        device->health == HEALTH_OFFLINE ? RAW_STOP_OFFLINE_EVERY_US : RAW_STOP_EVERY_US;
+
+    if (!stop)
+        return;
+    /* A job that waits for a move to end must not take this stop for that end. */
+    if (last_us && now - last_us < every_us && !(first && script_waits(&first->script)))
+        return;
+    device->jobs.raw_stop_us = now;
+    cancel_for_stop(device, stop, request->asked_us);
+    request->urgent = request->insist = true;
+    request->asked_us = 0;
+    request->expires_us = stop_deadline(device);
 }
 
 enum job_error job_check(struct device *device, const struct order *order)
@@ -129,6 +208,11 @@ enum job_error job_check(struct device *device, const struct order *order)
     enum job_error error = script_init(&script, device, order, &message);
 
     script_release(&script);
+    if (error != JOB_OK) {
+        AUTO_FREE char *what = order_describe(order);
+
+        plant_log_failure(device->bus->plant, device, what, job_error_names[error], message.text);
+    }
     return error;
 }
 
@@ -174,8 +258,7 @@ struct job *jobs_detach(struct device *device)
 {
     struct job *job = LIST_FIRST(&device->jobs.queues[false], struct job, link);
 
-    if (!job || !job_closing(job) || job->at >= job->script.action_count ||
-        !job->script.actions[job->at].repeat)
+    if (!job || !job_in_phase(job, PHASE_CLOSING) || !job->script.actions[job->at].repeat)
         return NULL;
     job_blame(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
               device->config->name);
@@ -190,7 +273,9 @@ struct job *jobs_detach(struct device *device)
 void jobs_attach(struct device *device, struct job *job)
 {
     /* All that is left of it are requests, which need nothing of the old config. */
-    job->device = job->script.device = device;
+    job->device = device;
+    script_keep_closing(&job->script, device);
+    job->cancelled_by = NULL;
     job->state = JOB_RETRYING;
     list_prepend(&device->jobs.queues[false], &job->link);
     device->jobs.lengths[false]++;
@@ -201,7 +286,8 @@ void jobs_release(struct device *device)
 {
     for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++) {
         LIST_FOREACH (job, &device->jobs.queues[i], struct job, link) {
-            if (job->may_have_written && job->at < job->script.action_count)
+            if (job->may_have_written &&
+                (job_in_phase(job, PHASE_MAIN) || job_in_phase(job, PHASE_CLOSING)))
                 log_about(&device->subject, LOG_ERR, "%s is left unfinished; check the machine",
                           job->source);
             job_blame(job,

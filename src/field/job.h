@@ -9,6 +9,8 @@
 #define JOBS_MAX 32 /* waiting, for each device */
 
 struct device;
+struct plant;
+struct request;
 
 enum job_error {
     JOB_OK,
@@ -24,6 +26,8 @@ enum job_error {
     JOB_CANCELLED,
     JOB_TIMEOUT,
     JOB_DUPLICATE,
+    JOB_NOT_READY,
+    JOB_INTERRUPTED,
 };
 
 extern const char *const job_error_names[];
@@ -52,7 +56,9 @@ struct order {
     struct literal value; /* of a set */
     const struct argument *arguments;
     size_t argument_count;
-    const char *id;     /* may be NULL; the same one within a minute is refused */
+    /* NULL, or what is wrong with the payload. It is then refused, unless it is urgent. */
+    const char *malformed;
+    const char *id; /* may be NULL; the same one within a minute is refused, unless it is urgent */
     const char *source; /* who asks, for the log */
     /* When it was asked for, if that was a while ago, and by when it must be on the wire, if that
      * is sooner than usual; else 0. A stop is never too late. */
@@ -64,7 +70,16 @@ struct order {
 
 void job_start(struct device *device, const struct order *order);
 
-/* What job_start() would refuse the order with before it looks at the device's state. */
+/* For a face that refuses an order by itself: logs that, and calls `done`. `device` may be NULL. */
+void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
+                enum job_error error, const char *message);
+
+/* If a client's raw write is the very one that an urgent command sends, makes it as urgent, and
+ * cancels what that command would. Call it just before the request is submitted. */
+void job_spot_stop(struct device *device, struct request *request);
+
+/* What job_start() would refuse the order with before it looks at the device's state. A
+ * refusal is logged. */
 enum job_error job_check(struct device *device, const struct order *order);
 
 /* The owner of a job that has not reported has gone: `done` is not called, and the job is dropped
@@ -73,8 +88,9 @@ void job_withdraw(struct device *device, const void *owner);
 
 /* The rest is for src/field. */
 struct jobs {
-    struct list queues[2]; /* ordinary and urgent; the first of each may be running */
+    struct list queues[2]; /* ordinary and urgent; those that are running come first */
     size_t lengths[2];
+    usec_t raw_stop_us; /* when job_spot_stop() last found one */
 };
 
 void jobs_init(struct jobs *jobs);
@@ -83,9 +99,9 @@ bool jobs_idle(const struct jobs *jobs);
 /* The points that were demanded have been read, or could not be. */
 void jobs_refreshed(struct device *device, bool fresh);
 
-/* Cancels the ordinary jobs that wait, and with `running` the one under way, whose closing steps
- * still run. `why` must be a constant. */
-void jobs_cancel(struct device *device, bool running, const char *why);
+/* Cancels the ordinary jobs that wait, and with `running` those under way, whose closing steps
+ * still run. `by` ends the sentence "cancelled by", and must last as long as the device. */
+void jobs_cancel(struct device *device, bool running, const char *by);
 
 /* A closing write that is being repeated outlives a reload, which may be what brings the device
  * back. jobs_detach() gives NULL if there is none. */

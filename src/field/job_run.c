@@ -1,44 +1,41 @@
 #include "field/job_run.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include "field/plant.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
 /* A write that must be confirmed is repeated after these pauses, the last for ever. */
 #define REPEAT_FIRST_US (50 * MSEC)
 #define REPEAT_LAST_US SEC
 
-const char *const job_error_names[] = {
-    "ok",       "unknown",  "not_writable", "bad_value", "offline", "busy",      "expired",
-    "rejected", "no_reply", "retained",     "cancelled", "timeout", "duplicate",
-};
-
 static void perform(struct job *job);
-
-void job_blame(struct job *job, enum job_error error, const char *format, ...)
-{
-    va_list args;
-
-    if (job->error != JOB_OK)
-        return;
-    job->error = error;
-    va_start(args, format);
-    vsnprintf(job->message.text, sizeof(job->message.text), format, args);
-    va_end(args);
-}
 
 void job_report(struct job *job)
 {
     void (*done)(void *, const struct result *) = job->done;
 
+    if (job->error != JOB_OK && !job->reported)
+        plant_log_failure(job->device->bus->plant, job->device, job->source,
+                          job_error_names[job->error], job->message.text);
+    job->reported = true;
     job->done = NULL;
     if (done)
         done(job->owner, &(struct result){job->error, job->error ? job->message.text : NULL,
                                           job->readings, job->error ? 0 : job->reading_count});
 }
 
+/* Whether running it again could do something twice. */
+static bool uses_up_id(const struct job *job)
+{
+    bool succeeded =
+        job->error == JOB_OK && job->state > JOB_PREPARING && job->at >= job->script.action_count;
+
+    return succeeded || job->may_have_written || job->repeats > 0 || request_on_wire(&job->request);
+}
+
 void job_destroy(struct job *job)
 {
+    if (job->id_hash && !uses_up_id(job))
+        seen_ids_forget(&job->device->bus->plant->seen_ids, job->id_hash);
     if (list_linked(&job->link))
         job->device->jobs.lengths[job->urgent]--;
     list_remove(&job->link);
@@ -61,9 +58,10 @@ void job_finish(struct job *job)
     jobs_start_next(device);
 }
 
-bool job_closing(const struct job *job)
+bool job_in_phase(const struct job *job, enum phase phase)
 {
-    return job->state > JOB_PREPARING && job->at >= job->script.closing_from;
+    return job->state > JOB_PREPARING && job->at < job->script.action_count &&
+           job->script.actions[job->at].phase == phase;
 }
 
 /* After a failure: on to the closing steps, if there is anything to close. */
@@ -75,7 +73,9 @@ void job_give_up(struct job *job)
         job_finish(job);
         return;
     }
-    job->at = MAX(job->at + 1, job->script.closing_from);
+    do
+        job->at++;
+    while (job_in_phase(job, PHASE_MAIN));
     perform(job);
 }
 
@@ -94,57 +94,8 @@ static void take_readings(struct job *job, const struct step *step, const struct
 
     pdu_get_read_reply(reply, step->span, words);
     for (size_t i = 0; i < step->field_count; i++)
-        value_decode(&step->fields[i], words + step->fields[i].span.start, &job->script.environment,
-                     add_reading(job, &step->fields[i]));
-}
-
-void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
-{
-    const struct device_config *config = job->device->config;
-    const char *name = config->name, *hint = config->profile.write_hint;
-    const char *partly = job->may_have_written ? ", after earlier steps had been sent" : "";
-    bool writes = !pdu_only_reads(&job->request.pdu);
-
-    switch (outcome) {
-    case OUTCOME_REPLY:
-        job_blame(job, JOB_REJECTED, "%s refused it with exception %02X, %s%s%s%s", name, code,
-                  pdu_exception_text(code), partly, hint && writes ? "; " : "",
-                  hint && writes ? hint : "");
-        break;
-    case OUTCOME_PENDING:
-    case OUTCOME_NO_REPLY:
-        job_blame(job, JOB_NO_REPLY, "%s did not answer%s", name,
-                  writes ? "; the write may have been carried out, and is not sent again" : partly);
-        break;
-    case OUTCOME_NOT_WRITABLE:
-    case OUTCOME_UNSUPPORTED:
-        job_blame(job, JOB_NOT_WRITABLE, "the protocol of %s cannot carry this request%s", name,
-                  partly);
-        break;
-    case OUTCOME_OFFLINE:
-        job_blame(job, JOB_OFFLINE, "%s is offline%s", name, partly);
-        break;
-    case OUTCOME_BUSY:
-        job_blame(job, JOB_BUSY, "too many requests wait for the bus%s", partly);
-        break;
-    case OUTCOME_EXPIRED:
-        job_blame(job, JOB_EXPIRED, "it did not reach the wire in time%s", partly);
-        break;
-    case OUTCOME_CANCELLED:
-        job_blame(job, JOB_CANCELLED, "cancelled by a stop%s", partly);
-        break;
-    }
-}
-
-/* It matters more than whatever went wrong before it. */
-static void blame_closing(struct job *job, enum outcome outcome, uint8_t code)
-{
-    job->error = JOB_OK;
-    job_blame_outcome(job, outcome, code);
-
-    struct error cause = job->message;
-    error_set(&job->message, "the closing write failed, so check the machine: %s", cause.text);
-    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->source, job->message.text);
+        value_decode(&step->fields[i], words + step->fields[i].span.start,
+                     &job->script.present.environment, add_reading(job, &step->fields[i]));
 }
 
 static void repeat_later(struct job *job)
@@ -177,8 +128,8 @@ static void exchanged(struct request *request, enum outcome outcome, const struc
         repeat_later(job);
         return;
     }
-    if (!good && job_closing(job))
-        blame_closing(job, outcome, code);
+    if (!good && action->phase == PHASE_CLOSING)
+        job_blame_closing(job, outcome, code);
     else if (!good)
         job_blame_outcome(job, outcome, code);
     job->may_have_written |= action->kind != STEP_READ && outcome <= OUTCOME_NO_REPLY;
@@ -188,6 +139,8 @@ static void exchanged(struct request *request, enum outcome outcome, const struc
     }
     if (action->kind == STEP_READ && action->step)
         take_readings(job, action->step, reply);
+    if (job->error == JOB_OK)
+        script_confirmed(&job->script, job->at);
     job->at++;
     perform(job);
 }
@@ -200,7 +153,7 @@ static void send_request(struct job *job, const struct action *action)
         .source = job->source,
         .expires_us = job->at == 0 && !action->repeat ? job->expires_us : 0,
         .urgent = job->urgent || action->repeat,
-        .insist = job->urgent || job_closing(job),
+        .insist = job->urgent || action->phase == PHASE_CLOSING,
         .first = job->just_read && job->at == 0,
         .done = exchanged,
     };
@@ -210,27 +163,46 @@ static void send_request(struct job *job, const struct action *action)
         exchanged(&job->request, outcome, NULL);
 }
 
+static void blame_timeout(struct job *job, const struct action *action)
+{
+    double seconds = (double)action->wait_us / SEC;
+
+    if (action->phase == PHASE_WAITING)
+        job_blame(job, JOB_TIMEOUT, "%s has not ended in %g s, and has not been stopped",
+                  job->script.command->name, seconds);
+    else
+        job_blame(job, JOB_TIMEOUT, "\"%s\" did not come true in %g s", action->step->message,
+                  seconds);
+}
+
 /* Looks at what a wait_for names, once that has been read anew. */
 static void watch(struct job *job, bool fresh)
 {
-    const struct step *step = job->script.actions[job->at].step;
+    const struct action *action = &job->script.actions[job->at];
+    const struct present *present = &job->script.present;
     usec_t now = device_now(job->device);
+    struct error why;
 
-    if (fresh && script_holds(&job->script, step->operand)) {
+    if (fresh && checks_judge(action->step->meanwhile, present, &why) != CHECKS_HOLD) {
+        job_blame(job, JOB_INTERRUPTED, "%s", why.text);
+    } else if (fresh && present_holds(present, action->step->operand)) {
         job->watch_until_us = 0;
         job->at++;
         perform(job);
+        return;
     } else if (job->device->health == HEALTH_OFFLINE) {
         job_blame_outcome(job, OUTCOME_OFFLINE, 0);
-        job_give_up(job);
     } else if (now >= job->watch_until_us) {
-        job_blame(job, JOB_TIMEOUT, "\"%s\" did not come true in %g s", step->message,
-                  (double)step->timeout_us / SEC);
-        job_give_up(job);
+        blame_timeout(job, action);
     } else {
         job->state = JOB_RETRYING;
         timer_at(&job->timer, MIN(now + WATCH_EVERY_US, job->watch_until_us));
+        return;
     }
+    /* Those behind it count on its having ended well. */
+    if (action->phase == PHASE_WAITING)
+        jobs_cancel(job->device, false, "the failure of the command before it");
+    job_give_up(job);
 }
 
 static void read_back(struct job *job)
@@ -252,8 +224,9 @@ static void perform(struct job *job)
         read_back(job);
         return;
     }
-    if (job->cancelled && !job_closing(job)) {
-        job_blame(job, JOB_CANCELLED, "%s", job->cancelled);
+    if (job->cancelled_by && !job_in_phase(job, PHASE_CLOSING))
+        job_blame(job, JOB_CANCELLED, "cancelled by %s", job->cancelled_by);
+    if (job->error != JOB_OK && !job_in_phase(job, PHASE_CLOSING)) {
         job_give_up(job);
         return;
     }
@@ -267,8 +240,10 @@ static void perform(struct job *job)
             job->watch_until_us = device_now(job->device) + action->wait_us;
         if (job->device->health == HEALTH_OFFLINE)
             watch(job, false);
-        else if (!script_demand_for(&job->script, action->step->operand))
+        else if (!script_demand_watched(&job->script, action->step))
             watch(job, true);
+        else if (action->phase == PHASE_WAITING)
+            jobs_start_next(job->device);
     } else {
         send_request(job, action);
     }
@@ -336,11 +311,17 @@ void job_refreshed(struct job *job, bool fresh)
     }
 }
 
+char *order_describe(const struct order *order)
+{
+    return xprintf("%s, %s %s", order->source, order->is_call ? "call" : "set", order->name);
+}
+
 struct job *job_new(struct device *device, const struct order *order)
 {
     struct job *job = xalloc(1, sizeof(*job));
 
     job->device = device;
+    job->source = order_describe(order);
     job->done = order->done;
     job->owner = order->owner;
     timer_init(&job->timer, device->bus->timer.clock, timer_expired, job);

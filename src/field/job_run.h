@@ -26,9 +26,12 @@ struct job {
     char *source;
     bool urgent;
     bool may_have_written;
-    bool just_read; /* it is in the callback of its preparing read */
-    const char *cancelled;
-    size_t at; /* the action under way */
+    bool just_read;   /* it is in the callback of its preparing read */
+    bool refresh_due; /* jobs_refreshed() has yet to tell it */
+    bool reported;
+    const char *cancelled_by;
+    uint64_t id_hash; /* 0 unless its id has been noted */
+    size_t at;        /* the action under way */
     unsigned repeats;
     usec_t expires_us, watch_until_us;
 
@@ -40,6 +43,9 @@ struct job {
     void *owner;
 };
 
+/* "MQTT, call home", for the log. The caller frees it. */
+char *order_describe(const struct order *order);
+
 /* Its `error` says whether the order has passed its checks. */
 struct job *job_new(struct device *device, const struct order *order);
 
@@ -48,12 +54,14 @@ void job_begin(struct job *job);
 void job_refreshed(struct job *job, bool fresh);
 void job_give_up(struct job *job);
 
-/* Only the first error counts. */
+/* In job_blame.c. Only the first error counts. */
 void job_blame(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
 void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code);
+/* It matters more than whatever went wrong before it, and so takes that one's place. */
+void job_blame_closing(struct job *job, enum outcome outcome, uint8_t code);
 
-/* Whether it has got to its closing steps, or past them. */
-bool job_closing(const struct job *job);
+/* Whether the action under way is of that phase. */
+bool job_in_phase(const struct job *job, enum phase phase);
 
 /* Tells its caller, unless that has been done. job_destroy() does so too, and job_finish() then
  * starts the device's next job. */

@@ -28,6 +28,14 @@ void plant_tell_exchange(const struct bus *bus, const struct device *device,
     TELL(bus->plant, exchanged, bus, device, exchange, ending);
 }
 
+void plant_log_failure(struct plant *plant, const struct device *device, const char *what,
+                       const char *error, const char *message)
+{
+    if (log_limit_allows(&plant->failure_log))
+        log_about(device ? &device->subject : NULL, LOG_WARNING, "%.300s: %s: %s", what, error,
+                  message);
+}
+
 void plant_observe(struct plant *plant, struct observer *observer)
 {
     list_append(&plant->observers, &observer->link);
@@ -188,8 +196,7 @@ static void wind_down(void *owner)
             if (!device->leaving)
                 continue;
             if (now >= plant->cancel_at_us)
-                jobs_cancel(device, true,
-                            plant->next ? "cancelled by a reload" : "cancelled by shutdown");
+                jobs_cancel(device, true, plant->next ? "a reload" : "shutdown");
             still &= (jobs_idle(&device->jobs) ||
                       (jobs_only_repeat(&device->jobs) && heir_of(plant->next, device))) &&
                      !(bus->turn.device == device && bus->turn.writes);
@@ -236,8 +243,7 @@ void plant_change(struct plant *plant, struct config *config, void (*done)(void 
                                   ? bus->closing
                                   : !next || next->fingerprint != device->config->fingerprint;
             if (device->leaving)
-                jobs_cancel(device, false,
-                            config ? "cancelled by a reload" : "cancelled by shutdown");
+                jobs_cancel(device, false, config ? "a reload" : "shutdown");
             if (device->leaving && config && !jobs_idle(&device->jobs))
                 log_about(&device->subject, LOG_INFO,
                           "the reload waits for its command, for up to %d s",
@@ -255,6 +261,7 @@ struct plant *plant_new(struct loop *loop, struct clock *clock, struct config *c
     plant->clock = clock;
     list_init(&plant->buses);
     list_init(&plant->observers);
+    log_limit_init(&plant->failure_log, clock, "refused or failed commands");
     timer_init(&plant->timer, clock, wind_down, plant);
     apply(plant, config_hold(config));
     return plant;
@@ -270,6 +277,7 @@ void plant_free(struct plant *plant)
     }
     take_down(plant, NULL, NULL);
     timer_stop(&plant->timer);
+    log_limit_release(&plant->failure_log);
     config_free(plant->next);
     config_free(plant->config);
     free(plant->devices);

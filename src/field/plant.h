@@ -2,6 +2,7 @@
  * field. */
 #pragma once
 
+#include "base/log_limit.h"
 #include "base/loop.h"
 #include "field/device.h"
 #include "field/seen_ids.h"
@@ -28,6 +29,7 @@ struct plant {
     size_t device_count;
     struct device *units[256];
     struct seen_ids seen_ids;
+    struct log_limit failure_log;
     bool changing; /* devices are being taken down: no face may ask for one */
 
     /* Winding down for a new config, or for the end. */
@@ -58,6 +60,11 @@ struct device *plant_unit(struct plant *plant, uint8_t unit_id);
 struct device *plant_broadcast(const struct plant *plant, size_t *index);
 
 size_t plant_count(const struct plant *plant, enum health health);
+
+/* Logs, at a bounded rate, that a write or a command was refused or has failed. `what` names it and
+ * its source. `device` may be NULL. */
+void plant_log_failure(struct plant *plant, const struct device *device, const char *what,
+                       const char *error, const char *message);
 
 /* For src/field. */
 void plant_tell_health(struct device *device);

@@ -370,6 +370,7 @@ void poll_demand(struct device *device, const struct point *point)
     size_t block = poll->plan.home[point - device->config->profile.points];
 
     poll->demand_failed &= poll->demanded;
+    poll->patient = false;
     poll->demanded = poll->samples[block].demanded = true;
     poll_want(device, block);
     bus_wake(device->bus);

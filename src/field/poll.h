@@ -47,6 +47,7 @@ struct poll {
     bool *cuts;             /* NULL until a read is refused */
     uint64_t tries;
     bool demanded, demand_failed;
+    bool patient; /* the demand only watches the device, so it lets a chosen read go first */
 };
 
 void poll_init(struct device *device);

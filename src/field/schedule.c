@@ -90,9 +90,13 @@ static struct turn next_demand(const struct choice *choice)
 {
     size_t block;
 
-    LIST_FOREACH (device, &choice->bus->devices, struct device, link)
+    LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
+        /* Or watching a long move would break each silence that a slow device needs. */
+        if (device->poll.patient && choice->bus->schedule.chosen_us)
+            continue;
         if (device->poll.demanded && ready(choice, device) && poll_next_demanded(device, &block))
             return (struct turn){TURN_DEMAND, device, .block = block};
+    }
     return (struct turn){0};
 }
 

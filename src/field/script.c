@@ -1,10 +1,8 @@
 #include "field/script.h"
 
-#include "base/text.h"
+#include "field/arguments.h"
 
 #define COIL_ON 0xFF00
-
-static const char quality_absent[] = "not given";
 
 static const char *get_variable(const struct environment *environment, struct variable variable,
                                 struct decimal *out)
@@ -18,127 +16,11 @@ static const char *get_variable(const struct environment *environment, struct va
     return value->quality;
 }
 
-static enum job_error unknown(struct error *error, const char *owner, const char *kind,
-                              const struct guess *guess, enum job_error code)
-{
-    AUTO_BUF typed = {0};
-
-    text_add_printable(&typed, guess->typed);
-    if (typed.length > 200)
-        buf_truncate(&typed, 0);
-    error_set(error, "%s has no %s \"%s\"%s%s%s", owner, kind, buf_text(&typed),
-              guess->best ? "; did you mean \"" : "", guess->best ? guess->best : "",
-              guess->best ? "\"?" : "");
-    return code;
-}
-
-static enum job_error read_only(const struct device *device, struct error *error)
-{
-    error_set(error, "%s is read-only; set \"writable: true\" in its config", device->config->name);
-    return JOB_NOT_WRITABLE;
-}
-
-static bool take(struct script *script, const struct point *point, struct literal given,
-                 struct value *out, struct error *error)
-{
-    bool taken = look_take(point, given, out, error);
-
-    out->text = out->text ? xstrdup(out->text) : NULL;
-    return taken && value_in_range(point, out, NULL, device_unit(script->device, point), error);
-}
-
-static enum job_error init_set(struct script *script, const struct order *order,
-                               struct error *error)
-{
-    const struct device_config *config = script->device->config;
-    struct guess guess = {.typed = order->name};
-
-    script->point = profile_point(&config->profile, order->name);
-    if (!script->point) {
-        for (size_t i = 0; i < config->profile.point_count; i++)
-            guess_offer(&guess, config->profile.points[i].name);
-        return unknown(error, config->name, "point", &guess, JOB_UNKNOWN);
-    }
-    if (!script->point->writable) {
-        error_set(error, "the point %s is read-only", script->point->name);
-        return JOB_NOT_WRITABLE;
-    }
-    if (!config->writable)
-        return read_only(script->device, error);
-    script->arguments = xalloc(1, sizeof(*script->arguments));
-    return take(script, script->point, order->value, script->arguments, error) ? JOB_OK
-                                                                               : JOB_BAD_VALUE;
-}
-
-static enum job_error take_argument(struct script *script, const struct argument *given,
-                                    struct error *error)
-{
-    const struct command *command = script->command;
-    struct guess guess = {.typed = given->name};
-
-    for (size_t i = 0; i < command->argument_count; i++) {
-        if (!streq(command->arguments[i].name, given->name)) {
-            guess_offer(&guess, command->arguments[i].name);
-        } else if (!script->arguments[i].quality) {
-            error_set(error, "%s is given twice", given->name);
-            return JOB_BAD_VALUE;
-        } else {
-            return take(script, &command->arguments[i], given->value, &script->arguments[i], error)
-                       ? JOB_OK
-                       : JOB_BAD_VALUE;
-        }
-    }
-    return unknown(error, command->name, "argument", &guess, JOB_BAD_VALUE);
-}
-
-static enum job_error init_call(struct script *script, const struct order *order,
-                                struct error *error)
-{
-    const struct device_config *config = script->device->config;
-    const struct command *command = profile_command(&config->profile, order->name);
-    struct guess guess = {.typed = order->name};
-    bool confirmed = false;
-
-    if (!command) {
-        for (size_t i = 0; i < config->profile.command_count; i++)
-            guess_offer(&guess, config->profile.commands[i].name);
-        return unknown(error, config->name, "command", &guess, JOB_UNKNOWN);
-    }
-    if (command->writes && !config->writable)
-        return read_only(script->device, error);
-
-    script->command = command;
-    script->arguments = xalloc(command->argument_count, sizeof(*script->arguments));
-    for (size_t i = 0; i < command->argument_count; i++)
-        script->arguments[i].quality = quality_absent;
-    for (size_t i = 0; i < order->argument_count; i++) {
-        const struct argument *given = &order->arguments[i];
-
-        if (streq(given->name, "confirm"))
-            confirmed = given->value.kind == LITERAL_BOOL && streq(given->value.text, "true");
-        else if (take_argument(script, given, error) != JOB_OK)
-            return JOB_BAD_VALUE;
-    }
-    for (size_t i = 0; i < command->argument_count; i++) {
-        const struct point *argument = &command->arguments[i];
-
-        if (script->arguments[i].quality && !argument->value && !argument->optional) {
-            error_set(error, "%s needs the argument %s", command->name, argument->name);
-            return JOB_BAD_VALUE;
-        }
-    }
-    if (command->confirm && !confirmed) {
-        error_set(error, "%s cannot be undone; call it with confirm set to true", command->name);
-        return JOB_BAD_VALUE;
-    }
-    return JOB_OK;
-}
-
 enum job_error script_init(struct script *script, struct device *device, const struct order *order,
                            struct error *error)
 {
-    *script = (struct script){.environment.get = get_variable, .device = device};
-    return order->is_call ? init_call(script, order, error) : init_set(script, order, error);
+    *script = (struct script){.present = {{get_variable}, device}, .device = device};
+    return arguments_take(script, order, error);
 }
 
 void script_release(struct script *script)
@@ -164,12 +46,21 @@ static void demand_variable(void *context, struct variable variable)
     }
 }
 
-bool script_demand_for(struct script *script, const struct expr *expr)
+static bool demand_for(struct script *script, const struct expr *expr)
 {
     struct demand demand = {script->device, false};
 
     expr_visit(expr, demand_variable, &demand);
     return demand.any;
+}
+
+static bool demand_for_checks(struct script *script, struct checks checks)
+{
+    bool any = false;
+
+    for (size_t i = 0; i < checks.count; i++)
+        any |= demand_for(script, checks.items[i].holds);
+    return any;
 }
 
 static bool demand_for_point(struct script *script, const struct point *point)
@@ -179,7 +70,7 @@ static bool demand_for_point(struct script *script, const struct point *point)
     bool any = false;
 
     for (size_t i = 0; i < ARRAY_SIZE(exprs); i++)
-        any |= script_demand_for(script, exprs[i]);
+        any |= demand_for(script, exprs[i]);
     return any;
 }
 
@@ -189,27 +80,48 @@ static bool needs_present_value(const struct point *point)
     return point->readable && (point->bit_count > 0 || point->eeprom);
 }
 
+/* What the profile asks of the device before any set or command but a stop. */
+static struct checks device_needs(const struct script *script)
+{
+    return script->command && script->command->urgent ? (struct checks){0}
+                                                      : script->device->config->profile.needs;
+}
+
 bool script_demand(struct script *script)
 {
     const struct command *command = script->command;
-    bool any = false;
+    bool any = demand_for_checks(script, device_needs(script));
 
     if (script->point) {
-        any = needs_present_value(script->point);
-        if (any)
+        if (needs_present_value(script->point)) {
             poll_demand(script->device, script->point);
+            any = true;
+        }
         return demand_for_point(script, script->point) || any;
     }
+    any |= demand_for_checks(script, command->needs);
+    any |= demand_for(script, command->target);
+    if (command->amends)
+        any |= demand_for(script, command->amends->under_way);
     for (size_t i = 0; i < command->argument_count; i++)
         any |= demand_for_point(script, &command->arguments[i]);
     for (const struct step *step = command->steps; step < command->steps + command->step_count;
          step++) {
-        any |= script_demand_for(script, step->condition);
+        any |= demand_for(script, step->condition);
         if (step->kind != STEP_WAIT_FOR)
-            any |= script_demand_for(script, step->operand);
+            any |= demand_for(script, step->operand);
         for (size_t i = 0; i < step->field_count; i++)
             any |= demand_for_point(script, &step->fields[i]);
     }
+    return any;
+}
+
+bool script_demand_watched(struct script *script, const struct step *step)
+{
+    bool any = demand_for(script, step->operand);
+
+    any |= demand_for_checks(script, step->meanwhile);
+    script->device->poll.patient = any;
     return any;
 }
 
@@ -240,8 +152,8 @@ static enum job_error compile_set(struct script *script, struct error *error)
                   point->name);
         return JOB_REJECTED;
     }
-    if (!value_in_range(point, script->arguments, &script->environment, unit, error) ||
-        !value_encode(point, script->arguments, &script->environment, unit, words, error))
+    if (!value_in_range(point, script->arguments, &script->present.environment, unit, error) ||
+        !value_encode(point, script->arguments, &script->present.environment, unit, words, error))
         return JOB_BAD_VALUE;
 
     script->actions = xalloc(1, sizeof(*script->actions));
@@ -249,14 +161,14 @@ static enum job_error compile_set(struct script *script, struct error *error)
         return JOB_OK;
     script->actions[0].kind = STEP_WRITE;
     make_write(&device->config->profile, point->span, words, &script->actions[0].pdu);
-    script->action_count = script->closing_from = 1;
+    script->action_count = 1;
     return JOB_OK;
 }
 
 static bool evaluate(const struct script *script, const struct expr *expr, const char *what,
                      struct decimal *out, struct error *error)
 {
-    const char *quality = expr_evaluate(expr, &script->environment, out);
+    const char *quality = expr_evaluate(expr, &script->present.environment, out);
 
     return !quality ||
            error_set(error, "%s: %s is not known (%s)", script->command->name, what, quality);
@@ -284,8 +196,8 @@ static bool compile_exchange(const struct script *script, const struct step *ste
             return false;
         if (field->look == LOOK_BOOL)
             value.number = decimal_from_int(!decimal_is_zero(value.number));
-        if (!value_encode(field, &value, &script->environment, device_unit(script->device, field),
-                          words + field->span.start, error))
+        if (!value_encode(field, &value, &script->present.environment,
+                          device_unit(script->device, field), words + field->span.start, error))
             return false;
     }
     make_write(&script->device->config->profile, span, words, pdu);
@@ -302,22 +214,21 @@ static bool compile_step(struct script *script, const struct step *step, struct 
         return false;
     if (decimal_is_zero(operand))
         return true;
-    if (step->kind != STEP_WAIT_FOR &&
-        !evaluate(script, step->operand, "a step's operand", &operand, error))
+    if (!evaluate(script, step->kind == STEP_WAIT_FOR ? step->timeout : step->operand,
+                  "a step's operand", &operand, error))
         return false;
 
-    *action = (struct action){.step = step, .kind = step->kind, .repeat = step->repeat};
+    *action = (struct action){
+        .step = step, .kind = step->kind, .phase = step->phase, .repeat = step->repeat};
     switch (step->kind) {
     case STEP_REQUIRE:
         return !decimal_is_zero(operand) || error_set(error, "%s", step->message);
     case STEP_WAIT:
+    case STEP_WAIT_FOR:
         operand = decimal_round(decimal_multiply(operand, decimal_from_int(SEC)), 0, ROUND_NEAREST);
         if (!decimal_to_int(operand, &action->wait_us) || action->wait_us < 0 ||
             action->wait_us > COMMAND_WAIT_MAX_US)
             return error_set(error, "%s: a wait must be from 0 s to 1 h", script->command->name);
-        break;
-    case STEP_WAIT_FOR:
-        action->wait_us = step->timeout_us;
         break;
     case STEP_COIL:
     case STEP_WRITE:
@@ -327,7 +238,25 @@ static bool compile_step(struct script *script, const struct step *step, struct 
         break;
     }
     script->action_count++;
-    script->closing_from += !step->closing;
+    return true;
+}
+
+/* Whether the device is in a state for it. */
+static bool is_ready(struct script *script, struct error *error)
+{
+    const struct command *command = script->command;
+    const struct device *device = script->device;
+
+    if (checks_judge(device_needs(script), &script->present, error) != CHECKS_HOLD)
+        return false;
+    if (!command || !command->amends)
+        return true;
+    if (!under_way_is(device, command->amends))
+        return error_set(error,
+                         "%s works only while a %s is under way, with nothing else written since",
+                         command->name, command->amends->name);
+    memcpy(script->arguments + ARGUMENT_AMENDED, device->under_way.arguments,
+           command->amends->argument_count * sizeof(*script->arguments));
     return true;
 }
 
@@ -335,6 +264,8 @@ enum job_error script_compile(struct script *script, struct error *error)
 {
     const struct command *command = script->command;
 
+    if (!is_ready(script, error))
+        return JOB_NOT_READY;
     if (script->point)
         return compile_set(script, error);
     for (size_t i = 0; i < command->argument_count; i++) {
@@ -346,20 +277,77 @@ enum job_error script_compile(struct script *script, struct error *error)
                 return JOB_BAD_VALUE;
             value->quality = NULL;
         }
-        if (!value->quality && !value_in_range(argument, value, &script->environment,
+        if (!value->quality && !value_in_range(argument, value, &script->present.environment,
                                                device_unit(script->device, argument), error))
             return JOB_BAD_VALUE;
+    }
+    if (command->target) {
+        struct value *target = &script->arguments[ARGUMENT_TARGET];
+
+        target->quality =
+            expr_evaluate(command->target, &script->present.environment, &target->number);
     }
     script->actions = xalloc(command->step_count, sizeof(*script->actions));
     for (size_t i = 0; i < command->step_count; i++)
         if (!compile_step(script, &command->steps[i], error))
             return JOB_BAD_VALUE;
-    return JOB_OK;
+    return checks_judge(command->needs, &script->present, error) == CHECKS_HOLD ? JOB_OK
+                                                                                : JOB_NOT_READY;
 }
 
-bool script_holds(const struct script *script, const struct expr *condition)
+static bool action_writes(const struct action *action)
 {
-    struct decimal value;
+    return action->kind == STEP_COIL || action->kind == STEP_WRITE;
+}
 
-    return !expr_evaluate(condition, &script->environment, &value) && !decimal_is_zero(value);
+void script_confirmed(const struct script *script, size_t at)
+{
+    const struct command *command = script->command;
+
+    if (!command || !action_writes(&script->actions[at]))
+        return;
+    while (++at < script->action_count)
+        if (action_writes(&script->actions[at]))
+            return;
+    if (command->under_way)
+        under_way_begin(script->device, command, script->arguments);
+    else if (command->amends)
+        under_way_begin(script->device, command->amends, script->arguments + ARGUMENT_AMENDED);
+}
+
+bool script_waits(const struct script *script)
+{
+    return script->action_count > 0 &&
+           script->actions[script->action_count - 1].phase == PHASE_WAITING;
+}
+
+void script_keep_closing(struct script *script, struct device *device)
+{
+    script->present.device = script->device = device;
+    script->command = NULL;
+    while (script_waits(script))
+        script->action_count--;
+}
+
+static bool only_sends(struct device *device, const struct command *command, const struct pdu *pdu)
+{
+    struct order order = {.is_call = true, .name = command->name};
+    struct script script;
+    struct error ignored;
+    bool same = script_init(&script, device, &order, &ignored) == JOB_OK &&
+                script_compile(&script, &ignored) == JOB_OK && script.action_count == 1 &&
+                pdu_equal(&script.actions[0].pdu, pdu);
+
+    script_release(&script);
+    return same;
+}
+
+const struct command *script_find_stop(struct device *device, const struct pdu *write)
+{
+    const struct profile *profile = &device->config->profile;
+
+    for (size_t i = 0; i < profile->command_count; i++)
+        if (profile->commands[i].urgent && only_sends(device, &profile->commands[i], write))
+            return &profile->commands[i];
+    return NULL;
 }

@@ -13,4 +13,10 @@ struct seen_ids {
 
 enum id_news { ID_NEW, ID_SEEN, ID_NO_ROOM };
 
-enum id_news seen_ids_note(struct seen_ids *seen, const char *device, const char *id, usec_t now);
+/* What stands for the id of a job of that device; never 0. */
+uint64_t seen_ids_hash(const char *device, const char *id);
+
+enum id_news seen_ids_note(struct seen_ids *seen, uint64_t hash, usec_t now);
+
+/* Its job has ended with nothing done, so the id may be used again. */
+void seen_ids_forget(struct seen_ids *seen, uint64_t hash);

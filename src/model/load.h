@@ -35,6 +35,14 @@ struct draft {
     bool swap_bytes;
 };
 
+/* A command while it is being read. */
+struct command_draft {
+    struct scope arguments; /* first, so that the scope leads back here */
+    struct draft *draft;
+    struct command *command;
+    const struct scope *scope; /* `let`, then the arguments, then the profile's names */
+};
+
 /* load_names.c */
 struct bindings *bindings_new(struct reader *reader, const struct scope *outer);
 void bindings_add(struct bindings *bindings, const char *name, struct decimal value,
@@ -58,6 +66,20 @@ void load_points(struct draft *draft);
 void count_points(struct reader *reader, const struct node *at, size_t count);
 /* From `register` and `table`, or `ref`; the count is left 0. */
 struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope);
+
+/* load_step.c */
+/* A map of conditions to messages; empty if `key` is absent. */
+struct checks get_checks(struct reader *reader, const struct node *map, const char *key,
+                         const struct scope *scope);
+/* A time, or an expression in seconds. */
+const struct expr *read_seconds(struct reader *reader, const struct node *node, const char *what,
+                                const struct scope *scope);
+/* An expression, or a value as a caller would give it for `point`. */
+const struct expr *read_value(struct reader *reader, const struct node *node,
+                              const struct point *point, const struct scope *scope);
+struct step *add_step(struct command_draft *cd, const struct node *at, enum step_kind kind,
+                      enum phase phase);
+void load_step(struct command_draft *cd, const struct node *node, enum phase phase);
 
 /* load_command.c */
 void load_commands(struct draft *draft);

@@ -105,7 +105,9 @@ void load_look(struct draft *draft, const struct node *node, struct point *point
     point->labels = get_labels(reader, node, "enum", point);
     point->lookup = get_labels(reader, node, "lookup", point);
     if (point->labels) {
-        forbid(reader, node, "enum", WORDS("format"));
+        point->hex = same_text(get_text(reader, node, "format", NULL), "hex");
+        if (!point->hex)
+            forbid(reader, node, "enum", WORDS("format"));
         point->look = LOOK_ENUM;
     } else if (node_get(node, "format")) {
         point->look =

@@ -241,6 +241,51 @@ static void declare(struct draft *draft, const struct source *source, struct poi
     }
 }
 
+/* The points that a condition rests on, however indirectly. */
+struct reliance {
+    const struct profile *profile;
+    bool *relied_on;
+};
+
+static void mark_relied_on(void *context, struct variable variable)
+{
+    struct reliance *reliance = context;
+    const struct point *points = reliance->profile->points;
+
+    if (variable.kind != VARIABLE_POINT || reliance->relied_on[variable.index])
+        return;
+    reliance->relied_on[variable.index] = true;
+    point_visit(&points[variable.index], points, mark_relied_on, reliance);
+}
+
+/* The profile's `needs` become quality rules of each point that they do not rest on. */
+static void load_needs(struct draft *draft)
+{
+    struct reader *reader = draft->reader;
+    struct profile *profile = draft->profile;
+    struct checks needs = profile->needs = get_checks(reader, draft->root, "needs", &draft->points);
+    struct reliance reliance = {profile,
+                                arena_alloc(&reader->scratch, profile->point_count, sizeof(bool))};
+
+    for (size_t i = 0; i < needs.count; i++)
+        expr_visit(needs.items[i].holds, mark_relied_on, &reliance);
+    for (size_t i = 0; needs.count > 0 && i < profile->point_count; i++) {
+        struct point *point = &profile->points[i];
+
+        if (reliance.relied_on[i])
+            continue;
+
+        size_t count = needs.count + point->rule_count;
+        struct quality_rule *rules = arena_alloc(reader->keep, count, sizeof(*rules));
+        for (size_t j = 0; j < count; j++)
+            rules[j] = j < needs.count
+                           ? (struct quality_rule){quality_invalid, needs.items[j].holds, true}
+                           : point->rules[j - needs.count];
+        point->rules = rules;
+        point->rule_count = count;
+    }
+}
+
 /* Decoding a point decodes all that it names, and so on: that must end, and soon. */
 struct walk {
     const struct profile *profile;
@@ -288,6 +333,7 @@ void load_points(struct draft *draft)
 
     for (size_t i = 0; i < sources.count; i++)
         load_meaning(draft, sources.items[i].node, sources.items[i].scope, &profile->points[i]);
+    load_needs(draft);
     for (size_t i = 0; i < sources.count; i++) {
         struct walk walk = {.profile = profile};
 

@@ -40,7 +40,7 @@ static struct profile_file find_document(struct reader *reader, const struct nod
     read_keys(reader, root, "a profile",
               WORDS("description", "params", "let", "line", "cautions", "timing", "max_read",
                     "max_write", "write_function", "write_hint", "swap_bytes", "identify", "ranges",
-                    "points", "commands"));
+                    "needs", "points", "commands"));
     return *ARENA_PUSH(&reader->scratch, reader->files, reader->file_count) =
                (struct profile_file){path, root, node_hash(0, root)};
 }

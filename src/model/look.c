@@ -29,7 +29,10 @@ struct literal look_show(const struct point *point, const struct value *value,
     case LOOK_ENUM:
         if (decimal_to_int(value->number, &code) && (label = labels_by_code(point->labels, code)))
             return (struct literal){LITERAL_TEXT, label->text};
-        break;
+        if (!point->hex || !decimal_to_int(value->number, &code) || code < 0)
+            break;
+        snprintf(room, DECIMAL_TEXT_MAX, "0x%04llX", (long long)code);
+        return (struct literal){LITERAL_TEXT, room};
     case LOOK_DATE:
         if (decimal_to_int(value->number, &code) && show_date(code, room))
             return (struct literal){LITERAL_TEXT, room};
@@ -123,6 +126,17 @@ static bool take_date(const char *text, struct decimal *out)
     return show_date(seconds, room) && streq(room, text);
 }
 
+/* A number that can only be 0 or 1. */
+static bool is_switch(const struct point *point)
+{
+    struct decimal least, most;
+
+    return point->min && point->max && !point->scale && !type_is_float(point->type) &&
+           (point->span.count > 0 || point->whole) && expr_constant(point->min, &least) &&
+           expr_constant(point->max, &most) && decimal_is_zero(least) &&
+           decimal_compare(most, decimal_from_int(1)) == 0;
+}
+
 bool look_take(const struct point *point, struct literal given, struct value *out,
                struct error *error)
 {
@@ -150,6 +164,8 @@ bool look_take(const struct point *point, struct literal given, struct value *ou
     case LOOK_NUMBER:
         break;
     }
+    if (is_switch(point) && take_bool(given.text, &out->number))
+        return true;
     if (given.kind != LITERAL_NUMBER || !decimal_parse(given.text, &out->number))
         return error_set(error, "%s must be a number", name);
     return !point->whole || out->number.exponent >= 0 ||

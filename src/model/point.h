@@ -48,6 +48,7 @@ extern const char *const group_names[];
 struct quality_rule {
     const char *quality;
     const struct expr *when;
+    bool unless; /* it is null when the condition does not hold */
 };
 
 struct point {
@@ -67,6 +68,7 @@ struct point {
     bool eeprom;   /* writes wear it out */
     bool total;    /* it counts up, as a meter does */
     bool whole;    /* takes no fractions */
+    bool hex;      /* an enum that shows a code with no label in hex */
     bool optional; /* an argument that may be left out */
     usec_t interval_us;
 

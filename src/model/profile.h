@@ -47,6 +47,7 @@ struct profile {
     uint16_t max_read, max_read_bits, max_write;
     enum write_function write_function;
     bool hears_broadcast;
+    struct checks needs; /* while one fails, values are null and only a stop is written */
 
     struct param *params;
     struct range *ranges;

@@ -157,7 +157,7 @@ static const char *decode_number(const struct point *point, const uint16_t *word
         return quality_invalid;
     for (size_t i = 0; i < point->rule_count; i++) {
         quality = expr_evaluate(point->rules[i].when, &environment.base, out);
-        if (quality || !decimal_is_zero(*out))
+        if (quality || decimal_is_zero(*out) == point->rules[i].unless)
             return quality ? quality : point->rules[i].quality;
     }
 

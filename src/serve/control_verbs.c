@@ -150,6 +150,14 @@ static void do_read(struct errand *errand, const char *const *words)
         read_ended(&errand->request, outcome, NULL);
 }
 
+static void log_no_device(const struct errand *errand, const char *verb, const char *target)
+{
+    AUTO_FREE char *what = xprintf("%s, %s %s", errand->source, verb, target);
+
+    plant_log_failure(errand->faces->plant, NULL, what, job_error_names[JOB_UNKNOWN],
+                      "there is no such device");
+}
+
 static void start_job(struct errand *errand, struct device *device, struct order order)
 {
     order.source = errand->source;
@@ -165,9 +173,11 @@ static void do_set(struct errand *errand, const char *const *words)
     const char *name = NULL;
     struct device *device = find(errand, words[0], &name);
 
-    if (device && !name)
+    if (!device)
+        log_no_device(errand, "set", words[0]);
+    else if (!name)
         fail(errand, JOB_UNKNOWN, "name a point too: %s.POINT", words[0]);
-    else if (device)
+    else
         start_job(errand, device,
                   (struct order){.name = name, .value = literal_from_text(words[1])});
 }
@@ -179,16 +189,19 @@ static void do_call(struct errand *errand, const char *const *words)
     struct order order = {.is_call = true, .name = words[1], .arguments = arguments};
     struct arena arena = {0};
 
-    for (words += 2; *words; words++) {
-        size_t length = strcspn(*words, "=");
+    for (const char *const *word = words + 2; *word; word++) {
+        size_t length = strcspn(*word, "=");
 
-        arguments[order.argument_count++] =
-            (struct argument){arena_strndup(&arena, *words, length),
-                              (*words)[length] ? literal_from_text(*words + length + 1)
-                                               : (struct literal){LITERAL_NULL, "null"}};
+        if ((*word)[length])
+            arguments[order.argument_count++] = (struct argument){
+                arena_strndup(&arena, *word, length), literal_from_text(*word + length + 1)};
+        else
+            order.malformed = "an argument is NAME=VALUE";
     }
     if (device)
         start_job(errand, device, order);
+    else
+        log_no_device(errand, "call", words[0]);
     arena_free(&arena);
 }
 

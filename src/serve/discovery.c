@@ -215,7 +215,7 @@ bool discovery_payload(struct buf *out, const struct config *config, const struc
     AUTO_FREE char *root = xprintf("%s/%s", gateway, device->config->name);
     AUTO_BUF id = {0};
 
-    if (point && point->unit_from && device_value(device, point->unit_from)->quality)
+    if (point && !device_knows_unit(device, point))
         return false;
     emit_open(out, NULL, '{');
     emit_text(out, "name", name_of(profile, entity));

@@ -45,8 +45,7 @@ static void connection_changed(void *owner, struct MHD_Connection *connection, v
 
     if (change == MHD_CONNECTION_NOTIFY_STARTED) {
         *context = client = xalloc(1, sizeof(*client));
-        client->fd =
-            MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        client->fd = http_descriptor(connection);
         list_append(&http->clients, &client->link);
         http->client_count++;
     } else if (client) {
@@ -106,9 +105,11 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
         close(fd);
         return;
     }
-    /* Clients that trickle their requests in must not keep everyone else out. */
+    /* Clients that trickle their requests in, or wait for long moves, must not keep everyone else
+     * out. */
     if (idlest && http->client_count >= HTTP_CLIENTS_MAX) {
         shutdown(idlest->fd, SHUT_RDWR);
+        http_withdraw_calls(http, idlest->fd);
         list_remove(&idlest->link);
         http->client_count--;
     }
@@ -132,7 +133,7 @@ void http_release(struct http *http)
     watch_stop(&http->watch);
     if (http->daemon) {
         /* libmicrohttpd must not be stopped while a connection is suspended. */
-        http_withdraw_calls(http);
+        http_withdraw_calls(http, -1);
         MHD_run(http->daemon);
         MHD_stop_daemon(http->daemon);
     }

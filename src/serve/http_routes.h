@@ -14,6 +14,7 @@ enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection,
                            const char *method, const char *body, size_t *body_size, void **state);
 void http_route_ended(void *state);
 
+int http_descriptor(struct MHD_Connection *connection);
 const char *http_header(struct MHD_Connection *connection, const char *name);
 enum MHD_Result http_respond(struct MHD_Connection *connection, unsigned status, const char *type,
                              const char *text);
@@ -29,5 +30,5 @@ enum MHD_Result call_go_on(struct call *call, const char *path, const char *body
                            size_t *body_size);
 void call_free(struct call *call);
 
-/* Gives up on the jobs that requests wait for. */
-void http_withdraw_calls(struct http *http);
+/* Gives up on the job that the request on `fd` waits for, or with -1 on all. */
+void http_withdraw_calls(struct http *http, int fd);

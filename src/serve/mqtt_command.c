@@ -73,6 +73,12 @@ void commands_subscribe(struct commands *commands)
     link_subscribe(&commands->mqtt->link, calls);
 }
 
+static void forget_answered(struct commands *commands, struct caller *caller)
+{
+    commands->answered_count--;
+    caller_free(caller);
+}
+
 bool commands_pay(struct commands *commands)
 {
     struct mqtt_link *link = &commands->mqtt->link;
@@ -90,7 +96,7 @@ bool commands_pay(struct commands *commands)
             link_publish(link, caller->response_topic, caller->result.data, false,
                          &caller->correlation);
         if (caller->sent_as <= 0)
-            commands_acknowledged(commands, caller->sent_as);
+            forget_answered(commands, caller);
     }
     return true;
 }
@@ -99,8 +105,7 @@ void commands_acknowledged(struct commands *commands, int id)
 {
     LIST_FOREACH (caller, &commands->answered, struct caller, link) {
         if (caller->sent_as == id) {
-            commands->answered_count--;
-            caller_free(caller);
+            forget_answered(commands, caller);
             return;
         }
     }
@@ -215,21 +220,20 @@ void commands_take(struct commands *commands, const struct mosquitto_message *me
                           .owner = caller};
     CLEANUP(payload_release) struct payload payload;
     struct error error;
-    enum job_error refusal = JOB_OK;
     uint32_t seconds_left;
 
     if (!payload_parse(&payload, message->payload, (size_t)message->payloadlen, &order, &error))
-        refusal = JOB_BAD_VALUE;
+        order.malformed = error.text;
     caller->id = payload.id ? xstrdup(payload.id) : NULL;
     if (is_retained(commands, message)) {
-        error_set(&error, "a retained command is never carried out; publish it without retain");
-        refusal = JOB_RETAINED;
-    } else if (!device) {
-        error_set(&error, "there is no such device");
-        refusal = JOB_UNKNOWN;
+        job_refuse(mqtt->plant, device, &order, JOB_RETAINED,
+                   "a retained command is never carried out; publish it without retain");
+        return;
     }
-    if (refusal != JOB_OK) {
-        answer(caller, &(struct result){.error = refusal, .message = error.text});
+    if (!device) {
+        AUTO_FREE char *why = xprintf("there is no such device: \"%s\"", name);
+
+        job_refuse(mqtt->plant, NULL, &order, JOB_UNKNOWN, why);
         return;
     }
 

@@ -92,34 +92,39 @@ static bool take_id(struct payload *payload, struct error *error)
     return true;
 }
 
+static bool take_member(struct payload *payload, const char *name, struct json_object *json,
+                        struct order *order, struct error *error)
+{
+    struct argument member = {.name = name};
+
+    if (!to_literal(payload, name, json, &member.value, error))
+        return false;
+    if (!order->is_call && !streq(name, "value"))
+        return error_set(error, "a set takes \"value\" and \"id\", not \"%.80s\"", name);
+    if (order->argument_count == ARRAY_SIZE(payload->arguments))
+        return error_set(error, "no command has so many arguments");
+    if (order->is_call)
+        payload->arguments[order->argument_count++] = member;
+    else
+        order->value = member.value;
+    return true;
+}
+
+/* It goes on after a fault, since a stop takes what it can use. `error` tells of the first. */
 static bool take_members(struct payload *payload, struct order *order, struct error *error)
 {
     struct json_object_iterator at = json_object_iter_begin(payload->json);
     struct json_object_iterator end = json_object_iter_end(payload->json);
+    bool good = take_id(payload, error);
+    struct error later;
 
-    if (!take_id(payload, error))
-        return false;
-    if (count_members(payload->text) != (size_t)json_object_object_length(payload->json))
-        return error_set(error, "the payload gives one name twice");
-
-    for (; !json_object_iter_equal(&at, &end); json_object_iter_next(&at)) {
-        struct argument member = {.name = json_object_iter_peek_name(&at)};
-
-        if (streq(member.name, "id"))
-            continue;
-        if (!to_literal(payload, member.name, json_object_iter_peek_value(&at), &member.value,
-                        error))
-            return false;
-        if (!order->is_call && !streq(member.name, "value"))
-            return error_set(error, "a set takes \"value\" and \"id\", not \"%.80s\"", member.name);
-        if (order->argument_count == ARRAY_SIZE(payload->arguments))
-            return error_set(error, "no command has so many arguments");
-        if (order->is_call)
-            payload->arguments[order->argument_count++] = member;
-        else
-            order->value = member.value;
-    }
-    return true;
+    if (good && count_members(payload->text) != (size_t)json_object_object_length(payload->json))
+        good = error_set(error, "the payload gives one name twice");
+    for (; !json_object_iter_equal(&at, &end); json_object_iter_next(&at))
+        if (!streq(json_object_iter_peek_name(&at), "id"))
+            good &= take_member(payload, json_object_iter_peek_name(&at),
+                                json_object_iter_peek_value(&at), order, good ? error : &later);
+    return good;
 }
 
 bool payload_parse(struct payload *payload, const void *bytes, size_t length, struct order *order,

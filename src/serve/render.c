@@ -1,5 +1,7 @@
 #include "serve/render.h"
 
+#include "field/checks.h"
+
 static void add_value(struct buf *out, const char *key, const struct point *point,
                       const struct value *value)
 {
@@ -24,27 +26,11 @@ void render_values(struct buf *out, const struct device *device, enum group grou
     emit_close(out, '}');
 }
 
-struct present {
-    struct environment base;
-    const struct device *device;
-};
-
-static const char *get_present(const struct environment *environment, struct variable variable,
-                               struct decimal *out)
-{
-    const struct device *device = ((const struct present *)environment)->device;
-
-    if (variable.kind != VARIABLE_POINT)
-        return quality_invalid;
-    *out = device->values[variable.index].number;
-    return device->values[variable.index].quality;
-}
-
 bool render_limit(const struct device *device, const struct expr *expr, struct decimal *out)
 {
-    struct present present = {{get_present}, device};
+    struct present present = present_of(device);
 
-    return expr && !expr_evaluate(expr, &present.base, out);
+    return expr && !expr_evaluate(expr, &present.environment, out);
 }
 
 static void add_limit(struct buf *out, const char *key, const struct device *device,
@@ -122,6 +108,7 @@ static void describe_command(struct buf *out, const struct device *device,
     emit_bool(out, "moves", command->moves);
     emit_bool(out, "confirm", command->confirm);
     emit_bool(out, "urgent", command->urgent);
+    emit_bool(out, "waits", command->steps[command->step_count - 1].phase == PHASE_WAITING);
     emit_open(out, "args", '{');
     for (size_t i = 0; i < command->argument_count; i++) {
         const struct point *argument = &command->arguments[i];

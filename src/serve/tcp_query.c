@@ -1,5 +1,7 @@
 #include "serve/tcp_query.h"
 
+#include <stdio.h>
+
 static uint8_t exception_for(enum outcome outcome)
 {
     switch (outcome) {
@@ -19,15 +21,33 @@ static uint8_t exception_for(enum outcome outcome)
     return MODBUS_EXCEPTION_GATEWAY_TARGET;
 }
 
+/* A write that reaches the wire is logged by its bus. */
+static void log_refused_write(const struct query *query, uint8_t code)
+{
+    const struct request *request = &query->request;
+    char what[128], error[16];
+
+    if (pdu_only_reads(&request->pdu))
+        return;
+    snprintf(what, sizeof(what), "%s, function %u to unit %u", request->source,
+             request->pdu.bytes[0], query->unit);
+    snprintf(error, sizeof(error), "exception %02X", code);
+    plant_log_failure(query->plant, NULL, what, error, pdu_exception_text(code));
+}
+
 /* 0 if it is on its way; else the exception. */
 static uint8_t forward(struct query *query, struct device *device)
 {
     struct request *request = &query->request;
     bool writes = !pdu_only_reads(&request->pdu);
 
-    if (writes && device_leaving(device))
-        return MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
     request->asked_us = writes ? query->asked_us : 0;
+    request->expires_us = 0;
+    request->urgent = request->insist = false;
+    if (writes)
+        job_spot_stop(device, request);
+    if (writes && !request->urgent && device_leaving(device))
+        return MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
 
     enum outcome outcome = request_submit(request, device);
     if (outcome == OUTCOME_UNSUPPORTED)
@@ -48,6 +68,8 @@ static void forwarded(struct request *request, enum outcome outcome, const struc
     /* The buses before have had it, so it must not look refused. */
     if (next)
         code = MODBUS_EXCEPTION_GATEWAY_TARGET;
+    if (code && outcome != OUTCOME_NO_REPLY)
+        log_refused_write(query, code);
     pdu_make_exception(&exception, request->pdu.bytes[0], code);
     query->answered(query, code ? &exception : reply);
 }
@@ -120,8 +142,8 @@ bool query_start(struct query *query, uint8_t unit, const struct pdu *request, s
     pdu_set(&query->request.pdu, request->bytes, request->length);
     if (code == 0 && config && config->maps[unit])
         waits = !map_start(query, reply);
-    else if (code == 0)
-        code = route(query, reply, &waits);
+    else if (code == 0 && (code = route(query, reply, &waits)))
+        log_refused_write(query, code);
     if (code)
         pdu_make_exception(reply, request->bytes[0], code);
 

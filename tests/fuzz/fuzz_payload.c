@@ -60,14 +60,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct order order = {.is_call = data[0] & 4 && profile->command_count > 0};
     CLEANUP(payload_release) struct payload payload;
     CLEANUP(script_release) struct script script = {0};
-    enum job_error outcome = JOB_BAD_VALUE;
-    struct error error = {""};
+    struct error error = {""}, malformed;
 
     order.name = order.is_call ? profile->commands[data[1] % profile->command_count].name
                                : profile->points[data[1] % profile->point_count].name;
-    if (payload_parse(&payload, data + 2, size - 2, &order, &error) &&
-        (outcome = script_init(&script, device, &order, &error)) == JOB_OK)
+    if (!payload_parse(&payload, data + 2, size - 2, &order, &malformed))
+        order.malformed = malformed.text;
+
+    enum job_error outcome = script_init(&script, device, &order, &error);
+    if (outcome == JOB_OK)
         outcome = script_compile(&script, &error);
+    PROMISE(outcome == JOB_OK || !streq(order.name, "stop"));
     for (size_t i = 0; outcome == JOB_OK && i < script.action_count; i++)
         PROMISE(script.actions[i].kind > STEP_READ ||
                 pdu_check_request(&script.actions[i].pdu) == 0);

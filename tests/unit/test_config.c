@@ -59,6 +59,16 @@ TEST(an_error_names_its_place_and_its_cure)
         {POINT("register: 0, min: 2, max: 1"), "min is above max"},
         {DEVICE "    commands: {c: {steps: [{write: 1, value: 1, repeat: true}]}}",
          "only a write under finally"},
+        {DEVICE "    commands: {stop: {needs: {1: x}, steps: [{write: 1, value: 1}]}}",
+         "nothing may hold up an urgent command; remove needs"},
+        {DEVICE "    commands: {c: {needs: {ready: x}, steps: [{write: 1, value: 1}]}}",
+         "the name \"ready\" is not known"},
+        {DEVICE "    commands: {c: {amends: c, steps: [{write: 1, value: 1}]}}",
+         "amends must name an earlier command that has under_way"},
+        {DEVICE "    commands: {c: {steps: [{write: 1, value: 1}], wait: {after: 1s}}}",
+         "\"until\" is missing"},
+        {DEVICE "    commands: {c: {args: {timeout: {}}, steps: [{wait: 1s}], wait: {until: 1}}}",
+         "wait adds an argument \"timeout\""},
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(cases); i++)

@@ -16,10 +16,10 @@ struct user {
     struct timer timer;
     struct fake_line *fake;
     struct device *device;
-    bool wide; /* its device has `w`, the one point of another size */
+    uint64_t reads, writes, bit_writes;
     uint32_t asked;
     uint16_t bits; /* FAKE_BITS as it is to be after the bit that was asked for */
-    uint64_t reads, writes, bit_writes;
+    bool wide;     /* its device has `w`, the one point of another size */
 };
 
 struct trial {

@@ -182,7 +182,7 @@ TEST(one_lost_write_does_not_fail_the_next_on_a_device_that_is_polled)
 
 TEST(more_kinds_of_debt_than_there_is_room_for_are_all_remembered)
 {
-    struct ledger ledger = {.framing = &(struct framing){PROTOCOL_RTU}};
+    struct ledger ledger = {.framing = &(struct framing){.protocol = PROTOCOL_RTU}};
     struct frame request = {.address = 1}, reply = {.address = 1};
     struct sending sending = {&request, ATTEMPT_FIRST, SEC, 500 * MSEC};
 

@@ -35,16 +35,37 @@ identify:
   - {register: 0x0117, max: 2}           # parity
 
 points:
-  flow: {register: 0x0200, type: i32, scale: 0.01, unit: m³/h}
-  pressure: {register: 0x0202, scale: 0.1, unit: kPa}
-  temperature: {register: 0x0203, type: i16, scale: 0.1, unit: °C}
-  total_forward: &total {register: 0x0204, type: u48, scale: total_scale, unit: m³, total: true}
-  total_reverse: {<<: *total, register: 0x0207, description: A magnitude}
+  # The manual does not say what a value holds while its sensor has a fault.
+  flow:
+    register: 0x0200
+    type: i32
+    scale: 0.01
+    unit: m³/h
+    quality:
+      sensor_fault: ultrasound_fault or ((temperature_fault or pressure_fault) and conversion != 'off')
+    description: &converted In normal or standard m³, not actual ones, unless conversion is off
+  pressure:
+    register: 0x0202
+    scale: 0.1
+    unit: kPa
+    quality: {sensor_fault: pressure_fault}
+    description: Gauge pressure
+  temperature:
+    {register: 0x0203, type: i16, scale: 0.1, unit: °C, quality: {sensor_fault: temperature_fault}}
+  total_forward: &total
+    {register: 0x0204, type: u48, scale: total_scale, unit: m³, total: true, description: *converted}
+  total_reverse:
+    <<: *total
+    register: 0x0207
+    description: A magnitude; in normal or standard m³ unless conversion is off
   total_trip: {<<: *total, register: 0x020A}
   ultrasound_fault: {register: 0x020D, type: bool}
   temperature_fault: {register: 0x020E, type: bool}
   pressure_fault: {register: 0x020F, type: bool}
-  supply_low: {register: 0x0210, type: bool}
+  supply_low:
+    register: 0x0210
+    type: bool
+    description: Never reads true, since the meter stops answering first
   flow_alarm: {register: 0x0211, type: bool}
   bore:
     register: 0x0212
@@ -54,7 +75,7 @@ points:
     type: u32
     scale: total_scale
     unit: m³
-    description: As the display shows it; it wraps
+    description: The total as the display shows it; it wraps
   display_reverse: {<<: *display, register: 0x0215}
   display_trip: {<<: *display, register: 0x0217}
 
@@ -97,8 +118,8 @@ points:
     scale: 0.1
     unit: m³/h
     min: 0
-    max: least_flow - 0.1
-    description: Below the bore's least flow
+    max: least_flow
+    description: At most the bore's least flow
   atmospheric_pressure: {<<: *setting, register: 0x0112, scale: 0.1, unit: kPa, min: 0, max: 999.9}
   pressure_averaging: {<<: *setting, register: 0x0113, type: bool}
 

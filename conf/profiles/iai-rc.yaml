@@ -4,7 +4,9 @@ params:
   model:
     default: generic
     choices: [generic, erc3, pcon-cyb, acon-cyb, rcp6s, pcon-ca, pcon-cb, pcon-cfa, pcon-cfb,
-              acon-ca, acon-cb, dcon-ca, dcon-cb, scon-ca, scon-cb, scon-cal, scon-press]
+              acon-ca, acon-cb, dcon-ca, dcon-cb, scon-ca, scon-cb, scon-cal, scon-press,
+              dcon-cyb, pcon-plb, pcon-pob, acon-plb, acon-pob, dcon-plb, dcon-pob,
+              rcm-p6pc, rcm-p6ac, rcm-p6dc]
     description: generic reads only what all models have
   fan: {default: false, description: 'An scon-cb of 400 W or more, which has fan_time'}
   max_force: {default: 70, description: 'The most push force, in %; 200 on an RCS2-RA13R'}
@@ -29,15 +31,18 @@ max_read: if(protocol == 'ascii', 123, 125)
 let:
   press: model == 'scon-press'
   has_force: model in ('scon-ca', 'scon-cb', 'scon-press')
-  has_overload: has_force or model == 'scon-cal'
+  scon: has_force or model == 'scon-cal'
+  has_overload: scon
   has_table: not press and model != 'rcp6s'
   clock_at: >-
     if(model in ('pcon-ca', 'pcon-cb', 'pcon-cfa', 'pcon-cfb'), 0x8420,
     if(model in ('acon-ca', 'acon-cb', 'dcon-ca', 'dcon-cb'), 0x8422,
-    if(has_overload, 0x841E, 0)))
+    if(scon, 0x841E, 0)))
   fan_at: >-
     if(model in ('pcon-cfa', 'pcon-cfb'), 0x842E,
     if(model == 'scon-cal' or (model == 'scon-cb' and fan), 0x842A, 0))
+  axis_position: position  # for the commands that have an argument of that name
+  at_rest: in_position and not moving
 
 # 0x9016 to 0x901D must not be read.
 ranges:
@@ -54,6 +59,7 @@ points:
   alarm_code: {register: 0x9002, description: 0 is none; the manual gives codes in hex}
   alarm:
     register: 0x9002
+    format: hex
     enum: &alarms
       {0: none, 0x048: overload warning, 0x049: collision warning, 0x04E: move count passed,
        0x04F: distance passed, 0x069: clock stopped, 0x07A: battery low,
@@ -136,7 +142,8 @@ points:
 
   force: {when: has_force, register: 0x901E, type: i32, scale: 0.01, unit: N}
   overload: {when: has_overload, register: 0x9020, type: u32, unit: '%'}
-  press_alarm_code: {when: press, register: 0x9022}
+  press_alarm_code:
+    {when: press, register: 0x9022, description: 3 is a program started while the axis moves}
   press_alarm_program: {when: press, register: 0x9023}
   # PPST
   press_waiting: {when: press, register: 0x9024, bit: 14}
@@ -162,20 +169,23 @@ points:
   last_alarm_detail: {group: settings, register: 0x0500}
   last_alarm_address: {group: settings, register: 0x0501, invalid: {0xFFFF: none}}
   last_alarm_code: {group: settings, register: 0x0503}
-  last_alarm: {group: settings, register: 0x0503, enum: *alarms}
-  last_alarm_time: &seconds
-    group: settings
+  last_alarm: {group: settings, register: 0x0503, format: hex, enum: *alarms}
+  last_alarm_time:
+    <<: &seconds
+      group: settings
+      type: u32
+      unit: s
+      description: Since 2000 if the controller's clock is in use, else since power-up
     register: 0x0504
-    type: u32
-    unit: s
-    description: Since 2000 where clock_in_use, else since power-up
+    assumed: that it counts seconds, not milliseconds, where there is no clock
   last_alarm_date: &date
     group: settings
     register: 0x0504
     type: u32
     format: date
     invalid: {0: inactive}
-    quality: {inactive: not clock_in_use}
+    # An SCON has no clock_in_use. There, a count of under ten years is taken for an uptime.
+    quality: {inactive: 'if(scon, raw < 10 * 365 * 86400, not clock_in_use)'}
     description: By the controller's clock, which has no time zone
   move_count: {when: model != 'generic', group: settings, register: 0x8400, type: u32, total: true}
   odometer: {when: model != 'generic', group: settings, register: 0x8402, type: u32, unit: m, total: true}
@@ -183,7 +193,8 @@ points:
   clock_date: {<<: *date, when: clock_at, register: clock_at}
   fan_time: {when: fan_at, group: settings, register: fan_at, type: u32, unit: s}
 
-# A coil that acts on its edge is written off, on, and after 20 ms off again.
+# A coil that acts on its edge is written off, on, and after 20 ms off again. The last write is
+# repeated until it is confirmed, since a coil that stays on could act when a mode changes.
 commands:
   take_control:
     description: Obey Modbus, not the I/O connector; mid-move it stops the move
@@ -191,16 +202,34 @@ commands:
   release_control:
     description: Obey the I/O connector, as at power-up; mid-move it stops the move
     steps: [{coil: 0x0427, value: false}]
-  servo_on: {steps: [{coil: 0x0403, value: true}]}
-  servo_off: {steps: [{coil: 0x0403, value: false}]}
+  servo_on:
+    steps: [{coil: 0x0403, value: true}]
+    wait:
+      until: servo_on or auto_servo_off
+      while: &healthy
+        not emergency_stop: the emergency stop is on
+        not major_fault: 'the controller has an alarm: {alarm}'
+        modbus_control: the controller does not obey Modbus; call take_control
+      timeout: 10s
+  servo_off: {urgent: true, steps: [{coil: 0x0403, value: false}]}
   home:
+    needs: &can_move
+      <<:
+        - *healthy
+        - &powered {servo_on or auto_servo_off: the servo is off; call servo_on}
+        - not homing: the axis is homing
+          not calibrating: the load cell is being calibrated
     steps: [{coil: 0x040B, value: false}, {coil: 0x040B, value: true}, {wait: 20ms}]
-    finally: [{coil: 0x040B, value: false}]
+    finally: [{coil: 0x040B, value: false, repeat: true}]
+    wait:
+      after: &lag 100ms  # in_position can still be true just after a move is taken
+      until: homed and not homing and not moving
+      while: &going {<<: [*healthy, *powered, {not paused: the axis is paused}]}
   reset_alarm:
     description: While paused it also cancels the rest of the move
     steps: [{coil: 0x0407, value: false}, {coil: 0x0407, value: true}, {wait: 20ms}]
-    finally: [{coil: 0x0407, value: false}]
-  pause: {moves: false, steps: [{coil: 0x040A, value: true}]}
+    finally: [{coil: 0x0407, value: false, repeat: true}]
+  pause: {urgent: true, moves: false, steps: [{coil: 0x040A, value: true}]}
   resume: {steps: [{coil: 0x040A, value: false}]}
   stop:
     description: Goes ahead of all that waits, and cancels it
@@ -215,32 +244,52 @@ commands:
     args:
       direction: &direction {enum: {0: forward, 1: back}}
       duration: {unit: s, min: 0.01, max: 5}
+    needs: *can_move
     steps: [{coil: 0x0411, value: false}, {coil: 0x0416 + direction, value: true}, {wait: duration}]
     finally: [{coil: 0x0416 + direction, value: false, repeat: true}]
   inch:
     args: {direction: *direction}
+    needs: *can_move
     steps:
       - {coil: 0x0411, value: true}
       - {coil: 0x0416 + direction, value: false}
       - {coil: 0x0416 + direction, value: true}
       - {wait: 20ms}
-    finally: [{coil: 0x0416 + direction, value: false}]
+    finally: [{coil: 0x0416 + direction, value: false, repeat: true}]
+    wait: &until_at_rest {after: *lag, until: at_rest, while: *going}
 
+  # Each move writes all nine registers. One that does not start leaves its flags behind.
   move_to:
     args:
       position: &millimetres {unit: mm, min: -9999.99, max: 9999.99}
       speed: &speed {unit: mm/s, min: 0.01, max: 9999.99}
       acceleration: &acceleration {unit: G, min: 0.01, max: 3}
       band: &band {unit: mm, min: 0.01, max: 9999.99, default: 0.1}
-    steps:
+    needs: &can_position
+      <<: [*can_move, {homed: &unhomed the axis is not homed; call home}]
+    steps: &absolute_move
       - write: 0x9900
         values:
           position: &length {type: i32, scale: 0.01, unit: mm}
           band: &width {type: u32, scale: 0.01, unit: mm}
           speed: &rate {type: u32, scale: 0.01, unit: mm/s}
           acceleration: &gravities {scale: 0.01, unit: G}
+          force: {value: 0}
+          flags: {value: 0}
+    under_way: moving and not (paused or homing or pushing or jogging_forward or jogging_back)
+    wait:
+      <<: *until_at_rest
+      target: position
+      while: &going_to_target
+        <<:
+          - *going
+          - not (at_rest and given(target)) or abs(axis_position - target) <= band + 0.1:
+              &short the axis has stopped at {position} mm, which is not where it was to go
+      timeout: min(60 + abs(position - axis_position) / speed, 3600)
   move_by:
+    description: Counts from the last target, even if the axis was stopped before it got there
     args: {distance: *millimetres, speed: *speed, acceleration: *acceleration, band: *band}
+    needs: *can_move
     steps:
       - write: 0x9900
         values:
@@ -250,6 +299,11 @@ commands:
           acceleration: *gravities
           force: {value: 0}
           flags: {value: 8}
+    wait:
+      <<: *until_at_rest
+      target: pick(not at_rest, axis_position + distance)  # none if it adds to another move
+      while: *going_to_target
+      timeout: min(60 + abs(distance) / speed, 3600)
   push:
     description: Moves to position, or by distance, then pushes for as far as band
     args:
@@ -257,9 +311,10 @@ commands:
       distance: {<<: *millimetres, optional: true}
       speed: *speed
       acceleration: *acceleration
-      band: *band
+      band: {<<: *band, description: 'The stroke of the push, such as 20 mm'}
       force: {unit: '%', min: 20, max: max_force}
       reverse: {type: bool, default: false}
+    needs: {<<: [*can_move, {homed or given(distance): *unhomed}]}
     steps:
       - {require: given(position) != given(distance), message: give either position or distance}
       - write: 0x9900
@@ -270,35 +325,66 @@ commands:
           acceleration: *gravities
           force: &percent {scale: 100 / 255, round: down, decimals: 0, unit: '%'}
           flags: {value: 2 + 4 * reverse + 8 * given(distance)}
+    wait:
+      <<: *until_at_rest
+      while: &going_or_pushing {<<: [*going, {not push_missed: the push has met nothing}]}
+  # The speed alone would start a move, and without the flags of the one under way.
   set_speed:
-    description: Changes the speed of the move under way
+    description: Only while a move_to is under way; sends that again with this speed
+    amends: move_to
     args: {speed: *speed}
-    steps: [{write: 0x9904, values: {speed: *rate}}]
+    needs: *can_position
+    steps: *absolute_move
 
   go_to_entry:
     when: not press
     description: Moves to an entry of the position table at once
     args: &entry {number: {type: integer, min: 0, max: 767}}
+    needs: *can_position
     steps: [{write: 0x9800, value: number}]
+    wait: &until_at_entry
+      <<: *until_at_rest
+      while:
+        <<:
+          - *going_or_pushing
+          # completed_entry reads 0 for none, too.
+          - not at_rest or if(number > 0, completed_entry == number, at_position_0): *short
   start_entry:
     when: not press
     description: Moves to an entry, by the start coil
     args: *entry
+    needs: *can_position  # or the controller would home by itself
     steps:
       - {write: 0x0D03, value: number}
       - {coil: 0x040C, value: false}
       - {coil: 0x040C, value: true}
       - {wait: 20ms}
-    finally: [{coil: 0x040C, value: false}]
+    finally: [{coil: 0x040C, value: false, repeat: true}]
+    wait: *until_at_entry
+  # The coil stays on: with parameter 27 at level, turning it off stops the axis.
   start_position:
     when: not press
-    description: In solenoid-valve mode only
+    description: In solenoid-valve mode only; its start coil stays on
     args: {number: {type: integer, min: 0, max: 7}}
+    let:
+      reached: >-
+        pick(number, at_position_0, at_position_1, at_position_2, at_position_3, at_position_4,
+        at_position_5, at_position_6, at_position_7)
+    needs: *can_position
     steps:
-      - {coil: 0x041F - number, value: false}
+      - {coil: 0x041F, value: false}
+      - {coil: 0x041E, value: false}
+      - {coil: 0x041D, value: false}
+      - {coil: 0x041C, value: false}
+      - {coil: 0x041B, value: false}
+      - {coil: 0x041A, value: false}
+      - {coil: 0x0419, value: false}
+      - {coil: 0x0418, value: false}
       - {coil: 0x041F - number, value: true}
-      - {wait: 20ms}
-    finally: [{coil: 0x041F - number, value: false}]
+    wait:
+      after: *lag
+      until: reached and not moving
+      while: {<<: [*going_or_pushing, {not at_rest or reached: *short}]}
   teach:
     when: not press
     description: In teach mode, stores the position in an entry
@@ -309,7 +395,7 @@ commands:
       - {coil: 0x0415, value: false}
       - {coil: 0x0415, value: true}
       - {wait: 20ms}
-    finally: [{coil: 0x0415, value: false}]
+    finally: [{coil: 0x0415, value: false, repeat: true}]
   read_entry:
     when: has_table
     args: *entry
@@ -341,7 +427,12 @@ commands:
       zone_low: {<<: *millimetres, default: 0}
       force: {unit: '%', min: 0, max: max_force, default: 0}
       load_threshold: {unit: '%', min: 0, max: max_force, default: 0}
-      flags: {type: integer, min: 0, max: 0xFFFF, default: 0}
+      flags:
+        type: integer
+        min: 0
+        max: 0xFFFF
+        default: if(force > 0, 2, 0)
+        description: By default 2, which makes it a push, if there is a force; else 0
     steps:
       - {require: force == 0 or force >= 20, message: 'force must be 0, or at least 20 %'}
       - {write: 0x1000 + 16 * number, values: *entry_fields}
@@ -350,31 +441,37 @@ commands:
     when: has_force
     description: No move is accepted meanwhile
     moves: false
+    needs:  # or it raises alarm 0E1
+      <<:
+        - &still {not (moving or homing or pushing): the axis is moving or pushing}
+        - not paused: the axis is paused
     steps:
       - {coil: 0x0426, value: true}
       - {wait: 20ms}
       - {wait_for: calibrated and not calibrating, timeout: 10s}
-    finally: [{coil: 0x0426, value: false}]
+    finally: [{coil: 0x0426, value: false, repeat: true}]
   press_enable: {when: press, args: *switch, steps: [{coil: 0x049B, value: on}]}
   press_stop_after_search: {when: press, args: *switch, steps: [{coil: 0x049D, value: on}]}
   press_home:
     when: press
     args: &program {program: {type: integer, min: 0, max: 63}}
+    needs: &can_press {<<: [*can_position, *still]}
     steps:
       - {write: 0x0D03, value: program}
       - {coil: 0x049C, value: false}
       - {coil: 0x049C, value: true}
       - {wait: 20ms}
-    finally: [{coil: 0x049C, value: false}]
+    finally: [{coil: 0x049C, value: false, repeat: true}]
   press_start:
     when: press
     args: *program
+    needs: *can_press
     steps:
       - {write: 0x0D03, value: program}
       - {coil: 0x049F, value: false}
       - {coil: 0x049F, value: true}
       - {wait: 20ms}
-    finally: [{coil: 0x049F, value: false}]
+    finally: [{coil: 0x049F, value: false, repeat: true}]
   press_abort:
     when: press
     urgent: true

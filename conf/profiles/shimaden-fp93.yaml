@@ -52,12 +52,16 @@ points:
   active_pid: {register: 0x0107, type: i16}
   di_{n}: {for: {n: 1-4}, register: 0x010B, bit: n - 1}
   running: {register: 0x0120, bit: 0}
-  holding: {register: 0x0120, bit: 1}
-  guarantee_soak: {register: 0x0120, bit: 2}
-  ramping_down: {register: 0x0120, bit: 8}
-  level: {register: 0x0120, bit: 9}
-  ramping_up: {register: 0x0120, bit: 10}
-  program_mode: {register: 0x0120, bit: 15}
+  program_status:
+    register: 0x0120
+    invalid: {0x7FFE: inactive}
+    description: The whole register; while the program is reset, it may hold no bits
+  holding: &status {register: 0x0120, bit: 1, quality: {inactive: not given(program_status)}}
+  guarantee_soak: {<<: *status, bit: 2}
+  ramping_down: {<<: *status, bit: 8}
+  level: {<<: *status, bit: 9}
+  ramping_up: {<<: *status, bit: 10}
+  program_mode: {<<: *status, bit: 15}
   pattern: &in_program {register: 0x0121, type: i16, invalid: {0x7FFE: inactive}}
   repeat: {<<: *in_program, register: 0x0123}
   step: {<<: *in_program, register: 0x0124}
@@ -79,7 +83,12 @@ points:
     description: The fixed set point
 
   series: {group: settings, register: 0x0040, type: string, length: 4}
-  unit: {group: settings, register: 0x0110, enum: {0: °C, 1: °F}}
+  unit:
+    group: settings
+    register: 0x0110
+    enum: {0: °C, 1: °F}
+    quality: {inactive: range_code >= 71 and range_code <= 92}
+    description: Null with a linear input (range_code 71 to 92), whose values have no unit
   range_code: {group: settings, register: 0x0111, type: i16}
   decimals: {group: settings, register: 0x0113, quality: {invalid: raw > 3}}
   scale_low: {<<: *degrees, group: settings, register: 0x0114}
@@ -97,8 +106,8 @@ points:
   pid{n}_derivative: {<<: *pid, register: 0x0402 + 8 * (n - 1), scale: seconds_scale, unit: s}
   pid{n}_manual_reset: {<<: *pid_percent, register: 0x0403 + 8 * (n - 1)}
   pid{n}_hysteresis: {<<: [*pid, *degrees], register: 0x0404 + 8 * (n - 1)}
-  pid{n}_output_low: {<<: *pid_percent, register: 0x0405 + 8 * (n - 1)}
-  pid{n}_output_high: {<<: *pid_percent, register: 0x0406 + 8 * (n - 1)}
+  pid{n}_output_low: {<<: *pid_percent, register: 0x0405 + 8 * (n - 1), min: 0, max: 100}
+  pid{n}_output_high: {<<: *pid_percent, register: 0x0406 + 8 * (n - 1), min: 0, max: 100}
   pid{n}_overshoot: {<<: *pid, register: 0x0407 + 8 * (n - 1), scale: overshoot_scale}
   zone{n}_sp: {<<: [*setting, *degrees], for: {n: 1-3}, register: 0x04C0 + n - 1}
   zone_hysteresis: {<<: [*setting, *degrees], register: 0x04CA}
@@ -108,7 +117,7 @@ points:
     <<: *setting
     for: {n: 1-3}
     register: 0x0500 + 8 * (n - 1)
-    enum: &event_modes
+    enum:
       {0: none, 1: deviation_high, 2: deviation_low, 3: outside_band, 4: inside_band,
        5: absolute_high, 6: absolute_low, 7: scale_over, 8: hold, 9: guarantee_soak,
        10: time_signal_1, 11: time_signal_2, 12: run, 13: step_signal, 14: end_signal, 15: fix}
@@ -125,8 +134,9 @@ points:
     when: digital_outputs
     for: {n: 1-4}
     register: 0x0518 + 8 * (n - 1)
-    enum: *event_modes
-    assumed: that it has the modes of an event
+    enum:
+      {0: none, 7: scale_over, 8: hold, 9: guarantee_soak, 10: time_signal_1, 11: time_signal_2,
+       12: run, 13: step_signal, 14: end_signal, 15: fix}
   di{n}_mode:
     <<: *setting
     for: {n: 2-4}
@@ -145,7 +155,7 @@ points:
   pv_filter: {<<: *setting, register: 0x0702}
   mode: {<<: *setting, register: 0x0800, enum: {0: program, 1: fixed}}
   start_pattern: {<<: *setting, register: 0x0802, min: 1, max: 4}
-  fix_at_end: {<<: *setting, register: 0x0815}
+  fix_at_end: {<<: *setting, register: 0x0815, min: 0, max: 1, description: Also takes true and false}
   pattern_count: {<<: *setting, register: 0x0818, lookup: {1: 1, 2: 2, 4: 4}}
   time_unit: {<<: *setting, register: 0x0819, enum: {0: 'h:m', 1: 'm:s'}}
   power_fail_mode: {<<: *setting, register: 0x081A}
@@ -159,7 +169,11 @@ commands:
     steps: [{write: 0x018C, value: 1}]
   release_control: {moves: false, steps: [{write: 0x018C, value: 0}]}
   run: {steps: [{write: 0x0190, value: 1}]}
-  reset: {description: Ends the program, steps: [{write: 0x0190, value: 0}]}
+  reset:
+    description: Ends the program. This is its stop
+    urgent: true
+    moves: false
+    steps: [{write: 0x0190, value: 0}]
   hold: {moves: false, steps: [{write: 0x0191, value: 1}]}
   resume: {steps: [{write: 0x0191, value: 0}]}
   advance: {description: Skips to the next step, steps: [{write: 0x0192, value: 1}]}
@@ -196,7 +210,9 @@ commands:
       - {write: at + 1, values: {time: *time}}
       - {write: at + 2, values: {pid: {}}}
   read_pattern:
-    description: Assumed are the degrees of soak_zone and the format of the signal times
+    description: >-
+      Assumed are the degrees of soak_zone, the format of the signal times, and where a pattern's
+      header lies if pattern_count is 1 or 2
     args: {pattern: *pattern}
     let: &pattern_address {at: 0x0880 + 0x80 * (pattern - 1) * blocks}
     steps:

@@ -24,6 +24,10 @@ ranges:
   - {from: 0x2000, to: 0x201B}
   - {from: 0x2100, to: 0x211B}
 
+# Swapped bytes would pass unseen in most values, but not in unit, which is 25 or 26.
+needs:
+  unit <= 255: the bytes of its values are swapped; change params.swap_bytes in its config
+
 identify:
   - {register: 0x2108, min: 25, max: 26}  # unit
   - {register: 0x2107, max: 3}            # decimals
@@ -46,7 +50,12 @@ points:
   output:
     {register: 0x2011, type: i16, unit: '%', access: rw, min: 0, max: 100,
      description: Writable in manual}
-  control: {register: 0x2012, access: rw, eeprom: true, enum: {0: automatic, 1: manual, 2: mode_2}}
+  control:
+    register: 0x2012
+    access: rw
+    eeprom: true
+    enum: {0: automatic, 1: manual, 2: mode_2}
+    description: mode_2 seems to let the panel key switch between automatic and manual
   ramp_sv: {<<: *degrees, register: 0x201A}
   run_state:
     register: 0x2106
@@ -73,8 +82,8 @@ points:
   range_high: {<<: [*setting, *degrees], register: 0x2006}
   retransmit_low: {<<: [*setting, *degrees], register: 0x2007}
   retransmit_high: {<<: [*setting, *degrees], register: 0x2008}
-  output_low: {<<: *setting, register: 0x2009, scale: 0.1, unit: '%'}
-  output_high: {<<: *setting, register: 0x200A, scale: 0.1, unit: '%'}
+  output_low: {<<: *setting, register: 0x2009, scale: 0.1, unit: '%', min: 0, max: 100}
+  output_high: {<<: *setting, register: 0x200A, scale: 0.1, unit: '%', min: 0, max: 100}
   overshoot_limit: {<<: [*setting, *degrees], register: 0x200B}
   dead_band: {<<: [*setting, *degrees], register: 0x200C}
   cooling_gain: {<<: *setting, register: 0x200D, scale: 0.1}
@@ -92,7 +101,7 @@ points:
     register: pick(n - 1, 0x2100, 0x2101, 0x211A)
     min: 0
     max: 12
-    description: 0 is off
+    description: 0 is off; 7 to 12 use both alarm1_level and alarm2_level
   alarm{n}_extension:
     <<: *setting
     for: {n: 1-3}
@@ -101,9 +110,8 @@ points:
     max: 5
   control_type: {<<: *setting, register: 0x2104, description: 3 is heating and cooling}
   output_type: {<<: *setting, register: 0x2105}
-  # A count of decimals that no four-digit display has is a sign of swapped bytes.
   decimals: {<<: *setting, register: 0x2107, min: 0, max: 3, quality: {invalid: raw < 0 or raw > 3}}
-  unit: {<<: *setting, register: 0x2108, enum: {25: °C, 26: °F}}
+  unit: {<<: *setting, register: 0x2108, enum: {25: °C, 26: °F}, quality: {invalid: raw > 255}}
   filter: {<<: *setting, register: 0x2109}
   p: {<<: *setting, register: 0x210A}
   i: {<<: *setting, register: 0x210B}

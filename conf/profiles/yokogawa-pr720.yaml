@@ -51,7 +51,7 @@ points:
     scale: voltage_full_scale * vt / full_count
     decimals: 3
     unit: V
-    assumed: the scale (voltage_full_scale)
+    assumed: the scale (voltage_full_scale, which may be 300 on single-phase three-wire)
   current_{n}: &current
     <<: *phases
     register: 5 + n
@@ -165,6 +165,7 @@ points:
       3: single_phase_three_wire_3
       4: single_phase_three_wire_4
       5: single_phase_two_wire
+    description: The three-wire codes 2, 3 and 4 are U-W-N, U-V-N and V-W-N
   rated_voltage: {group: settings, register: 502, lookup: {1: 110, 2: 220}, unit: V}
 
 commands:

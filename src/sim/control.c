@@ -144,6 +144,17 @@ static bool run_limit(struct call *call)
     return true;
 }
 
+static bool run_panel(struct call *call)
+{
+    struct slave *slave = &call->stations->slave;
+    int64_t value;
+
+    if (!get_number(call, call->args[1], 0, UINT16_MAX, &value))
+        return false;
+    return (slave->model->panel && slave->model->panel(slave, call->args[0], (uint16_t)value)) ||
+           error_set(call->error, "%s has no '%s'", slave->config->name, call->args[0]);
+}
+
 static bool run_release(struct call *call)
 {
     for (size_t i = 0; i < call->station_count; i++)
@@ -239,6 +250,7 @@ static const struct verb {
     {"peek", "DEVICE [TABLE:]ADDRESS [COUNT]", FOR_DEVICE, 1, 2, run_peek},
     {"remove", "DEVICE [TABLE:]ADDRESS [COUNT]", FOR_DEVICE, 1, 2, run_remove},
     {"limit", "DEVICE N", FOR_DEVICE, 1, 1, run_limit},
+    {"panel", "DEVICE NAME VALUE", FOR_DEVICE, 2, 2, run_panel},
     {"release", "TARGET", FOR_DEVICE | FOR_BUS, 0, 0, run_release},
     {"dead", "TARGET", FOR_DEVICE | FOR_BUS, 0, 0, run_dead},
     {"alive", "TARGET", FOR_DEVICE | FOR_BUS, 0, 0, run_alive},

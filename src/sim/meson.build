@@ -1,8 +1,15 @@
-rtugate_sim = executable('rtugate-sim',
-  'cells.c', 'codec.c', 'console.c', 'control.c', 'exchange.c', 'fault.c', 'line.c', 'main.c',
-  'pacer.c', 'pty.c', 'slave.c', 'trace.c', 'words.c',
-  'models/axis.c', 'models/bank.c', 'models/dial.c', 'models/fp93.c', 'models/heater.c',
-  'models/iai.c', 'models/oven.c', 'models/pr720.c', 'models/press.c', 'models/toky.c',
-  'models/trx.c',
+# The devices do no I/O, so the unit tests can put them on a simulated clock.
+sim_devices = declare_dependency(
   dependencies: model,
+  link_with: static_library('sim_devices',
+    'cells.c', 'codec.c', 'slave.c',
+    'models/axis.c', 'models/bank.c', 'models/dial.c', 'models/fp93.c', 'models/heater.c',
+    'models/iai.c', 'models/oven.c', 'models/pr720.c', 'models/press.c', 'models/toky.c',
+    'models/trx.c',
+    dependencies: model))
+
+rtugate_sim = executable('rtugate-sim',
+  'console.c', 'control.c', 'exchange.c', 'fault.c', 'line.c', 'main.c', 'pacer.c', 'pty.c',
+  'trace.c', 'words.c',
+  dependencies: sim_devices,
   install: true)

@@ -41,6 +41,8 @@ struct model {
     void (*stop)(struct slave *slave);
     void (*advance)(struct slave *slave, double seconds);
     enum verdict (*judge_read)(const struct slave *slave, struct span span);
+    /* Sets what no register holds, such as a switch. False if it has none of that name. */
+    bool (*panel)(struct slave *slave, const char *name, uint16_t value);
     usec_t (*processing_us)(const struct pdu *request); /* added to `reply_us` */
     usec_t (*silence_us)(const struct slave *slave, enum previous previous);
 };

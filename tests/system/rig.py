@@ -427,6 +427,10 @@ class Rig:
         self.cleanup.callback(client.socket.close)
         return client
 
+    def power_axis(self):
+        """Takes control and turns the servo on, with nothing on the wire."""
+        self.sim.command('poke axis coil:0x0427 1'), self.sim.command('poke axis coil:0x0403 1')
+
     def writes(self, field='request'):
         """Each write that has been on the wire, in hex."""
         return [entry[field] for entry in self.sim.trace()

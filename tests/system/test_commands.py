@@ -28,17 +28,17 @@ def test_the_axis_homes_and_moves_with_the_manuals_frames(rig):
     mqtt.do('axis', 'move_to', position=50, **MOVE)
     mqtt.values('axis', position=50, in_position=True)
     mqtt.do('axis', 'move_by', distance=10, **MOVE)
-    mqtt.do('axis', 'set_speed', speed=50)
     mqtt.values('axis', position=60, in_position=True)
     mqtt.do('axis', 'stop')
     assert rig.writes()[1:] == hexes(
         '01 05 0403 FF00 7D0A', '01 05 040B 0000 BD38', '01 05 040B FF00 FCC8',
-        '01 05 040B 0000 BD38', '01 10 9900 0007 0E 00001388 0000000A 00002710 001E 50CF',
+        '01 05 040B 0000 BD38',
+        '01 10 9900 0009 12 00001388 0000000A 00002710 001E 0000 0000 9F82',
         '01 10 9900 0009 12 000003E8 0000000A 00002710 001E 0000 0008 F3A0',
-        '01 10 9904 0002 04 00001388 395C', '01 05 042C FF00 4CC3')
+        '01 05 042C FF00 4CC3')
     on, off = [entry for entry in rig.sim.trace() if entry['pdu'].startswith('05040B')][1:]
     assert off['t'] - on['t'] >= 0.020
-    assert rig.gateway.log().count('from MQTT, call ') == 9
+    assert rig.gateway.log().count('from MQTT, call ') == 8
 
 
 def test_a_relative_move_whose_reply_is_lost_moves_once(rig):
@@ -51,14 +51,13 @@ def test_a_relative_move_whose_reply_is_lost_moves_once(rig):
     assert mqtt.values('axis')['position'] == 10
 
 
-def test_a_move_before_homing_raises_an_alarm_that_can_be_reset(rig):
-    rig.start(device('axis'))
-    rig.mqtt.do('axis', 'take_control'), rig.mqtt.do('axis', 'servo_on')
-    rig.mqtt.do('axis', 'move_to', position=5, **MOVE)
-    assert rig.mqtt.values('axis', alarm='move before homing')['alarm_code'] in (0x82, 0x83)
-    rig.mqtt.values('axis', 'settings', last_alarm='move before homing')
-    rig.mqtt.do('axis', 'reset_alarm')
-    rig.mqtt.values('axis', alarm='none', alarm_code=0)
+def test_a_move_beyond_the_stroke_raises_an_alarm_that_can_be_reset(rig):
+    mqtt = ready_axis(rig)
+    mqtt.do('axis', 'move_to', position=500, **MOVE)
+    assert mqtt.values('axis', alarm='bad move data')['alarm_code'] == 0xA3
+    mqtt.values('axis', 'settings', last_alarm='bad move data')
+    mqtt.do('axis', 'reset_alarm')
+    mqtt.values('axis', alarm='none', alarm_code=0)
 
 
 def test_jog_inch_pause_push_teach_and_the_position_table(rig):
@@ -72,10 +71,10 @@ def test_jog_inch_pause_push_teach_and_the_position_table(rig):
     entry = {'position': 20, 'band': 80, 'speed': 150, 'acceleration': 0.3, 'force': 70}
     mqtt.do('axis', 'write_entry', number=1, **entry)
     assert rig.writes('pdu')[-1] == hexes(
-        '10 1010 000F 1E 000007D0 00001F40 00003A98 00000000 00000000 001E 001E 00B2 0000 0000')[0]
+        '10 1010 000F 1E 000007D0 00001F40 00003A98 00000000 00000000 001E 001E 00B2 0000 0002')[0]
     assert mqtt.do('axis', 'read_entry', number=1) == {
         **entry, 'deceleration': 0.3, 'zone_high': 0, 'zone_low': 0, 'load_threshold': 0,
-        'flags': 0}
+        'flags': 2}
 
     mqtt.do('axis', 'pause'), mqtt.do('axis', 'go_to_entry', number=2)
     assert mqtt.values('axis', paused=True)['position'] < 40
@@ -111,6 +110,7 @@ def test_the_load_cell_and_the_press(rig):
     mqtt.do('axis', 'press_enable', on=True), mqtt.do('axis', 'press_stop_after_search', on=False)
     mqtt.do('axis', 'press_start', program=5)
     mqtt.values('axis', press_completed=True, press_overall_ok=True)
+    mqtt.values('axis', moving=False)
     mqtt.do('axis', 'press_home', program=6), mqtt.do('axis', 'press_abort')
     assert rig.writes('pdu')[-7:] == ['060D030006', '05049C0000', '05049CFF00', '05049C0000',
                                       '05049E0000', '05049EFF00', '05049E0000']
@@ -236,14 +236,16 @@ def test_the_flow_meter_clears_and_resets_only_when_confirmed(rig):
         result = rig.mqtt.call('air', 'clear_totals', **unconfirmed)
         assert result['error'] == 'bad_value' and 'confirm' in result['message']
     assert rig.mqtt.set('air', 'address', 7)['error'] == 'not_writable'
-    assert 'between 0 and 2.9' in rig.mqtt.set('air', 'low_flow_cutoff', 3)['message']
+    assert 'between 0 and 3 ' in rig.mqtt.set('air', 'low_flow_cutoff', 3.1)['message']
+    assert rig.mqtt.set('air', 'low_flow_cutoff', 3)['ok']
     assert rig.mqtt.set('air', 'flow_averaging', 16)['ok']
     assert rig.mqtt.set('air', 'alarm_low', -5)['ok']
     rig.mqtt.do('air', 'clear_totals', confirm=True)
     rig.mqtt.latest('air/state', lambda m: m['values']['total_forward'] < 5)
     rig.mqtt.do('air', 'reset_parameters', confirm=True)
     rig.mqtt.values('air', 'settings', flow_averaging=4, alarm_low=0, pulse_volume=1000)
-    assert rig.writes('pdu') == ['0601090004', '100104000204FFFFFFFB', '0503000000', '0503010000']
+    assert rig.writes('pdu') == ['060111001E', '0601090004', '100104000204FFFFFFFB', '0503000000',
+                                 '0503010000']
 
     assert rig.scada().ask(2, '06 010F 0002') == '8603'
     assert rig.sim.stats()['broken_silences'] == 0

@@ -395,6 +395,8 @@ def test_a_map_imported_again_decodes_the_same(rig):
 
 def test_the_map_of_one_device_imports_with_no_flags(rig):
     points = imported(rig, exported(rig, {'air': FIVE['air']}))
-    assert points['flow'] == {'register': 0x0200, 'type': 'i32', 'scale': 0.01, 'unit': 'm³/h'}
-    assert points['total_forward_raw'] == {'register': 0x0204, 'type': 'u48',
-                                           'description': 'total_forward'}
+    assert points['pressure'] == {'register': 0x0202, 'scale': 0.1, 'unit': 'kPa',
+                                  'description': 'Gauge pressure'}
+    assert points['display_trip_raw'] == {
+        'register': 0x0217, 'type': 'u32',
+        'description': 'display_trip: The total as the display shows it; it wraps'}

@@ -64,7 +64,7 @@ def test_the_five_devices_are_discovered(rig):
     assert not any('command_topic' in each for topic, each in found.items() if 'dryer' in topic)
     assert {topic.split('--')[1].removesuffix('/config') for topic in found
             if '/button/' in topic} == {'axis/pause', 'axis/stop', 'oven/take_control', 'oven/hold',
-                                        'oven/release_control', 'oven/stop_autotune'}
+                                        'oven/release_control', 'oven/stop_autotune', 'oven/reset'}
 
 
 def test_odd_names_make_valid_topics_and_stay_text(rig):

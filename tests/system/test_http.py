@@ -131,6 +131,7 @@ def test_a_scrape_that_a_reload_overtakes_fails_rather_than_repeat_series(rig):
 
 def test_shutdown_with_a_request_waiting_is_clean(rig):
     start(rig, device('axis'))
+    rig.power_axis()
     connection = http.client.HTTPConnection('127.0.0.1', rig.http_port, timeout=PATIENCE)
     connection.request('POST', '/api/devices/axis/call/jog', '{"direction": "back", "duration": 5}',
                        TOKEN)

@@ -33,6 +33,7 @@ def properties(**members):
 
 
 def jog(rig, duration):
+    rig.power_axis()
     result = rig.mqtt.send('axis/call/jog', direction='forward', duration=duration)
     until(lambda: JOG_ON in rig.writes('pdu'))
     return result

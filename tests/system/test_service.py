@@ -111,6 +111,7 @@ def test_a_reload_keeps_what_is_unchanged_and_clears_what_is_gone(rig):
 
 def test_a_running_command_ends_before_its_device_is_reloaded(rig):
     rig.start(device('axis'))
+    rig.power_axis()
     jogging = rig.mqtt.send('axis/call/jog', direction='back', duration=1)
     until(lambda: '050417FF00' in rig.writes('pdu'))
     rig.config['buses']['line1']['retries'] = 2
@@ -118,7 +119,7 @@ def test_a_running_command_ends_before_its_device_is_reloaded(rig):
     rig.reload()
     assert jogging()['ok'] and rig.writes('pdu')[-1] == '0504170000'
     assert rig.mqtt.call('axis', 'servo_on')['error'] == 'not_writable'
-    assert rig.scada().read(1, 0x9000, 2) == [0, 0]
+    assert rig.scada().read(1, 0x9000, 2) == [0xFFFF, 0xFFE2]  # at the soft limit, -0.3 mm
 
 
 def test_no_write_slips_through_while_a_reload_waits(rig):

@@ -60,7 +60,8 @@ def test_axis_moves_pauses_stops_and_pushes(rig):
     assert rest(bench) == 3000 and bench.bit(0x9005, 3)
 
     move(bench, 30000, speed=100)
-    assert bench.number(0x900A) == 100 and not bench.bit(0x9005, 3)
+    assert bench.number(0x900A) == 100
+    until(lambda: not bench.bit(0x9005, 3))
     bench.write_many(0x9904, 0, 200)
     assert bench.number(0x900A) == 200
     bench.coil(0x040A)
@@ -110,10 +111,60 @@ def test_axis_jogs_inches_teaches_and_starts_entries(rig):
     assert not bench.bit(0x9007, 5)
     bench.edge(0x040C)
     assert rest(bench) == 100 and bench.read(0x9014) == [700]
-    bench.edge(0x041F)
+    bench.coil(0x041F)
     assert rest(bench) == 0 and bench.bit(0x9006, 0)
     bench.write(0x9800, 768)
     assert bench.read(0x9002) == [0x085]
+
+
+def test_axis_shows_the_hazards_of_its_move_registers(rig):
+    bench = homed_axis(rig)
+    move(bench, 1000, flags=8)
+    assert rest(bench) == 1000
+    # The speed alone starts a move at rest, with the flags cleared and the position as it stands.
+    bench.write(0x9800, 2)
+    assert rest(bench) == 4000
+    bench.write_many(0x9904, 15, 0)
+    assert rest(bench) == 1000
+    # In mid-move it makes a relative move absolute.
+    move(bench, 5000, speed=1, flags=8)
+    bench.write_many(0x9904, 15, 0)
+    assert rest(bench) == 5000
+    # A relative move counts from the last target, even after a stop.
+    move(bench, 20000, speed=1)
+    bench.coil(0x042C)
+    move(bench, -1000, flags=8)
+    assert rest(bench) == 19000
+
+
+def test_axis_shows_the_hazards_of_its_coils(rig):
+    bench = Bench(rig, iai('scon-press'), others={'table': f'address: 2, {iai()}'})
+    bench.command('poke table 0x0D03 2')
+    for coil in ('0427', '0403', '040C'):
+        bench.command(f'poke table coil:0x{coil} 1')
+    until(lambda: bench.sim.peek('table', 0x9001) == [4000])  # it has homed by itself
+    for edge_mode, position in [(0, 4000), (1, 14000)]:
+        for command in (f'panel table edge_mode {edge_mode}', 'poke table coil:0x040A 1',
+                        'poke table coil:0x0418 1', 'poke table coil:0x0418 0',
+                        'poke table coil:0x040A 0'):
+            bench.command(command)
+        until(lambda: not bench.sim.peek('table', 0x9007)[0] & 0x20)
+        assert bench.sim.peek('table', 0x9001) == [position]
+
+    bench.coil(0x0427)
+    bench.command('panel dut pendant_unplugged 1')
+    bench.coil(0x0403)
+    assert not bench.bit(0x9005, 12)
+    bench.command('panel dut pendant_unplugged 0')
+    bench.edge(0x040B)
+    until(lambda: bench.bit(0x9005, 4))
+    move(bench, 30000, speed=1)
+    bench.coil(0x049B), bench.edge(0x049F)
+    assert bench.read(0x9022) == [3]
+    bench.coil(0x0426)
+    assert bench.read(0x9002) == [0x0E1]
+    bench.write(0x0D00, 0x8000)
+    assert bench.bit(0x9005, 15) and bench.bit(0x9009, 0)  # an emergency stop, with drive power
 
 
 def test_press_calibrates_and_runs_a_program(rig):
@@ -165,7 +216,7 @@ def test_fp93_runs_holds_and_advances_a_program(rig):
     bench.write(0x0192, 1)
     assert bench.read(0x0120, 5) == [0x8201, 2, 0, 1, 2] and bench.read(0x0101) == [2500]
     bench.write(0x0192, 1)
-    assert bench.read(0x0120, 2) == [0x8000, 0x7FFE]
+    assert bench.read(0x0120, 2) == [0x7FFE, 0x7FFE]
 
 
 def test_fp93_autotunes_and_takes_a_manual_output(rig):
@@ -253,3 +304,13 @@ def test_a_power_factor_of_one_is_positive_whichever_side_leads(rig, sign):
     for raw, factor in (4500, 0.9 * sign), (5000, 1), (6000, -0.8 * sign):
         rig.sim.command(f'poke mains input:30 {raw}')
         assert rig.mqtt.values('mains', raw_power_factor=raw)['power_factor'] == factor
+
+
+def test_the_meters_count_otherwise_than_one_might_think(rig):
+    bench = Bench(rig, METER, others={'mains': f'address: 2, {POWER}'})
+    normal = bench.number(0x0200)
+    bench.command('poke dut 0x010C 0')
+    assert 6 < normal / bench.number(0x0200) < 7  # at 620 kPa gauge and 23 °C
+    [three_phase] = bench.sim.peek('mains', 'input:3')
+    bench.command('poke mains 501 2')
+    assert 1.9 < three_phase / bench.sim.peek('mains', 'input:3')[0] < 2.1

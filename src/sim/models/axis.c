@@ -12,6 +12,7 @@
 #define PUSH_LEAST (1 * MM)
 #define HOMING_S 0.5
 #define CALIBRATION_S 0.3
+#define IN_POSITION_LAG_S 0.05
 
 #define VALUE_MAX 999999
 #define ACCELERATION_MAX 300
@@ -37,7 +38,7 @@ static void fill_entry(uint16_t *entry, double position)
 void axis_init(struct axis *axis, bool has_load_cell)
 {
     axis->has_load_cell = has_load_cell;
-    axis->completed_entry = axis->move.entry = NO_ENTRY;
+    axis->completed_entry = axis->move.entry = axis->next_entry = NO_ENTRY;
     axis->move_count = 543;
     axis->travelled = 87000 * MM;
     for (unsigned number = 0; number < 8; number++)
@@ -54,15 +55,26 @@ bool axis_obeys(const struct axis *axis, unsigned coil)
     return COIL(axis, COIL_CONTROL) && COIL(axis, coil);
 }
 
+bool axis_in_emergency(const struct axis *axis)
+{
+    return axis->emergency_input || COIL(axis, COIL_EMERGENCY);
+}
+
+bool axis_servo_ready(const struct axis *axis)
+{
+    return axis_obeys(axis, COIL_SERVO) && axis->alarm == 0 && !axis_in_emergency(axis) &&
+           !axis->servo_blocked;
+}
+
 bool axis_servo_on(const struct axis *axis)
 {
-    return axis_obeys(axis, COIL_SERVO) && axis->alarm == 0;
+    return axis_servo_ready(axis) && !(axis->auto_servo_off && axis->motion == MOTION_NONE);
 }
 
 bool axis_in_position(const struct axis *axis)
 {
-    return axis_servo_on(axis) && !axis->push_missed &&
-           (axis->motion == MOTION_NONE || axis->motion == MOTION_HOLDING);
+    return axis_servo_ready(axis) && !axis->push_missed &&
+           (axis->motion == MOTION_NONE || axis->motion == MOTION_HOLDING || axis->lag_s > 0);
 }
 
 double axis_load(const struct axis *axis)
@@ -72,13 +84,15 @@ double axis_load(const struct axis *axis)
 
 void axis_halt(struct axis *axis)
 {
+    if (axis->motion == MOTION_JOGGING)
+        axis->last_target = round(axis->position);
+    axis->next_entry = NO_ENTRY;
     axis->motion = MOTION_NONE;
     axis->target = axis->position;
     axis->velocity = 0;
 }
 
-/* The first alarm stands until it is reset. Returns false. */
-static bool raise_alarm(struct axis *axis, uint16_t code)
+bool axis_raise_alarm(struct axis *axis, uint16_t code)
 {
     if (axis->alarm == 0) {
         axis->alarm = axis->last_alarm = code;
@@ -93,19 +107,20 @@ bool axis_may_move(struct axis *axis, uint16_t alarm_if_not_homed)
 {
     if (!COIL(axis, COIL_CONTROL) || COIL(axis, COIL_CALIBRATE) || axis->alarm != 0)
         return false;
-    if (!axis_servo_on(axis))
-        return raise_alarm(axis, ALARM_SERVO_OFF);
+    if (!axis_servo_ready(axis))
+        return axis_raise_alarm(axis, ALARM_SERVO_OFF);
     if (axis->motion == MOTION_HOMING)
-        return raise_alarm(axis, ALARM_WHILE_HOMING);
+        return axis_raise_alarm(axis, ALARM_WHILE_HOMING);
     if (!axis->homed && alarm_if_not_homed != 0)
-        return raise_alarm(axis, alarm_if_not_homed);
+        return axis_raise_alarm(axis, alarm_if_not_homed);
     return true;
 }
 
 static void begin(struct axis *axis, enum motion motion, double target, double speed)
 {
+    axis->lag_s = axis_in_position(axis) ? IN_POSITION_LAG_S : 0;
     axis->motion = motion;
-    axis->target = clamp(target, LIMIT_LOW, LIMIT_HIGH);
+    axis->last_target = axis->target = clamp(target, LIMIT_LOW, LIMIT_HIGH);
     axis->speed = speed;
     axis->move = (struct move){.entry = NO_ENTRY};
     axis->direct[MOVE_FLAGS] = 0;
@@ -128,14 +143,15 @@ static bool is_sound(const struct axis *axis, const struct move *move, double ta
 static void start_move(struct axis *axis, const struct move *move)
 {
     bool direct = move->entry == NO_ENTRY;
-    /* A relative move adds to one that is under way. */
-    double origin = axis->motion == MOTION_MOVING ? axis->target : round(axis->position);
-    double target = move->position + (move->flags & FLAG_RELATIVE ? origin : 0);
+    bool relative = move->flags & FLAG_RELATIVE;
+    double origin = axis->motion == MOTION_JOGGING ? round(axis->position) : axis->last_target;
+    double target = move->position + (relative ? origin : 0);
+    uint16_t unhomed = direct ? ALARM_MOVE_BEFORE_HOMING : ALARM_ENTRY_BEFORE_HOMING;
 
-    if (!axis_may_move(axis, direct ? ALARM_MOVE_BEFORE_HOMING : ALARM_ENTRY_BEFORE_HOMING))
+    if (!axis_may_move(axis, relative ? 0 : unhomed))
         return;
     if (!is_sound(axis, move, target)) {
-        raise_alarm(axis, direct ? ALARM_BAD_MOVE : ALARM_BAD_ENTRY);
+        axis_raise_alarm(axis, direct ? ALARM_BAD_MOVE : ALARM_BAD_ENTRY);
         return;
     }
     begin(axis, MOTION_MOVING, target, move->speed);
@@ -163,7 +179,7 @@ void axis_go_to_entry(struct axis *axis, unsigned number)
     if (!axis_may_move(axis, ALARM_ENTRY_BEFORE_HOMING))
         return;
     if (number >= AXIS_ENTRIES) {
-        raise_alarm(axis, ALARM_BAD_NUMBER);
+        axis_raise_alarm(axis, ALARM_BAD_NUMBER);
         return;
     }
 
@@ -178,21 +194,9 @@ void axis_go_to_entry(struct axis *axis, unsigned number)
         .entry = (int)number,
     };
     if (move.speed != 0 && !within(entry[ENTRY_DECELERATION], 1, ACCELERATION_MAX))
-        raise_alarm(axis, ALARM_BAD_DECELERATION);
+        axis_raise_alarm(axis, ALARM_BAD_DECELERATION);
     else
         start_move(axis, &move);
-}
-
-void axis_change_speed(struct axis *axis)
-{
-    int32_t speed = get_i32(axis->direct + ENTRY_SPEED);
-
-    if (axis->motion != MOTION_MOVING)
-        return;
-    if (within((unsigned)speed, 1, VALUE_MAX))
-        axis->speed = speed;
-    else
-        raise_alarm(axis, ALARM_BAD_MOVE);
 }
 
 static void home(struct axis *axis)
@@ -221,11 +225,45 @@ static void teach(struct axis *axis)
     if (!COIL(axis, COIL_TEACH_MODE) || !axis->homed)
         return;
     if (axis->number >= AXIS_ENTRIES) {
-        raise_alarm(axis, ALARM_BAD_NUMBER);
+        axis_raise_alarm(axis, ALARM_BAD_NUMBER);
         return;
     }
     fill_entry(axis->entries[axis->number], axis->position);
     axis->taught = true;
+}
+
+/* By the start coil. An axis that is not homed homes first. */
+static void start_entry(struct axis *axis)
+{
+    if (axis->homed || axis->motion == MOTION_HOMING) {
+        axis_go_to_entry(axis, axis->number);
+        return;
+    }
+    home(axis);
+    if (axis->motion == MOTION_HOMING)
+        axis->next_entry = axis->number;
+}
+
+static void start_position(struct axis *axis, unsigned coil)
+{
+    uint32_t moves = axis->move_count;
+
+    /* Of several start coils that are on, none counts. */
+    for (unsigned other = COIL_POSITION_7; other <= COIL_POSITION_0; other++)
+        if (other != coil && COIL(axis, other))
+            return;
+    axis_go_to_entry(axis, COIL_POSITION_0 - coil);
+    if (axis->move_count != moves && !axis->edge_mode)
+        axis->move.held_by = coil;
+}
+
+static void calibrate(struct axis *axis)
+{
+    axis->calibrated = false;
+    if (axis->motion != MOTION_NONE || COIL(axis, COIL_PAUSE))
+        axis_raise_alarm(axis, ALARM_CALIBRATION);
+    else
+        axis->calibration_s = CALIBRATION_S;
 }
 
 static void coil_rose(struct axis *axis, unsigned coil)
@@ -240,7 +278,7 @@ static void coil_rose(struct axis *axis, unsigned coil)
         home(axis);
         break;
     case COIL_START:
-        axis_go_to_entry(axis, axis->number);
+        start_entry(axis);
         break;
     case COIL_TEACH:
         teach(axis);
@@ -250,15 +288,14 @@ static void coil_rose(struct axis *axis, unsigned coil)
         jog(axis, coil == COIL_JOG_FORWARD);
         break;
     case COIL_CALIBRATE:
-        axis->calibrated = false;
-        axis->calibration_s = CALIBRATION_S;
+        calibrate(axis);
         break;
     case COIL_STOP:
         axis_halt(axis);
         break;
     default:
         if (within(coil, COIL_POSITION_7, COIL_POSITION_0))
-            axis_go_to_entry(axis, COIL_POSITION_0 - coil);
+            start_position(axis, coil);
         else if (coil >= COIL_PRESS_ENABLE)
             press_command(axis, coil);
         break;
@@ -269,14 +306,14 @@ static void coil_fell(struct axis *axis, unsigned coil)
 {
     unsigned jogging_by = axis->target == LIMIT_HIGH ? COIL_JOG_FORWARD : COIL_JOG_BACK;
 
-    if (coil == COIL_CONTROL || coil == COIL_SERVO ||
+    if (coil == COIL_CONTROL || coil == COIL_SERVO || coil == axis->move.held_by ||
         (coil == jogging_by && axis->motion == MOTION_JOGGING))
         axis_halt(axis);
     if (coil == COIL_TEACH)
         axis->taught = false;
     if (coil == COIL_CALIBRATE && axis->calibration_s > 0) {
         axis->calibration_s = 0;
-        raise_alarm(axis, ALARM_CALIBRATION);
+        axis_raise_alarm(axis, ALARM_CALIBRATION);
     }
 }
 
@@ -286,7 +323,9 @@ void axis_set_coil(struct axis *axis, unsigned coil, bool on)
 
     /* The controller clears the stop coil itself. */
     COIL(axis, coil) = on && coil != COIL_STOP;
-    if (on && !was_on && COIL(axis, COIL_CONTROL))
+    if (on && coil == COIL_EMERGENCY)
+        axis_halt(axis);
+    else if (on && !was_on && COIL(axis, COIL_CONTROL))
         coil_rose(axis, coil);
     else if (!on && was_on)
         coil_fell(axis, coil);
@@ -334,6 +373,7 @@ static void arrive(struct axis *axis)
 void axis_advance(struct axis *axis, double seconds)
 {
     axis->age_s += seconds;
+    axis->lag_s = fmax(axis->lag_s - seconds, 0);
     axis->velocity = 0;
     if (axis->calibration_s > 0) {
         axis->calibration_s -= seconds;
@@ -349,8 +389,12 @@ void axis_advance(struct axis *axis, double seconds)
     case MOTION_HOMING:
         axis->timer_s -= seconds;
         if (axis_travel(axis, seconds) && axis->timer_s <= 0) {
+            int entry = axis->next_entry;
+
             axis->homed = true;
             axis_halt(axis);
+            if (entry != NO_ENTRY)
+                axis_go_to_entry(axis, (unsigned)entry);
         }
         break;
     case MOTION_MOVING:

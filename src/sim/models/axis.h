@@ -9,6 +9,7 @@
 
 enum coil {
     COIL_FIRST = 0x0400,
+    COIL_EMERGENCY = COIL_FIRST, /* only as the top bit of the first control register */
     COIL_SAFETY_SPEED = 0x0401,
     COIL_SERVO = 0x0403,
     COIL_RESET_ALARM = 0x0407,
@@ -81,11 +82,16 @@ enum motion {
 struct move {
     int32_t position, band, speed;
     uint16_t acceleration, force, flags;
-    int entry; /* or NO_ENTRY for a direct move */
+    int entry;        /* or NO_ENTRY for a direct move */
+    unsigned held_by; /* the start coil that must stay on, or 0 */
 };
 
 struct axis {
     bool has_load_cell;
+    bool emergency_input;
+    bool edge_mode; /* parameter 27: the start coils of the solenoid-valve mode need no holding */
+    bool servo_blocked;  /* a teaching pendant was unplugged with the servo off */
+    bool auto_servo_off; /* the servo rests between moves */
     bool coils[COIL_END - COIL_FIRST];
     uint16_t number; /* of the entry or program that a coil starts or teaches */
     uint16_t entries[AXIS_ENTRIES][ENTRY_WORDS];
@@ -94,6 +100,9 @@ struct axis {
     enum motion motion;
     struct move move;
     double position, target;
+    double last_target;     /* what a relative move counts from */
+    double lag_s;           /* for so long, the status still says that it is in position */
+    int next_entry;         /* to go to when homing ends, or NO_ENTRY */
     double speed, velocity; /* as commanded, and as it is now */
     double timer_s;         /* left of the homing or the press stage */
     bool homed, push_missed, taught;
@@ -118,11 +127,14 @@ void axis_advance(struct axis *axis, double seconds);
 void axis_set_coil(struct axis *axis, unsigned coil, bool on);
 void axis_move_direct(struct axis *axis);
 void axis_go_to_entry(struct axis *axis, unsigned number);
-/* The move under way takes the speed in `direct`. */
-void axis_change_speed(struct axis *axis);
+/* The first alarm stands until it is reset. Returns false. */
+bool axis_raise_alarm(struct axis *axis, uint16_t code);
 
 /* Whether the coil is on, and Modbus has control. */
 bool axis_obeys(const struct axis *axis, unsigned coil);
+bool axis_in_emergency(const struct axis *axis);
+/* Whether the servo is on, or only rests until the next move. */
+bool axis_servo_ready(const struct axis *axis);
 bool axis_servo_on(const struct axis *axis);
 bool axis_in_position(const struct axis *axis);
 /* The share of its rated force that it exerts. */
@@ -140,6 +152,7 @@ unsigned press_status(const struct axis *axis);
 double press_load(const struct axis *axis);
 
 enum {
+    PRESS_ALARM_MOVING = 0x03,
     ALARM_SERVO_OFF = 0x080,
     ALARM_ENTRY_BEFORE_HOMING = 0x082,
     ALARM_MOVE_BEFORE_HOMING = 0x083,

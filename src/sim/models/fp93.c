@@ -176,6 +176,11 @@ static bool fits(const struct oven *oven, unsigned folded, uint16_t raw)
         return display_between(display, raw, at[FP93_SCALE_LOW], at[FP93_SV_HIGH]);
     case FP93_SV_HIGH:
         return display_between(display, raw, at[FP93_SV_LOW], at[FP93_SCALE_HIGH]);
+    case FP93_DO_MODE:
+    case FP93_DO_MODE + 8:
+    case FP93_DO_MODE + 16:
+    case FP93_DO_MODE + 24:
+        return !within(raw, 1, 6); /* those are for events only */
     case FP93_PATTERN_COUNT:
         return raw != 3;
     case FP93_START_PATTERN:

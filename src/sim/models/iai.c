@@ -27,6 +27,7 @@ enum {
     HAS_PRESS = 8,
     HAS_TABLE = 16, /* all but a press */
     IS_RCP6S = 32,
+    IS_SCON = 64, /* it has a clock, but no bit that says so */
 };
 
 #define SECONDS_TO_2000 946684800
@@ -40,6 +41,16 @@ static const struct variant {
     {"erc3", HAS_COUNTERS, 0, 0},
     {"pcon-cyb", HAS_COUNTERS, 0, 0},
     {"acon-cyb", HAS_COUNTERS, 0, 0},
+    {"dcon-cyb", HAS_COUNTERS, 0, 0},
+    {"pcon-plb", HAS_COUNTERS, 0, 0},
+    {"pcon-pob", HAS_COUNTERS, 0, 0},
+    {"acon-plb", HAS_COUNTERS, 0, 0},
+    {"acon-pob", HAS_COUNTERS, 0, 0},
+    {"dcon-plb", HAS_COUNTERS, 0, 0},
+    {"dcon-pob", HAS_COUNTERS, 0, 0},
+    {"rcm-p6pc", HAS_COUNTERS, 0, 0},
+    {"rcm-p6ac", HAS_COUNTERS, 0, 0},
+    {"rcm-p6dc", HAS_COUNTERS, 0, 0},
     {"rcp6s", HAS_COUNTERS | IS_RCP6S, 0, 0},
     {"pcon-ca", HAS_COUNTERS, 0x8420, 0},
     {"pcon-cb", HAS_COUNTERS, 0x8420, 0},
@@ -49,10 +60,11 @@ static const struct variant {
     {"acon-cb", HAS_COUNTERS, 0x8422, 0},
     {"dcon-ca", HAS_COUNTERS, 0x8422, 0},
     {"dcon-cb", HAS_COUNTERS, 0x8422, 0},
-    {"scon-ca", HAS_COUNTERS | HAS_FORCE | HAS_OVERLOAD, 0x841E, 0},
-    {"scon-cb", HAS_COUNTERS | HAS_FORCE | HAS_OVERLOAD, 0x841E, 0x842A}, /* of 400 W or more */
-    {"scon-cal", HAS_COUNTERS | HAS_OVERLOAD, 0x841E, 0x842A},
-    {"scon-press", HAS_COUNTERS | HAS_FORCE | HAS_OVERLOAD | HAS_PRESS, 0x841E, 0},
+    {"scon-ca", IS_SCON | HAS_COUNTERS | HAS_FORCE | HAS_OVERLOAD, 0x841E, 0},
+    {"scon-cb", IS_SCON | HAS_COUNTERS | HAS_FORCE | HAS_OVERLOAD, 0x841E,
+     0x842A}, /* of 400 W or more */
+    {"scon-cal", IS_SCON | HAS_COUNTERS | HAS_OVERLOAD, 0x841E, 0x842A},
+    {"scon-press", IS_SCON | HAS_COUNTERS | HAS_FORCE | HAS_OVERLOAD | HAS_PRESS, 0x841E, 0},
 };
 
 static const struct {
@@ -75,8 +87,8 @@ static const struct {
 };
 
 struct controller {
+    struct axis axis; /* first, so that a test can take the slave's state for it */
     const struct variant *variant;
-    struct axis axis;
     double power_up_s; /* on its clock; 0 without one */
 };
 
@@ -114,8 +126,8 @@ static void iai_advance(struct slave *slave, double seconds)
 
 static unsigned status_1(const struct axis *axis)
 {
-    return flag(axis_obeys(axis, COIL_SAFETY_SPEED), 14) | flag(true, 13) |
-           flag(axis_servo_on(axis), 12) | flag(axis->push_missed, 11) |
+    return flag(axis_in_emergency(axis), 15) | flag(axis_obeys(axis, COIL_SAFETY_SPEED), 14) |
+           flag(true, 13) | flag(axis_servo_on(axis), 12) | flag(axis->push_missed, 11) |
            flag(axis->alarm != 0, 10) | flag(axis_obeys(axis, COIL_RELEASE_BRAKE), 7) |
            flag(axis_obeys(axis, COIL_PAUSE), 5) | flag(axis->homed, 4) |
            flag(axis_in_position(axis), 3) | flag(axis->calibrated, 2) |
@@ -137,7 +149,7 @@ static unsigned extended_status(const struct axis *axis)
 {
     bool at_rest = axis->motion == MOTION_NONE || axis->motion == MOTION_HOLDING;
 
-    return flag(axis->motion == MOTION_HOMING, 11) |
+    return flag(axis->emergency_input, 15) | flag(axis->motion == MOTION_HOMING, 11) |
            flag(axis->motion == MOTION_PUSHING || axis->motion == MOTION_HOLDING, 10) |
            flag(true, 9) | flag(axis_obeys(axis, COIL_CONTROL), 8) |
            flag(!at_rest && !axis_obeys(axis, COIL_PAUSE), 5);
@@ -165,12 +177,14 @@ static uint16_t live_word(const struct slave *slave, unsigned offset)
         [0x05] = (uint16_t)status_1(axis),
         [0x06] = (uint16_t)status_2(axis),
         [0x07] = (uint16_t)extended_status(axis),
-        [0x09] = (uint16_t)(flag(true, 0) | flag(axis_obeys(axis, COIL_SERVO), 1)),
+        [0x08] = (uint16_t)flag(axis_servo_ready(axis) && !axis_servo_on(axis), 1),
+        [0x09] =
+            (uint16_t)(flag(!axis->emergency_input, 0) | flag(axis_obeys(axis, COIL_SERVO), 1)),
         [0x12] = (uint16_t)flag(axis->homed && axis->position <= 0, 3),
         [0x13] = (uint16_t)flag(in_position_zone(axis), 8),
         [0x14] = has(controller, HAS_PRESS) ? axis->press_program
                                             : (uint16_t)MAX(axis->completed_entry, 0),
-        [0x15] = (uint16_t)flag(controller->variant->clock_at != 0, 8),
+        [0x15] = (uint16_t)flag(controller->variant->clock_at != 0 && !has(controller, IS_SCON), 8),
         [0x22] = axis->press_alarm,
         [0x23] = axis->press_alarm ? axis->press_alarm_program : 0,
         [0x24] = (uint16_t)press_status(axis),
@@ -286,7 +300,8 @@ static bool iai_set(struct slave *slave, enum table table, unsigned address, uin
     } else if (within(address, CONTROL_1, CONTROL_2)) {
         /* From the top, so that the servo and the modes are set before what they enable. */
         for (unsigned bit = 16; bit-- > 0;)
-            if (has_coil(controller, control_coil(address, bit)))
+            if (has_coil(controller, control_coil(address, bit)) ||
+                control_coil(address, bit) == COIL_EMERGENCY)
                 axis_set_coil(axis, control_coil(address, bit), value >> bit & 1);
     } else if (address == NUMBER) {
         axis->number = value;
@@ -312,12 +327,32 @@ static enum verdict iai_write(struct slave *slave, struct span span, const uint1
     for (unsigned i = 0; i < span.count; i++)
         if (!iai_set(slave, span.table, span.start + i, words[i]))
             return VERDICT_NO_ADDRESS;
-    /* A new position starts a move; a new speed alone changes the one under way. */
-    if (within(MOVE + ENTRY_POSITION + 1, span.start, span_end(span) - 1))
+    /* Position, speed, acceleration or force alone starts a move, with the rest as it stands. */
+    if (span_overlaps(span, (struct span){TABLE_HOLDING, MOVE + ENTRY_POSITION, 2}) ||
+        span_overlaps(span, (struct span){TABLE_HOLDING, MOVE + ENTRY_SPEED, 4}))
         axis_move_direct(&controller->axis);
-    else if (within(MOVE + ENTRY_SPEED + 1, span.start, span_end(span) - 1))
-        axis_change_speed(&controller->axis);
     return VERDICT_OK;
+}
+
+static bool iai_panel(struct slave *slave, const char *name, uint16_t value)
+{
+    struct axis *axis = &((struct controller *)slave->state)->axis;
+
+    if (streq(name, "alarm"))
+        axis_raise_alarm(axis, value);
+    else if (streq(name, "emergency_stop"))
+        axis->emergency_input = value;
+    else if (streq(name, "edge_mode"))
+        axis->edge_mode = value;
+    else if (streq(name, "auto_servo_off"))
+        axis->auto_servo_off = value;
+    else if (streq(name, "pendant_unplugged"))
+        axis->servo_blocked = value && !axis_servo_ready(axis);
+    else
+        return false;
+    if (axis->emergency_input)
+        axis_halt(axis);
+    return true;
 }
 
 static usec_t iai_processing_us(const struct pdu *request)
@@ -348,6 +383,7 @@ const struct model iai_model = {
     .set = iai_set,
     .write = iai_write,
     .advance = iai_advance,
+    .panel = iai_panel,
     .processing_us = iai_processing_us,
     .silence_us = iai_silence_us,
 };

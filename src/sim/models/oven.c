@@ -194,7 +194,8 @@ static void show_program(struct oven *oven)
     if (active)
         word |= flag(rise > 0, 10) | flag(rise == 0, 9) | flag(rise < 0, 8) |
                 flag(oven->soak_waits, 2) | flag(is_on(oven, FP93_HOLD), 1);
-    oven->at[FP93_PROGRAM_STATUS] = (int16_t)word;
+    oven->at[FP93_PROGRAM_STATUS] =
+        active || oven->at[FP93_MODE] != MODE_PROGRAM ? (int16_t)word : INACTIVE;
     oven->at[FP93_PATTERN] = active ? oven->pattern + 1 : INACTIVE;
     oven->at[FP93_REPEAT] = active ? oven->repeat + 1 : INACTIVE;
     oven->at[FP93_STEP] = active ? oven->step + 1 : INACTIVE;

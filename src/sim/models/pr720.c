@@ -94,11 +94,17 @@ static double current_ratio(const struct feeder *feeder)
     return fmax(feeder->holding[PRIMARY_CURRENT], 1) / 2 / 5;
 }
 
+/* On single-phase three-wire it may be twice the usual; here it is. */
+static double full_scale_volts(const struct feeder *feeder)
+{
+    return within(feeder->holding[WIRING], 2, 4) ? 300 : 150;
+}
+
 static double counts(const struct feeder *feeder, enum scale scale, double value)
 {
     switch (scale) {
     case SCALE_VOLTS:
-        return FULL_SCALE * value / (150 * voltage_ratio(feeder));
+        return FULL_SCALE * value / (full_scale_volts(feeder) * voltage_ratio(feeder));
     case SCALE_AMPERES:
         return FULL_SCALE * value / (5 * current_ratio(feeder));
     case SCALE_KILOWATTS:

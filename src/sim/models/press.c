@@ -23,7 +23,7 @@ static void begin_stage(struct axis *axis, unsigned number)
 {
     axis->motion = MOTION_PRESS;
     axis->press_stage = number;
-    axis->target = stages[number].target;
+    axis->last_target = axis->target = stages[number].target;
     axis->timer_s = stages[number].seconds;
     axis->speed = fabs(axis->target - axis->position) / axis->timer_s;
 }
@@ -37,8 +37,8 @@ void press_command(struct axis *axis, unsigned coil)
         !axis_may_move(axis, ALARM_ENTRY_BEFORE_HOMING))
         return;
     axis->press_completed = false;
-    if (axis->number >= PROGRAMS) {
-        axis->press_alarm = ALARM_BAD_NUMBER;
+    if (axis->number >= PROGRAMS || axis->motion != MOTION_NONE) {
+        axis->press_alarm = axis->number >= PROGRAMS ? ALARM_BAD_NUMBER : PRESS_ALARM_MOVING;
         axis->press_alarm_program = axis->number;
         return;
     }

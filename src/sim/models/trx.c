@@ -21,6 +21,7 @@ enum {
     TEMPERATURE = 0x0203,
     TOTALS = 0x0204,
     FAULTS = 0x020D,
+    SUPPLY_LOW = 0x0210,
     FLOW_ALARM = 0x0211,
     BORE = 0x0212,
     DISPLAYS = 0x0213,
@@ -32,6 +33,7 @@ enum {
 
 enum { BORE_50A = 3, BORE_100A = 6 };
 enum { PULSE_1000_L = 2, WIDTH_50_MS = 0, WIDTH_DUTY = 5 };
+enum { ULTRASOUND, THERMOMETER, MANOMETER, SENSOR_COUNT }; /* in the order of their FAULTS */
 enum { FORWARD, REVERSE, TRIP, TOTAL_COUNT };
 
 /* The display has nine digits. */
@@ -55,7 +57,7 @@ static const struct parameter {
     {0x010E, 1, 0, 2, 0},
     {GAS, 1, 0, 1, 0},
     {0x0110, 1, 0, 2, 0},
-    {LOW_FLOW_CUTOFF, 1, 0, 399, 1},
+    {LOW_FLOW_CUTOFF, 1, 0, 400, 1},
     {0x0112, 1, 0, 9999, 1013},
     {0x0113, 1, 0, 1, 1},
     {ADDRESS, 1, 1, 247, 1},
@@ -76,6 +78,7 @@ static const struct {
 struct meter {
     uint16_t settings[SETTINGS_LAST - SETTINGS_FIRST + 1];
     uint16_t bore;
+    bool failed[SENSOR_COUNT], supply_low;
     double totals_m3[TOTAL_COUNT];
 };
 
@@ -117,9 +120,30 @@ static void trx_start(struct slave *slave)
     line_codes(&slave->config->bus->line, &SETTING(meter, BAUD));
 }
 
+/* Gauge pressure. A sensor that has failed gives a plausible number all the same. */
+static double pressure_kpa(const struct slave *slave)
+{
+    const struct meter *meter = slave->state;
+
+    return meter->failed[MANOMETER] ? 0 : 620 - 5 * wander(slave, 40);
+}
+
+static double temperature_c(const struct slave *slave)
+{
+    const struct meter *meter = slave->state;
+
+    return meter->failed[THERMOMETER] ? -10 : 23.5 + 0.8 * wander(slave, 300);
+}
+
+/* With conversion, it is the volume that the air would take at 0 °C and one atmosphere. */
 static double flow_m3h(const struct slave *slave)
 {
-    return 123 + 6 * wander(slave, 40);
+    const struct meter *meter = slave->state;
+    double actual = meter->failed[ULTRASOUND] ? 0 : 18.8 + 0.9 * wander(slave, 40);
+
+    if (!SETTING(meter, CONVERSION))
+        return actual;
+    return actual * (1 + pressure_kpa(slave) / 101.325) * 273.15 / (273.15 + temperature_c(slave));
 }
 
 static void trx_advance(struct slave *slave, double seconds)
@@ -149,14 +173,16 @@ static uint16_t live_word(const struct slave *slave, unsigned address)
     if (address >= DISPLAYS)
         return word_of(total_counts(meter, (address - DISPLAYS) / 2) % DISPLAY_WRAP, 2,
                        (address - DISPLAYS) % 2);
+    if (within(address, FAULTS, SUPPLY_LOW - 1))
+        return meter->failed[address - FAULTS] ? 0xFFFF : 0;
     switch (address) {
     case FLOW:
     case FLOW + 1:
         return word_of(llround(flow * 100), 2, address - FLOW);
     case PRESSURE:
-        return to_i16(10 * (620 - 5 * wander(slave, 40)));
+        return to_i16(10 * pressure_kpa(slave));
     case TEMPERATURE:
-        return to_i16(10 * (23.5 + 0.8 * wander(slave, 300)));
+        return to_i16(10 * temperature_c(slave));
     case FLOW_ALARM:
         return flow < get_i32(&SETTING(meter, ALARM_LOW)) ||
                        flow > get_i32(&SETTING(meter, ALARM_HIGH))
@@ -194,7 +220,7 @@ static void follow_line_settings(struct slave *slave)
 
     line_codes(&bus->line, codes);
     slave->address = (uint8_t)SETTING(meter, ADDRESS);
-    slave->cut_off = bus->framing.protocol != PROTOCOL_RTU ||
+    slave->cut_off = meter->supply_low || bus->framing.protocol != PROTOCOL_RTU ||
                      memcmp(codes, &SETTING(meter, BAUD), sizeof(codes)) != 0;
 }
 
@@ -210,6 +236,12 @@ static bool trx_set(struct slave *slave, enum table table, unsigned address, uin
         SETTING(meter, PULSE_VOLUME) = PULSE_1000_L;
     } else if (address == BORE) {
         meter->bore = value;
+    } else if (within(address, FAULTS, SUPPLY_LOW - 1)) {
+        meter->failed[address - FAULTS] = value != 0;
+    } else if (address == SUPPLY_LOW) {
+        /* It stops talking before it could say so. */
+        meter->supply_low = value != 0;
+        follow_line_settings(slave);
     } else if (address <= SETTINGS_LAST) {
         SETTING(meter, address) = value;
         follow_line_settings(slave);
@@ -224,7 +256,7 @@ static bool allowed(const struct meter *meter, const struct parameter *parameter
     if (parameter->address == GAS && meter->bore >= BORE_100A)
         return value == 0;
     if (parameter->address == LOW_FLOW_CUTOFF && meter->bore < ARRAY_SIZE(least_flows) &&
-        value >= least_flows[meter->bore])
+        value > least_flows[meter->bore])
         return false;
     return value >= parameter->least && value <= parameter->most;
 }

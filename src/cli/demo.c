@@ -167,10 +167,11 @@ static void introduce(const struct demo *demo)
            "  mbpoll -1 -0 -p %u -a 3 -r 256 -c 3 127.0.0.1\n"
            "Watch the decoded values on MQTT:\n"
            "  mosquitto_sub %s -v -t 'rtugate/demo/+/state' -t 'rtugate/demo/+/result'\n"
-           "Move the axis to 50 mm:\n"
-           "  axis() { mosquitto_pub %s -t rtugate/demo/axis/call/$1 -m \"$2\"; }\n"
-           "  axis take_control; axis servo_on; axis home; sleep 2\n"
-           "  axis move_to '{\"position\": 50, \"speed\": 25, \"acceleration\": 0.3}'\n\n"
+           "Move the axis to 50 mm; each result comes when the axis has got there:\n"
+           "  axis() { mosquitto_rr %s -t rtugate/demo/axis/call/$1 -e reply -m \"$2\"; }\n"
+           "  axis take_control; axis servo_on; axis home '{\"wait\": true}'\n"
+           "  axis move_to '{\"position\": 50, \"speed\": 25, \"acceleration\": 0.3, "
+           "\"wait\": true}'\n\n"
            "Ctrl-C ends the demo.\n\n",
            demo->http_port, demo->token, self ? self : "rtugate", demo->config, demo->tcp_port,
            broker, broker);

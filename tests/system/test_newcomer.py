@@ -50,7 +50,7 @@ def test_the_demos_own_lines_work_and_ctrl_c_leaves_nothing(rig):
     assert '"sv":180' in paste('mosquitto_sub', ' -C 5')
     assert '5/5 devices online' in paste(r'\S+ status')
     assert urllib.request.urlopen(re.search(r'http://\S+', demo.log())[0]).status == 200
-    paste(r'axis(?:\(| \w)')
+    assert paste(r'axis(?:\(| \w)').split() == ['{"ok":true}'] * 4
     until(lambda: re.search(r'position 50 mm +servo_on true +in_position true', demo.log()))
 
     started = children(demo.pid)

@@ -203,14 +203,18 @@ def test_its_forms_write_what_was_asked_once_and_nothing_else(rig, page):
     page.click('[data-device=axis] a')
     assert page.driver.current_url == f'{url}#device=axis'
 
-    for command in ('take_control', 'servo_on', 'home'):
-        page.call(command)
-    page.find('[data-point=homed][data-value=true]')
+    page.call('take_control')
+    page.fill('home')
+    page.click('[data-call=home] .primary')
+    page.shows('[data-call=home] .result.bad', 'the servo is off')
+    page.call('servo_on')
+    page.call('home')
+    assert rig.sim.peek('axis', 0x9005)[0] & 0x10  # homed, since the page waits
     before = len(rig.writes())
     page.fill('move_by', distance='12.5', speed='100', acceleration='.3' + Keys.ENTER)
     page.type('.points [type=search]', 'position', Keys.ENTER)
     page.rounds(1)
-    assert page.all('[data-call=move_by] input', 'value') == ['12.5', '100', '.3', '']
+    assert page.all('[data-call=move_by] input', 'value') == ['12.5', '100', '.3', '', '']
     assert len(rig.writes()) == before and page.overflow() == 0
     webdriver.ActionChains(page.driver).double_click(
         page.ready('[data-call=move_by] .primary')).perform()

@@ -8,6 +8,7 @@ import {parse, stringify} from './json.js';
 
 const READ_TIMEOUT_MS = 5000;
 const WRITE_TIMEOUT_MS = 120000; // a command may wait for a machine
+const WAIT_TIMEOUT_MS = WRITE_TIMEOUT_MS + 3600000; // with `wait`, for up to an hour more
 // A browser opens six connections to a server, and queues the rest. Reads and ordinary writes
 // leave one free, so that a stop never waits and no write goes out late.
 const READS_AT_ONCE = 2;
@@ -103,10 +104,10 @@ export async function getDevices(names) {
  * @param {string[]} path the device, "set" or "call", and the point or command
  * @param {[string, Value][]} members
  * @param {string} token
- * @param {boolean} urgent
+ * @param {{urgent: boolean, waiting: boolean}} kind
  * @returns {Promise<import('./types.js').Result>}
  */
-export async function post(path, members, token, urgent) {
+export async function post(path, members, token, {urgent, waiting}) {
   if (!urgent && writesUnderWay >= WRITES_AT_ONCE)
     return {ok: false, error: 'busy', message: 'Not sent: earlier commands are still under way.'};
 
@@ -116,7 +117,8 @@ export async function post(path, members, token, urgent) {
   writesUnderWay++;
   try {
     const {text} = await request(
-      `devices/${path.map(encodeURIComponent).join('/')}`, WRITE_TIMEOUT_MS, {
+      `devices/${path.map(encodeURIComponent).join('/')}`,
+      waiting ? WAIT_TIMEOUT_MS : WRITE_TIMEOUT_MS, {
         method: 'POST',
         headers: {
           'Authorization': `Bearer ${token}`,

@@ -9,16 +9,16 @@ import {orderForm} from './form.js';
 const onePress = ({urgent, confirm, args}) => urgent && !confirm && args.length === 0;
 
 /** @param {Command} command */
-const keyOf = ({name, urgent, confirm, args}) =>
-  JSON.stringify([name, urgent, confirm, args.map(shapeOf)]);
+const keyOf = ({name, urgent, confirm, waits, args}) =>
+  JSON.stringify([name, urgent, confirm, waits, args.map(shapeOf)]);
 
 /**
  * @param {string} device
  * @param {Command} command
  * @param {() => Command['values']} [returns]
  */
-const formFor = (device, {name, confirm, urgent, args}, returns) =>
-  orderForm({device, verb: 'call', name, confirm, urgent, returns}, args);
+const formFor = (device, {name, confirm, urgent, waits, args}, returns) =>
+  orderForm({device, verb: 'call', name, confirm, urgent, waits, returns}, args);
 
 /**
  * @param {string} device

@@ -22,8 +22,11 @@ function hintOf({kind, min, max, description}) {
   return [range, PATTERNS[kind], description].filter(Boolean).join(' · ');
 }
 
-/** @param {Spec} spec */
-export function field(spec) {
+/**
+ * @param {Spec} spec
+ * @param {boolean} [ticked] a bool that starts as true
+ */
+export function field(spec, ticked = false) {
   const choices = spec.kind === 'bool' ? [true, false] : spec.choices;
   const blank = make('option', {value: ''});
   // Not type="number": that rounds to a double, and a scroll wheel changes it.
@@ -33,6 +36,7 @@ export function field(spec) {
     : make('input', {
       name: spec.name, autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false',
     });
+  if (ticked) input.value = '0';
   const unit = make('bdi', 'unit'), hint = make('span', 'muted small');
 
   return {

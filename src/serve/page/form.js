@@ -47,23 +47,25 @@ function trigger(label, urgent, action) {
 /**
  * @param {import('./types.js').Result} result
  * @param {Spec[]} specs for their units
+ * @param {boolean} ended false if what it has started may still go on
  */
-function describe({values, quality}, specs) {
+function describe({values, quality}, specs, ended) {
   const lines = Array.from(values ?? [], ([name, value]) => {
     const note = value === null ? quality?.get(name) : specs.find((s) => s.name === name)?.unit;
     return `${name} = ${value ?? '—'} ${note ?? ''}`.trim();
   });
-  return [`Done at ${new Date().toLocaleTimeString()}.`, ...lines].join('\n');
+  return [`${ended ? 'Done' : 'Started'} at ${new Date().toLocaleTimeString()}.`, ...lines].join('\n');
 }
 
 /**
  * @param {{device: string, verb: 'set' | 'call', name: string, confirm?: boolean,
- *     urgent?: boolean, returns?: () => Spec[]}} order
+ *     urgent?: boolean, waits?: boolean, returns?: () => Spec[]}} order
  * @param {Spec[]} specs the point, or the arguments; updates must keep their shapes
  * @returns {import('./dom.js').Part<Spec[]>}
  */
-export function orderForm({device, verb, name, confirm = false, urgent = false, returns}, specs) {
-  const fields = specs.map(field);
+export function orderForm(order, specs) {
+  const {device, verb, name, confirm = false, urgent = false, waits = false, returns} = order;
+  const fields = specs.map((spec) => field(spec, waits && spec.name === 'wait'));
   const inputs = make('div', 'fields', ...fields.map((each) => each.element));
   const question = make('div', 'question');
   const outcome = make('p', {class: 'result', role: 'status'});
@@ -100,13 +102,17 @@ export function orderForm({device, verb, name, confirm = false, urgent = false, 
       say('warn', 'Not sent: it needs the token. Unlock, then press again.');
       return askForToken();
     }
-    say('muted', 'Sent; waiting for the result…');
+    const waiting = waits && members.some(([key, value]) => key === 'wait' && value === true);
+    say('muted', waiting ? 'Sent; waiting until it has ended…' : 'Sent; waiting for the result…');
     underWay++;
 
-    const result = await post([device, verb, name], members, getToken(), urgent);
+    const result = await post([device, verb, name], members, getToken(), {urgent, waiting});
     underWay--;
     pollNow();
-    if (result.ok) return say('good', describe(result, verb === 'set' ? specs : returns?.() ?? []));
+    if (result.ok) {
+      const returned = verb === 'set' ? specs : returns?.() ?? [];
+      return say('good', describe(result, returned, waiting || !waits));
+    }
     if (result.error !== 'unauthorized')
       return say(result.error === 'no_reply' ? 'warn' : 'bad', result.message ?? 'It failed.');
     setToken('');

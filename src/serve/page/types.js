@@ -50,6 +50,7 @@
  * @property {boolean} moves
  * @property {boolean} confirm
  * @property {boolean} urgent
+ * @property {boolean} waits it has the argument `wait`
  * @property {Spec[]} args
  * @property {Spec[]} values what it returns
  *

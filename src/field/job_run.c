@@ -3,6 +3,7 @@
 #include "field/plant.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
+#define WATCH_PAUSE_MAX_US (500 * MSEC)
 /* A write that must be confirmed is repeated after these pauses, the last for ever. */
 #define REPEAT_FIRST_US (50 * MSEC)
 #define REPEAT_LAST_US SEC
@@ -175,6 +176,16 @@ static void blame_timeout(struct job *job, const struct action *action)
                   seconds);
 }
 
+/* A move may last minutes. Watching it takes about a quarter of the line's time at most. */
+static usec_t watch_pause_us(const struct job *job)
+{
+    usec_t took_us = device_now(job->device) - job->looked_us;
+
+    if (!job_in_phase(job, PHASE_WAITING))
+        return WATCH_EVERY_US;
+    return MIN(MAX(3 * took_us, WATCH_EVERY_US), WATCH_PAUSE_MAX_US);
+}
+
 /* Looks at what a wait_for names, once that has been read anew. */
 static void watch(struct job *job, bool fresh)
 {
@@ -196,7 +207,7 @@ static void watch(struct job *job, bool fresh)
         blame_timeout(job, action);
     } else {
         job->state = JOB_RETRYING;
-        timer_at(&job->timer, MIN(now + WATCH_EVERY_US, job->watch_until_us));
+        timer_at(&job->timer, MIN(now + watch_pause_us(job), job->watch_until_us));
         return;
     }
     /* Those behind it count on its having ended well. */
@@ -236,6 +247,7 @@ static void perform(struct job *job)
         timer_after(&job->timer, action->wait_us);
     } else if (action->kind == STEP_WAIT_FOR) {
         job->state = JOB_WATCHING;
+        job->looked_us = device_now(job->device);
         if (!job->watch_until_us)
             job->watch_until_us = device_now(job->device) + action->wait_us;
         if (job->device->health == HEALTH_OFFLINE)

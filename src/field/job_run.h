@@ -34,6 +34,7 @@ struct job {
     size_t at;        /* the action under way */
     unsigned repeats;
     usec_t expires_us, watch_until_us;
+    usec_t looked_us; /* when a wait_for last asked for its points */
 
     enum job_error error; /* the first */
     struct error message;

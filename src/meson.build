@@ -42,8 +42,9 @@ field = declare_dependency(
     'field/arguments.c', 'field/bus.c', 'field/checks.c', 'field/counters.c', 'field/device.c',
     'field/diagnosis.c', 'field/fence.c', 'field/image.c', 'field/job.c', 'field/job_blame.c',
     'field/job_run.c', 'field/ledger.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
-    'field/port.c', 'field/queue.c', 'field/recent.c', 'field/refusal.c', 'field/schedule.c',
-    'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c', 'field/under_way.c',
+    'field/port.c', 'field/queue.c', 'field/raw_stop.c', 'field/recent.c', 'field/refusal.c',
+    'field/schedule.c', 'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c',
+    'field/under_way.c',
     dependencies: model))
 
 subdir('serve/page')

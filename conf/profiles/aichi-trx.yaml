@@ -42,7 +42,7 @@ points:
     scale: 0.01
     unit: m³/h
     quality:
-      sensor_fault: ultrasound_fault or ((temperature_fault or pressure_fault) and conversion != 'off')
+      sensor_fault: ultrasound_fault or ((temperature_fault or pressure_fault) and conversion != 0)
     description: &converted In normal or standard m³, not actual ones, unless conversion is off
   pressure:
     register: 0x0202

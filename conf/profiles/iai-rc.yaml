@@ -215,16 +215,20 @@ commands:
   home:
     needs: &can_move
       <<:
-        - *healthy
-        - &powered {servo_on or auto_servo_off: the servo is off; call servo_on}
-        - not homing: the axis is homing
-          not calibrating: the load cell is being calibrated
+        - &can_start
+          <<:
+            - *healthy
+            - &powered {servo_on or auto_servo_off: the servo is off; call servo_on}
+            - not homing: the axis is homing
+              not calibrating: the load cell is being calibrated
+        # With no wait, a move may be given in a pause, to start at resume.
+        - not (wait and paused): the axis is paused; call resume
     steps: [{coil: 0x040B, value: false}, {coil: 0x040B, value: true}, {wait: 20ms}]
     finally: [{coil: 0x040B, value: false, repeat: true}]
     wait:
       after: &lag 100ms  # in_position can still be true just after a move is taken
       until: homed and not homing and not moving
-      while: &going {<<: [*healthy, *powered, {not paused: the axis is paused}]}
+      while: &going {<<: [*healthy, *powered, &unpaused {not paused: the axis is paused}]}
   reset_alarm:
     description: While paused it also cancels the rest of the move
     steps: [{coil: 0x0407, value: false}, {coil: 0x0407, value: true}, {wait: 20ms}]
@@ -244,7 +248,7 @@ commands:
     args:
       direction: &direction {enum: {0: forward, 1: back}}
       duration: {unit: s, min: 0.01, max: 5}
-    needs: *can_move
+    needs: {<<: [*can_start, *unpaused]}
     steps: [{coil: 0x0411, value: false}, {coil: 0x0416 + direction, value: true}, {wait: duration}]
     finally: [{coil: 0x0416 + direction, value: false, repeat: true}]
   inch:
@@ -266,7 +270,7 @@ commands:
       acceleration: &acceleration {unit: G, min: 0.01, max: 3}
       band: &band {unit: mm, min: 0.01, max: 9999.99, default: 0.1}
     needs: &can_position
-      <<: [*can_move, {homed: &unhomed the axis is not homed; call home}]
+      <<: [*can_move, &homed {homed: &unhomed the axis is not homed; call home}]
     steps: &absolute_move
       - write: 0x9900
         values:
@@ -333,7 +337,7 @@ commands:
     description: Only while a move_to is under way; sends that again with this speed
     amends: move_to
     args: {speed: *speed}
-    needs: *can_position
+    needs: {<<: [*can_start, *homed]}
     steps: *absolute_move
 
   go_to_entry:
@@ -444,7 +448,7 @@ commands:
     needs:  # or it raises alarm 0E1
       <<:
         - &still {not (moving or homing or pushing): the axis is moving or pushing}
-        - not paused: the axis is paused
+        - *unpaused
     steps:
       - {coil: 0x0426, value: true}
       - {wait: 20ms}
@@ -455,7 +459,7 @@ commands:
   press_home:
     when: press
     args: &program {program: {type: integer, min: 0, max: 63}}
-    needs: &can_press {<<: [*can_position, *still]}
+    needs: &can_press {<<: [*can_start, *homed, *still, *unpaused]}
     steps:
       - {write: 0x0D03, value: program}
       - {coil: 0x049C, value: false}

@@ -74,10 +74,13 @@ int remote_send(struct remote *remote, const char *const *words)
     /* A gateway that runs from this very file is found whatever the file holds by now. */
     AUTO_FREE char *place =
         signpost_ask(remote->config_path ? remote->config_path : CONFIG_DEFAULT_PATH);
-    struct config *config = place ? NULL : find_config(remote);
+    int fd = place ? control_connect(place) : -ENOENT;
+    /* The folder may be one in another container. */
+    bool found = fd >= 0 || fd == -EACCES;
+    struct config *config = found ? NULL : find_config(remote);
     AUTO_BUF request = {0};
 
-    if (!place && !config)
+    if (!found && !config)
         return EXIT_USAGE;
     emit_open(&request, NULL, '[');
     emit_text(&request, NULL, config && remote->config_path ? config->gateway : "");
@@ -86,7 +89,7 @@ int remote_send(struct remote *remote, const char *const *words)
         emit_text(&request, NULL, *words++);
     buf_puts(&request, "]\n");
 
-    int fd = place ? explain(control_connect(place), place) : connect_to(config);
+    fd = found ? explain(fd, place) : connect_to(config);
     config_free(config);
     if (fd < 0)
         return EXIT_FAILURE;

@@ -99,6 +99,15 @@ static bool deliver(struct bus *bus, struct turn turn, const struct pdu *asked,
     return !reply;
 }
 
+/* While replies cannot be trusted no round ends, and so no value would be found to be old. */
+static void expire_while_held(const struct bus *bus, struct device *device)
+{
+    usec_t hold_us = ledger_hold_us(&bus->line.ledger, device->config->address);
+
+    if (hold_us && device->health == HEALTH_ONLINE)
+        image_expire_by(device, MAX(hold_us, now_of(bus)));
+}
+
 static void conclude(struct bus *bus, const struct exchange *exchange, enum ending ending)
 {
     struct turn turn = bus->turn;
@@ -117,6 +126,8 @@ static void conclude(struct bus *bus, const struct exchange *exchange, enum endi
     counters_add(&device->counters, ending, exchange);
     if (reply || exchange->doubted)
         *not_before_us = MAX(*not_before_us, now + device->config->profile.timing.rest_us);
+    if (exchange->doubted || turn.kind == TURN_FENCE)
+        expire_while_held(bus, device);
     /* That is neither success nor failure. A read stays due, and is made again after a fence. */
     if (exchange->doubted) {
         if (turn.writes && turn.request)
@@ -185,10 +196,12 @@ static void line_came_up(void *owner)
 
 static enum attempt attempt_of(const struct turn *turn)
 {
-    /* The device has taken a write, whichever of two equal ones it confirms. A retried read may
-     * have the reply to its first try, unless a command has asked for it since. */
+    /* The device has taken a plain write, whichever of two equal ones it confirms. A retried read
+     * may have the reply to its first try, unless a command has asked for it since. */
+    if (turn->request && turn->writes)
+        return pdu_only_writes(&turn->request->pdu) ? ATTEMPT_REPEAT : ATTEMPT_FIRST;
     if (turn->request)
-        return turn->writes || turn->request->attempts > 0 ? ATTEMPT_REPEAT : ATTEMPT_FIRST;
+        return turn->request->attempts > 0 ? ATTEMPT_REPEAT : ATTEMPT_FIRST;
     return (turn->kind == TURN_POLL || turn->kind == TURN_SETTINGS) &&
                    poll_is_retry(turn->device, turn->block)
                ? ATTEMPT_REPEAT
@@ -206,6 +219,7 @@ static void send_fence(struct bus *bus, struct device *device, const struct fram
         line_send(&bus->line, frame->address, &fence, ATTEMPT_FENCE, device->config->timeout_us);
     } else {
         ledger_pause(&bus->line.ledger, frame->address);
+        expire_while_held(bus, device);
         bus_wake(bus);
     }
 }

@@ -5,6 +5,7 @@
 #include "field/bus.h"
 #include "field/job.h"
 #include "field/poll.h"
+#include "field/raw_stop.h"
 #include "field/under_way.h"
 
 enum health { HEALTH_UNKNOWN, HEALTH_ONLINE, HEALTH_OFFLINE };
@@ -43,6 +44,7 @@ struct device {
     struct recent *recent;
     struct jobs jobs;
     struct under_way under_way;
+    struct raw_stops raw_stops;
 
     void *published; /* for the MQTT face */
 };

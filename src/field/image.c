@@ -198,21 +198,33 @@ usec_t image_max_age_us(const struct device *device, size_t block)
                                                      : device->config->max_age_us;
 }
 
-void image_expire(struct device *device, enum group group)
+static void expire(struct device *device, enum group group, usec_t time_us, usec_t grace_us)
 {
     const struct plan *plan = &device->poll.plan;
-    usec_t now = device_now(device);
-    usec_t grace_us = device->last_ending <= ENDING_EXCEPTION ? EXPIRY_GRACE_US : 0;
 
     for (size_t i = 0; i < plan->block_count; i++) {
         struct cycle cycle = plan->cycles[plan->blocks[i].cycle];
         struct sample *sample = &device->poll.samples[i];
 
         if (cycle.group == group && sample->decoded_us &&
-            now - sample->decoded_us >
+            time_us - sample->decoded_us >
                 MAX(image_max_age_us(device, i), 3 * cycle.interval_us + grace_us)) {
             sample->decoded_us = 0;
             image_decode(device, i, quality_offline);
         }
+    }
+}
+
+void image_expire(struct device *device, enum group group)
+{
+    expire(device, group, device_now(device),
+           device->last_ending <= ENDING_EXCEPTION ? EXPIRY_GRACE_US : 0);
+}
+
+void image_expire_by(struct device *device, usec_t time_us)
+{
+    for (enum group group = 0; group < GROUP_COUNT; group++) {
+        expire(device, group, time_us, 0);
+        device_round_ended(device, group);
     }
 }

@@ -2,25 +2,28 @@
 #include "field/job_run.h"
 #include "field/plant.h"
 
-/* A client may write the same registers in every cycle. Its raw stops are urgent only so often,
- * or they would take the whole line. */
-#define RAW_STOP_EVERY_US SEC
-#define RAW_STOP_OFFLINE_EVERY_US (5 * SEC)
-
-/* While the first job only waits for its end, the one behind it may amend it. */
+/* While the first job only waits for its end, one behind it may amend it; but not from behind the
+ * next command that it could be meant for. */
 static struct job *next_ordinary(struct list *queue)
 {
     struct job *first = LIST_FIRST(queue, struct job, link);
 
-    if (!first || !job_in_phase(first, PHASE_WAITING) || first->link.next == queue)
+    if (!first || !job_in_phase(first, PHASE_WAITING))
         return first;
+    LIST_FOREACH (job, queue, struct job, link) {
+        const struct command *command = job->script.command;
 
-    struct job *second = CONTAINER_OF(first->link.next, struct job, link);
-    if (second->state != JOB_QUEUED || !second->script.command || !second->script.command->amends)
-        return first;
-    list_remove(&second->link);
-    list_prepend(queue, &second->link);
-    return second;
+        if (job->state != JOB_QUEUED || !command)
+            continue;
+        if (command->under_way)
+            break;
+        if (command->amends) {
+            list_remove(&job->link);
+            list_prepend(queue, &job->link);
+            return job;
+        }
+    }
+    return first;
 }
 
 void jobs_start_next(struct device *device)
@@ -89,8 +92,7 @@ static const char *stopper(const struct command *command)
     return streq(command->name, "stop") ? "a stop" : command->name;
 }
 
-/* Cancels all that runs or waits, and the writes that were asked for before `stopped_us`. */
-static void cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us)
+void jobs_cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us)
 {
     jobs_cancel(device, true, stopper(stop));
     drop_writes(device, stopped_us);
@@ -118,7 +120,7 @@ static void note_id(struct job *job, const char *id)
 }
 
 /* A stop may have to wait for an exchange that times out, and then for its late reply. */
-static usec_t stop_deadline(const struct device *device)
+usec_t jobs_stop_deadline(const struct device *device)
 {
     return device_now(device) + REQUEST_LIFETIME_US + 3 * device->config->timeout_us;
 }
@@ -130,7 +132,7 @@ static void admit(struct job *job, const struct order *order)
     usec_t now = device_now(device);
 
     if (job->urgent) {
-        job->expires_us = stop_deadline(device);
+        job->expires_us = jobs_stop_deadline(device);
     } else {
         job->expires_us = (order->asked_us ? order->asked_us : now) + REQUEST_LIFETIME_US;
         if (order->expires_us)
@@ -169,7 +171,7 @@ void job_start(struct device *device, const struct order *order)
         jobs_cancel(device, false, stopper(stop));
     jobs_start_next(device);
     if (stop)
-        cancel_for_stop(device, stop, device_now(device));
+        jobs_cancel_for_stop(device, stop, device_now(device));
 }
 
 void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
@@ -179,26 +181,6 @@ void job_refuse(struct plant *plant, const struct device *device, const struct o
 
     plant_log_failure(plant, device, what, job_error_names[error], message);
     order->done(order->owner, &(struct result){error, .message = message});
-}
-
-void job_spot_stop(struct device *device, struct request *request)
-{
-    const struct command *stop = script_find_stop(device, &request->pdu);
-    const struct job *first = LIST_FIRST(&device->jobs.queues[false], struct job, link);
-    usec_t now = device_now(device), last_us = device->jobs.raw_stop_us;
-    usec_t every_us =
-        device->health == HEALTH_OFFLINE ? RAW_STOP_OFFLINE_EVERY_US : RAW_STOP_EVERY_US;
-
-    if (!stop)
-        return;
-    /* A job that waits for a move to end must not take this stop for that end. */
-    if (last_us && now - last_us < every_us && !(first && script_waits(&first->script)))
-        return;
-    device->jobs.raw_stop_us = now;
-    cancel_for_stop(device, stop, request->asked_us);
-    request->urgent = request->insist = true;
-    request->asked_us = 0;
-    request->expires_us = stop_deadline(device);
 }
 
 enum job_error job_check(struct device *device, const struct order *order)
@@ -223,6 +205,16 @@ void job_withdraw(struct device *device, const void *owner)
             if (job->owner != owner || !job->done)
                 continue;
             job->done = NULL;
+            if (script_waits(&job->script)) {
+                /* Nobody is left to wait for, and the wait would hold up the next caller. */
+                bool waiting = job_in_phase(job, PHASE_WAITING);
+
+                script_drop_wait(&job->script);
+                if (waiting) {
+                    job_finish(job);
+                    return;
+                }
+            }
             if (!job->urgent && !job->may_have_written && !request_on_wire(&job->request))
                 job_finish(job);
             return;
@@ -239,6 +231,14 @@ void jobs_init(struct jobs *jobs)
 bool jobs_idle(const struct jobs *jobs)
 {
     return jobs->lengths[false] + jobs->lengths[true] == 0;
+}
+
+bool jobs_have_call(const struct jobs *jobs)
+{
+    LIST_FOREACH (job, &jobs->queues[false], struct job, link)
+        if (!job->script.point)
+            return true;
+    return false;
 }
 
 /* Its caller has been told, and it only goes on repeating a closing write. */

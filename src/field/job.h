@@ -4,13 +4,13 @@
 #pragma once
 
 #include "base/list.h"
+#include "model/command.h"
 #include "model/look.h"
 
 #define JOBS_MAX 32 /* waiting, for each device */
 
 struct device;
 struct plant;
-struct request;
 
 enum job_error {
     JOB_OK,
@@ -74,23 +74,18 @@ void job_start(struct device *device, const struct order *order);
 void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
                 enum job_error error, const char *message);
 
-/* If a client's raw write is the very one that an urgent command sends, makes it as urgent, and
- * cancels what that command would. Call it just before the request is submitted. */
-void job_spot_stop(struct device *device, struct request *request);
-
 /* What job_start() would refuse the order with before it looks at the device's state. A
  * refusal is logged. */
 enum job_error job_check(struct device *device, const struct order *order);
 
 /* The owner of a job that has not reported has gone: `done` is not called, and the job is dropped
- * unless it has begun to write. */
+ * unless it has begun to write. It does not wait for the device. */
 void job_withdraw(struct device *device, const void *owner);
 
 /* The rest is for src/field. */
 struct jobs {
     struct list queues[2]; /* ordinary and urgent; those that are running come first */
     size_t lengths[2];
-    usec_t raw_stop_us; /* when job_spot_stop() last found one */
 };
 
 void jobs_init(struct jobs *jobs);
@@ -102,6 +97,15 @@ void jobs_refreshed(struct device *device, bool fresh);
 /* Cancels the ordinary jobs that wait, and with `running` those under way, whose closing steps
  * still run. `by` ends the sentence "cancelled by", and must last as long as the device. */
 void jobs_cancel(struct device *device, bool running, const char *by);
+
+/* Cancels all that runs or waits, and the writes that were asked for before `stopped_us`. */
+void jobs_cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us);
+
+/* By when a stop that is asked for now must be on the wire. */
+usec_t jobs_stop_deadline(const struct device *device);
+
+/* Whether a call that is no stop runs or waits. */
+bool jobs_have_call(const struct jobs *jobs);
 
 /* A closing write that is being repeated outlives a reload, which may be what brings the device
  * back. jobs_detach() gives NULL if there is none. */

@@ -54,8 +54,13 @@ void job_destroy(struct job *job)
 void job_finish(struct job *job)
 {
     struct device *device = job->device;
+    /* Those behind a job that was to wait count on its having ended well. */
+    bool lets_down =
+        job->error != JOB_OK && job->error != JOB_CANCELLED && script_waits(&job->script);
 
     job_destroy(job);
+    if (lets_down)
+        jobs_cancel(device, false, "the failure of the command before it");
     jobs_start_next(device);
 }
 
@@ -134,11 +139,12 @@ static void exchanged(struct request *request, enum outcome outcome, const struc
     else if (!good)
         job_blame_outcome(job, outcome, code);
     job->may_have_written |= action->kind != STEP_READ && outcome <= OUTCOME_NO_REPLY;
-    if (!good) {
+    /* A stop of several steps goes on, since the device may well hear them. */
+    if (!good && !(job->urgent && outcome == OUTCOME_NO_REPLY)) {
         job_give_up(job);
         return;
     }
-    if (action->kind == STEP_READ && action->step)
+    if (good && action->kind == STEP_READ && action->step)
         take_readings(job, action->step, reply);
     if (job->error == JOB_OK)
         script_confirmed(&job->script, job->at);
@@ -210,9 +216,6 @@ static void watch(struct job *job, bool fresh)
         timer_at(&job->timer, MIN(now + watch_pause_us(job), job->watch_until_us));
         return;
     }
-    /* Those behind it count on its having ended well. */
-    if (action->phase == PHASE_WAITING)
-        jobs_cancel(job->device, false, "the failure of the command before it");
     job_give_up(job);
 }
 
@@ -237,7 +240,7 @@ static void perform(struct job *job)
     }
     if (job->cancelled_by && !job_in_phase(job, PHASE_CLOSING))
         job_blame(job, JOB_CANCELLED, "cancelled by %s", job->cancelled_by);
-    if (job->error != JOB_OK && !job_in_phase(job, PHASE_CLOSING)) {
+    if (job->error != JOB_OK && !job->urgent && !job_in_phase(job, PHASE_CLOSING)) {
         job_give_up(job);
         return;
     }

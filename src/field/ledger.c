@@ -13,7 +13,7 @@
 /* A pause lasts this many timeouts longer than the last one did, or else just this many: at first,
  * and after a very long one. */
 #define PAUSE_TIMEOUTS 2
-#define PAUSE_TIMEOUTS_MAX 30
+#define PAUSE_TIMEOUTS_MAX 8
 #define PAUSES_TO_WRITE_OFF 3
 
 /* Unanswered requests, one after the other, whose replies all begin alike. */
@@ -139,9 +139,9 @@ static void begin_pause(struct account *account)
         account->hold_us = account->heard_us + last_us + PAUSE_TIMEOUTS * account->timeout_us;
 }
 
-/* A frame has come in time for a request. True if it ends the last pause before a write-off. A
- * pause counts only if its length differs from that of the one before, since a device that works
- * off old requests at a steady pace could fit them all. */
+/* A frame has come in time for a request. True if it ends the last pause before a write-off. Unless
+ * it is very long, a pause counts only if its length differs from that of the one before, since a
+ * device that works off old requests at a steady pace could fit them all. */
 static bool ends_last_pause(struct account *account, const struct sending *sending, usec_t now)
 {
     usec_t paused_us = now - account->heard_us;
@@ -149,7 +149,8 @@ static bool ends_last_pause(struct account *account, const struct sending *sendi
     if (account->standing != STANDING_PAUSED || !account->heard_us ||
         sending->sent_us < account->hold_us)
         return false;
-    if (account->pauses == 0 || llabs(paused_us - account->paused_us) > account->timeout_us)
+    if (account->pauses == 0 || paused_us > PAUSE_TIMEOUTS_MAX * account->timeout_us ||
+        llabs(paused_us - account->paused_us) > account->timeout_us)
         account->pauses++;
     account->paused_us = paused_us;
     return account->pauses == PAUSES_TO_WRITE_OFF;
@@ -213,7 +214,9 @@ bool ledger_answered(struct ledger *ledger, const struct sending *sending,
     /* If the frame was an old one, the reply to this request is still to come. */
     add_debt(ledger, account, sending);
 
-    bool trusted = owed_from(account, 0) < account->repeats;
+    /* That an earlier write was refused does not say that this one was. */
+    bool trusted = owed_from(account, 0) < account->repeats &&
+                   (!pdu_exception(&reply->pdu) || pdu_only_reads(&sending->request->pdu));
     bool fence = sending->attempt == ATTEMPT_FENCE;
     account->standing = trusted || fence ? STANDING_ANSWERING : STANDING_DOUBTED;
     account->heard_us = now;

@@ -94,5 +94,8 @@ void image_decode(struct device *device, size_t block, const char *quality);
 /* Makes null what has grown too old to be published under the time of the group's newest. */
 void image_expire(struct device *device, enum group group);
 
+/* Nothing is read until `time_us`: makes null what will be too old by then, and says so at once. */
+void image_expire_by(struct device *device, usec_t time_us);
+
 /* How old the block's values may be before they are null. */
 usec_t image_max_age_us(const struct device *device, size_t block);

@@ -19,7 +19,7 @@ static bool lane_has_room(const struct request *request, const struct device *de
     if (request->lane == LANE_READ)
         return bus->lane_lengths[LANE_READ] < BUS_READS_MAX ||
                equal_read_waits(bus, device, &request->pdu);
-    /* Few requests insist: one for each running job, and a raw stop now and then. */
+    /* Few requests insist: one for each running job, and one raw stop for each client. */
     return request->insist || bus->lane_lengths[request->lane] < BUS_WRITES_MAX;
 }
 

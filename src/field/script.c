@@ -321,12 +321,17 @@ bool script_waits(const struct script *script)
            script->actions[script->action_count - 1].phase == PHASE_WAITING;
 }
 
+void script_drop_wait(struct script *script)
+{
+    while (script_waits(script))
+        script->action_count--;
+}
+
 void script_keep_closing(struct script *script, struct device *device)
 {
     script->present.device = script->device = device;
     script->command = NULL;
-    while (script_waits(script))
-        script->action_count--;
+    script_drop_wait(script);
 }
 
 static bool only_sends(struct device *device, const struct command *command, const struct pdu *pdu)

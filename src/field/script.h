@@ -41,6 +41,7 @@ void script_confirmed(const struct script *script, size_t at);
 
 /* Whether it has been compiled, and ends with a wait for the device. */
 bool script_waits(const struct script *script);
+void script_drop_wait(struct script *script);
 
 /* Hands the closing writes to a device of a new config, and lets go of all that is the old one's.
  */

@@ -165,8 +165,8 @@ static void load_command(struct draft *draft, const struct entry *entry,
     struct bindings *lets = bindings_new(reader, &cd.arguments);
     cd.scope = &lets->scope;
     bindings_add_lets(lets, node_get(node, "let"), cd.scope);
-    command->needs = get_checks(reader, node, "needs", cd.scope);
     load_steps(&cd, node);
+    command->needs = get_checks(reader, node, "needs", cd.scope);
     command->moves &= command->writes;
 }
 

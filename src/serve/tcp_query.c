@@ -45,8 +45,8 @@ static uint8_t forward(struct query *query, struct device *device)
     request->expires_us = 0;
     request->urgent = request->insist = false;
     if (writes)
-        job_spot_stop(device, request);
-    if (writes && !request->urgent && device_leaving(device))
+        raw_stop_prepare(device, request);
+    if (writes && !request->insist && device_leaving(device))
         return MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
 
     enum outcome outcome = request_submit(request, device);
@@ -88,10 +88,8 @@ void query_init(struct query *query, struct plant *plant, struct query_counters 
 static struct device *find_broadcast(struct query *query)
 {
     const struct pdu *pdu = &query->request.pdu;
-    struct span span;
 
-    if (query->unit != MODBUS_BROADCAST_ADDRESS || query->plant->units[0] ||
-        !pdu_write_span(pdu, &span) || pdu->bytes[0] == MODBUS_FC_WRITE_AND_READ_REGISTERS)
+    if (query->unit != MODBUS_BROADCAST_ADDRESS || query->plant->units[0] || !pdu_only_writes(pdu))
         return NULL;
     return plant_broadcast(query->plant, &query->next_bus);
 }
@@ -156,8 +154,16 @@ bool query_start(struct query *query, uint8_t unit, const struct pdu *request, s
     return !waits;
 }
 
+bool query_is_stop(struct query *query, uint8_t unit, const struct pdu *request)
+{
+    struct device *device = plant_unit(query->plant, unit);
+
+    return device && raw_stop_is(device, request);
+}
+
 void query_withdraw(struct query *query)
 {
+    raw_stop_keep(&query->request);
     request_withdraw(&query->request);
     timer_stop(&query->timer);
     if (query->setting)

@@ -35,6 +35,9 @@ bool query_start(struct query *query, uint8_t unit, const struct pdu *request, s
 
 void query_withdraw(struct query *query);
 
+/* Whether the request is a stop, which is wanted even if its client has left. */
+bool query_is_stop(struct query *query, uint8_t unit, const struct pdu *request);
+
 /* tcp_map.c: the same for a unit that is a map. */
 bool map_start(struct query *query, struct pdu *reply);
 void map_resume(void *query);

@@ -144,7 +144,7 @@ static bool take_requests(struct client *client)
         if (!has_room(client))
             break;
         if (pdu_check_request(&message.pdu) == 0 && !pdu_only_reads(&message.pdu)) {
-            if (client->leaving)
+            if (client->leaving && !query_is_stop(&client->query, message.unit, &message.pdu))
                 return false;
             client->query.may_write = allowed(client->server->plant, &client->address, true);
             client->query.asked_us =

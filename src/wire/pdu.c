@@ -222,6 +222,13 @@ bool pdu_only_reads(const struct pdu *request)
     }
 }
 
+bool pdu_only_writes(const struct pdu *request)
+{
+    struct span span;
+
+    return pdu_write_span(request, &span) && !pdu_reply_span(request, &span);
+}
+
 /* 6.21: seven bytes, of which the last counts the objects; each is an id, a length and a value. */
 static int device_id_length(const uint8_t *bytes, size_t available)
 {

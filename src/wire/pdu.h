@@ -97,6 +97,9 @@ uint8_t pdu_check_request(const struct pdu *request);
 /* False for a write, and for everything that is not known to only read. */
 bool pdu_only_reads(const struct pdu *request);
 
+/* Whether it is a write whose reply carries no data: not function 23, nor a vendor's own. */
+bool pdu_only_writes(const struct pdu *request);
+
 /* What a plain read (01 to 04) reads, or what a write writes; false for other requests. */
 bool pdu_read_span(const struct pdu *request, struct span *span);
 bool pdu_write_span(const struct pdu *request, struct span *span);

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from rig import FIVE, device, until
+from rig import FIVE, RTUGATE, device, until
 
 SLOW = {'speed': 1, 'acceleration': 0.3}
 FAST = {'speed': 500, 'acceleration': 0.3}
@@ -125,7 +125,8 @@ def test_a_move_that_the_axis_is_not_ready_for_is_refused_with_the_reason(rig):
     rig.mqtt.do('axis', 'move_by', distance=100, **SLOW)
     refuses([('calibrate_load_cell', {})], 'moving')
     rig.mqtt.do('axis', 'pause')
-    refuses([('calibrate_load_cell', {})], 'paused')
+    refuses([('calibrate_load_cell', {}), ('jog', {'direction': 'back', 'duration': 1}),
+             ('move_by', {'distance': 1, 'wait': True, **FAST})], 'paused')
     assert rig.sim.peek('axis', 0x9002) == [0]
 
 
@@ -172,6 +173,25 @@ def test_a_failed_wait_cancels_the_moves_behind_it(rig):
     assert mqtt.call('axis', 'nothing')['error'] == 'unknown'  # so the move has come too
     rig.sim.command('poke axis coil:0x042C 1')
     assert result()['error'] == 'interrupted' and behind()['error'] == 'cancelled'
+
+
+def test_a_waited_move_with_no_reply_cancels_the_moves_behind_it(rig):
+    mqtt = homed_axis(rig)
+    rig.sim.command('fault axis drop on=writes count=1')
+    result = mqtt.send('axis/call/move_to', position=250, wait=True, **SLOW)
+    behind = mqtt.send('axis/call/move_by', distance=-50, **FAST)
+    assert result()['error'] == 'no_reply' and behind()['error'] == 'cancelled'
+
+
+def test_a_wait_that_nobody_hears_holds_up_no_command(rig):
+    mqtt = homed_axis(rig)
+    shell = rig.spawn(RTUGATE, 'call', 'axis', 'move_to', 'position=200', 'speed=1',
+                      'acceleration=0.3', 'wait=true', '-c', rig.path)
+    until(lambda: moving(rig))
+    behind = mqtt.send('axis/call/safety_speed', on=True)
+    mqtt.do('axis', 'set_speed', speed=2)
+    shell.stop()
+    assert behind()['ok'] and moving(rig)
 
 
 def test_a_wait_times_out_and_a_push_may_miss(rig):

@@ -81,3 +81,12 @@ def test_a_lost_reply_costs_one_short_read_inside_the_polled_addresses(rig):
     rig.rounds('tank', 5)
     assert [entry['pdu'] for entry in rig.sim.trace() if entry['pdu'] != '030000000A'] == [
         '0300000002']
+
+
+def test_function_23_is_not_answered_with_the_data_of_an_equal_request_before(rig):
+    rig.start({'tank': {'address': 1, 'writable': True, 'timeout': '500ms'}}, mqtt=False)
+    scada, request = rig.scada(), '17 0064 0001 0010 0001 02 0001'
+    rig.sim.command('fault tank stall ms=1200 count=1')
+    assert scada.ask(1, request) == '970B'
+    rig.sim.command('poke tank 100 7777')
+    assert scada.ask(1, request) in ('970B', '17021E61')

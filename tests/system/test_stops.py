@@ -107,7 +107,7 @@ def test_scadas_own_write_of_the_stop_coil_is_a_stop(rig):
     rig.sim.command('fault axis ignore on=reads')
     rig.mqtt.status('axis/status', 'offline')
     assert rig.scada().ask(1, '050403FF00') == '850B'
-    until(lambda: rig.scada().ask(1, STOP) == STOP)
+    assert [rig.scada().ask(1, pdu) for pdu in ('05040AFF00', STOP)] == ['05040AFF00', STOP]
 
 
 def test_a_stop_that_scada_repeats_to_a_dead_device_does_not_take_the_line(rig):
@@ -182,3 +182,36 @@ def test_each_refused_command_is_logged_at_a_bounded_rate(rig):
     log = rig.gateway.log()
     left_out = sum(map(int, re.findall(r'(\d+) more refused or failed commands', log)))
     assert left_out > 400 and left_out + log.count('a must be a number') == 501
+
+
+@pytest.mark.parametrize('at_once', [True, False])
+def test_scadas_stop_is_sent_though_scada_has_left(rig, at_once):
+    rig.start({**device('axis', interval='1h'), 'tank': bank(2)}, bus={'timeout': '10s'})
+    rig.sim.command('fault tank delay ms=1000 count=1')
+    until(lambda: rig.sim.stats()['faults_injected'])
+    scada = rig.scada()
+    if at_once:
+        rig.gateway.send(signal.SIGSTOP)
+    scada.send(1, STOP)
+    if not at_once:
+        until(lambda: rig.status()['modbus_tcp']['forwarded'])
+    scada.socket.close()
+    rig.gateway.send(signal.SIGCONT)
+    until(lambda: rig.writes('pdu') == [STOP])
+
+
+def test_scadas_stop_cancels_calls_however_soon_it_follows_another(rig):
+    rig.start(device('axis')).power_axis()
+    scada = rig.scada()
+    for _ in range(3):
+        count = rig.writes('pdu').count(JOG_ON)
+        jogging = rig.mqtt.send('axis/call/jog', direction='forward', duration=5)
+        until(lambda: rig.writes('pdu').count(JOG_ON) > count)
+        assert scada.ask(1, STOP) == STOP and jogging()['error'] == 'cancelled'
+
+
+def test_a_stop_of_several_steps_goes_on_when_a_reply_is_lost(rig):
+    rig.start(device('axis', params={'model': 'scon-press'}, timeout='300ms'))
+    rig.sim.command('fault axis drop on=writes count=1')
+    assert rig.mqtt.call('axis', 'press_abort')['error'] == 'no_reply'
+    assert rig.writes('pdu') == ['05049E0000', '05049EFF00', '05049E0000']

@@ -180,6 +180,39 @@ TEST(one_lost_write_does_not_fail_the_next_on_a_device_that_is_polled)
     fake_line_free(fake);
 }
 
+TEST(an_address_that_is_only_written_recovers_at_any_pace)
+{
+    for (usec_t period_us = 0; period_us < 60 * SEC; period_us += 330 * MSEC) {
+        struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE("writable: true")));
+        enum outcome outcome = OUTCOME_PENDING;
+
+        fake->slaves[1].losses[FAKE_WRITABLE] = 1;
+        for (uint16_t value = 1; value <= 5; value++) {
+            outcome = exchange(fake, wide_write(value));
+            clock_advance(&fake->clock, period_us);
+        }
+        assert_int_equal(outcome, OUTCOME_REPLY);
+        fake_line_free(fake);
+    }
+}
+
+TEST(no_value_outlives_its_age_while_replies_are_doubted)
+{
+    struct watcher watcher;
+    struct fake_line *fake = watched_line(&watcher, "200ms");
+    const struct device *device = fake->plant->devices[0];
+
+    fake->slaves[1].manner = IGNORES;
+    fake->slaves[1].losses[10] = 1;
+    for (int i = 0; i < 1000; i++) {
+        clock_advance(&fake->clock, 10 * MSEC);
+        /* A second of max_age, and the timeouts that no poll can foresee. */
+        assert_true(device->values[0].quality || device_age_us(device) < 2 * SEC);
+    }
+    assert_true(device->counters.endings[ENDING_DOUBTED] > 1);
+    expect_recovery(fake, &watcher, SEC);
+}
+
 TEST(more_kinds_of_debt_than_there_is_room_for_are_all_remembered)
 {
     struct ledger ledger = {.framing = &(struct framing){.protocol = PROTOCOL_RTU}};
@@ -209,6 +242,8 @@ int main(void)
         cmocka_unit_test(debts_outlive_a_reload_that_replaces_the_bus),
         cmocka_unit_test(a_write_is_not_confirmed_by_the_reply_to_an_earlier_one),
         cmocka_unit_test(one_lost_write_does_not_fail_the_next_on_a_device_that_is_polled),
+        cmocka_unit_test(an_address_that_is_only_written_recovers_at_any_pace),
+        cmocka_unit_test(no_value_outlives_its_age_while_replies_are_doubted),
         cmocka_unit_test(more_kinds_of_debt_than_there_is_room_for_are_all_remembered),
     };
 

@@ -96,6 +96,12 @@ void poll_open_round(struct device *device, size_t cycle, usec_t now)
     round->deadline_us = round->due_us + poll->plan.cycles[cycle].interval_us;
 }
 
+/* A source is read after what depends on it, so one with no sources of its own comes last. */
+static int rank_of(const struct block *block)
+{
+    return !block->is_source ? 0 : block->source_count > 0 ? 1 : 2;
+}
+
 /* Among the blocks of `cycle`, or with PLAN_NONE of any, that are demanded or are not: those that
  * are wanted, sources last; then a source of the one that has waited longest for its sources. */
 static bool find_next(const struct poll *poll, size_t cycle, bool demanded, size_t *next)
@@ -108,8 +114,8 @@ static bool find_next(const struct poll *poll, size_t cycle, bool demanded, size
         if (sample->demanded != demanded ||
             (cycle != PLAN_NONE && poll->plan.blocks[i].cycle != cycle))
             continue;
-        if (sample->wanted && (wanted == PLAN_NONE || poll->plan.blocks[wanted].is_source >
-                                                          poll->plan.blocks[i].is_source))
+        if (sample->wanted && (wanted == PLAN_NONE || rank_of(&poll->plan.blocks[wanted]) >
+                                                          rank_of(&poll->plan.blocks[i])))
             wanted = i;
         if (sample->unconfirmed &&
             (waiting == PLAN_NONE || sample->order < poll->samples[waiting].order))

@@ -225,6 +225,7 @@ commands:
         - not (wait and paused): the axis is paused; call resume
     steps: [{coil: 0x040B, value: false}, {coil: 0x040B, value: true}, {wait: 20ms}]
     finally: [{coil: 0x040B, value: false, repeat: true}]
+    target: 0
     wait:
       after: &lag 100ms  # in_position can still be true just after a move is taken
       until: homed and not homing and not moving
@@ -260,6 +261,7 @@ commands:
       - {coil: 0x0416 + direction, value: true}
       - {wait: 20ms}
     finally: [{coil: 0x0416 + direction, value: false, repeat: true}]
+    target: unknown
     wait: &until_at_rest {after: *lag, until: at_rest, while: *going}
 
   # Each move writes all nine registers. One that does not start leaves its flags behind.
@@ -281,31 +283,43 @@ commands:
           force: {value: 0}
           flags: {value: 0}
     under_way: moving and not (paused or homing or pushing or jogging_forward or jogging_back)
+    target: position
     wait:
       <<: *until_at_rest
-      target: position
       while: &going_to_target
         <<:
           - *going
           - not (at_rest and given(target)) or abs(axis_position - target) <= band + 0.1:
               &short the axis has stopped at {position} mm, which is not where it was to go
       timeout: min(60 + abs(position - axis_position) / speed, 3600)
+  # The controller counts a distance from its last target. If the axis stands elsewhere, as after a
+  # stop, the move is sent as one to a position.
   move_by:
-    description: Counts from the last target, even if the axis was stopped before it got there
+    description: Counts from where the axis stands, or from the target of a move that is running
     args: {distance: *millimetres, speed: *speed, acceleration: *acceleration, band: *band}
-    needs: *can_move
+    let:
+      astray: &astray >-
+        not moving and if(given(last_target), abs(last_target - axis_position) > 0.1,
+        target_lost or stopped and homed)
+      origin: if(given(last_target) and not astray, last_target, axis_position)
+    needs:
+      <<:
+        - *can_move
+        - not (moving and stopped): &no_end the axis may still be slowing down; wait until it rests
+          homed or not astray:
+            &no_origin the axis may not be at its last target, and is not homed; call home
     steps:
       - write: 0x9900
         values:
-          distance: *length
+          distance: {<<: *length, value: 'if(astray, origin + distance, distance)'}
           band: *width
           speed: *rate
           acceleration: *gravities
           force: {value: 0}
-          flags: {value: 8}
+          flags: {value: 'if(astray, 0, 8)'}
+    target: if(moving, last_target, origin) + distance
     wait:
       <<: *until_at_rest
-      target: pick(not at_rest, axis_position + distance)  # none if it adds to another move
       while: *going_to_target
       timeout: min(60 + abs(distance) / speed, 3600)
   push:
@@ -318,17 +332,28 @@ commands:
       band: {<<: *band, description: 'The stroke of the push, such as 20 mm'}
       force: {unit: '%', min: 20, max: max_force}
       reverse: {type: bool, default: false}
-    needs: {<<: [*can_move, {homed or given(distance): *unhomed}]}
+    let:
+      astray: *astray
+      relative: given(distance) and not astray
+    needs:
+      <<:
+        - *can_move
+        - homed or given(distance): *unhomed
+          not (relative and moving and stopped): *no_end
+          homed or relative: *no_origin
     steps:
       - {require: given(position) != given(distance), message: give either position or distance}
       - write: 0x9900
         values:
-          position: {<<: *length, value: 'if(given(position), position, distance)'}
+          position:
+            <<: *length
+            value: if(given(position), position, if(relative, distance, axis_position + distance))
           band: *width
           speed: *rate
           acceleration: *gravities
           force: &percent {scale: 100 / 255, round: down, decimals: 0, unit: '%'}
-          flags: {value: 2 + 4 * reverse + 8 * given(distance)}
+          flags: {value: 2 + 4 * reverse + 8 * relative}
+    target: unknown
     wait:
       <<: *until_at_rest
       while: &going_or_pushing {<<: [*going, {not push_missed: the push has met nothing}]}
@@ -346,6 +371,7 @@ commands:
     args: &entry {number: {type: integer, min: 0, max: 767}}
     needs: *can_position
     steps: [{write: 0x9800, value: number}]
+    target: unknown
     wait: &until_at_entry
       <<: *until_at_rest
       while:
@@ -364,6 +390,7 @@ commands:
       - {coil: 0x040C, value: true}
       - {wait: 20ms}
     finally: [{coil: 0x040C, value: false, repeat: true}]
+    target: unknown
     wait: *until_at_entry
   # The coil stays on: with parameter 27 at level, turning it off stops the axis.
   start_position:
@@ -385,6 +412,7 @@ commands:
       - {coil: 0x0419, value: false}
       - {coil: 0x0418, value: false}
       - {coil: 0x041F - number, value: true}
+    target: unknown
     wait:
       after: *lag
       until: reached and not moving
@@ -466,6 +494,7 @@ commands:
       - {coil: 0x049C, value: true}
       - {wait: 20ms}
     finally: [{coil: 0x049C, value: false, repeat: true}]
+    target: unknown
   press_start:
     when: press
     args: *program
@@ -476,6 +505,7 @@ commands:
       - {coil: 0x049F, value: true}
       - {wait: 20ms}
     finally: [{coil: 0x049F, value: false, repeat: true}]
+    target: unknown
   press_abort:
     when: press
     urgent: true

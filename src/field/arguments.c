@@ -96,7 +96,7 @@ static enum job_error init_call(struct script *script, const struct command *com
 
     script->command = command;
     script->arguments = xalloc(ARGUMENT_SLOTS, sizeof(*script->arguments));
-    for (size_t i = 0; i < command->argument_count; i++)
+    for (size_t i = 0; i < ARGUMENT_SLOTS; i++)
         script->arguments[i].quality = quality_absent;
     for (size_t i = 0; i < order->argument_count; i++) {
         const struct argument *given = &order->arguments[i];

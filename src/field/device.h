@@ -19,6 +19,13 @@ struct group_state {
     usec_t wall_us; /* when the values were read, or were found to be missing */
 };
 
+/* Where the last command with a target has sent the machine. */
+struct last_target {
+    enum { TARGET_NONE_YET, TARGET_KNOWN, TARGET_LOST } state;
+    struct decimal number;
+    bool stopped; /* a stop has come since */
+};
+
 struct device {
     struct bus *bus;
     struct list link; /* in the bus */
@@ -44,6 +51,7 @@ struct device {
     struct recent *recent;
     struct jobs jobs;
     struct under_way under_way;
+    struct last_target last_target;
     struct raw_stops raw_stops;
 
     void *published; /* for the MQTT face */

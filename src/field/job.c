@@ -94,6 +94,7 @@ static const char *stopper(const struct command *command)
 
 void jobs_cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us)
 {
+    device->last_target.stopped = true;
     jobs_cancel(device, true, stopper(stop));
     drop_writes(device, stopped_us);
     if (device->bus->everyone)

@@ -164,6 +164,7 @@ static void send_request(struct job *job, const struct action *action)
         .first = job->just_read && job->at == 0,
         .done = exchanged,
     };
+    script_sending(&job->script, job->at);
 
     enum outcome outcome = request_submit(&job->request, job->device);
     if (outcome != OUTCOME_PENDING)

@@ -260,6 +260,21 @@ static bool is_ready(struct script *script, struct error *error)
     return true;
 }
 
+static void work_out_target(struct script *script)
+{
+    const struct last_target *last = &script->device->last_target;
+    struct value *slots = script->arguments, target = {0};
+
+    if (last->state == TARGET_KNOWN)
+        slots[ARGUMENT_LAST_TARGET] = (struct value){.number = last->number};
+    slots[ARGUMENT_TARGET_LOST] =
+        (struct value){.number = decimal_from_int(last->state == TARGET_LOST)};
+    slots[ARGUMENT_STOPPED] = (struct value){.number = decimal_from_int(last->stopped)};
+    target.quality =
+        expr_evaluate(script->command->target, &script->present.environment, &target.number);
+    slots[ARGUMENT_TARGET] = target;
+}
+
 enum job_error script_compile(struct script *script, struct error *error)
 {
     const struct command *command = script->command;
@@ -281,12 +296,8 @@ enum job_error script_compile(struct script *script, struct error *error)
                                                device_unit(script->device, argument), error))
             return JOB_BAD_VALUE;
     }
-    if (command->target) {
-        struct value *target = &script->arguments[ARGUMENT_TARGET];
-
-        target->quality =
-            expr_evaluate(command->target, &script->present.environment, &target->number);
-    }
+    if (command->target)
+        work_out_target(script);
     script->actions = xalloc(command->step_count, sizeof(*script->actions));
     for (size_t i = 0; i < command->step_count; i++)
         if (!compile_step(script, &command->steps[i], error))
@@ -300,6 +311,13 @@ static bool action_writes(const struct action *action)
     return action->kind == STEP_COIL || action->kind == STEP_WRITE;
 }
 
+void script_sending(const struct script *script, size_t at)
+{
+    if (script->command && script->command->target && script->actions[at].phase == PHASE_MAIN &&
+        action_writes(&script->actions[at]))
+        script->device->last_target = (struct last_target){.state = TARGET_LOST};
+}
+
 void script_confirmed(const struct script *script, size_t at)
 {
     const struct command *command = script->command;
@@ -309,6 +327,10 @@ void script_confirmed(const struct script *script, size_t at)
     while (++at < script->action_count)
         if (action_writes(&script->actions[at]))
             return;
+    if (command->target && !script->arguments[ARGUMENT_TARGET].quality) {
+        script->device->last_target.state = TARGET_KNOWN;
+        script->device->last_target.number = script->arguments[ARGUMENT_TARGET].number;
+    }
     if (command->under_way)
         under_way_begin(script->device, command, script->arguments);
     else if (command->amends)

@@ -36,6 +36,8 @@ bool script_demand_watched(struct script *script, const struct step *step);
 
 enum job_error script_compile(struct script *script, struct error *error);
 
+/* The action at `at` is about to be sent. */
+void script_sending(const struct script *script, size_t at);
 /* The device has confirmed the action at `at`, and all before it. */
 void script_confirmed(const struct script *script, size_t at);
 

@@ -11,6 +11,10 @@
 /* A command's expressions find more than its own arguments under VARIABLE_ARGUMENT. */
 enum {
     ARGUMENT_TARGET = COMMAND_ARGUMENTS_MAX,
+    ARGUMENT_LAST_TARGET,
+    ARGUMENT_TARGET_LOST,
+    ARGUMENT_STOPPED,
+    ARGUMENT_UNKNOWN, /* never has a value */
     ARGUMENT_AMENDED, /* the first of those of the command that it amends */
     ARGUMENT_SLOTS = ARGUMENT_AMENDED + COMMAND_ARGUMENTS_MAX,
 };
@@ -56,7 +60,7 @@ struct command {
     struct step *steps;
     size_t argument_count, step_count;
     struct checks needs;       /* of the device, before anything is sent */
-    const struct expr *target; /* worked out before the first step, for its wait; may be NULL */
+    const struct expr *target; /* where it sends the machine; may be NULL */
     /* While this holds, what it has started is under way and can be amended. May be NULL. */
     const struct expr *under_way;
     /* NULL, or the command that must be under way. It may be a copy: two commands are the same if

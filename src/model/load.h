@@ -41,6 +41,7 @@ struct command_draft {
     struct draft *draft;
     struct command *command;
     const struct scope *scope; /* `let`, then the arguments, then the profile's names */
+    bool has_target;
 };
 
 /* load_names.c */

@@ -20,11 +20,17 @@ static bool find_among(const struct command *command, size_t first, struct arena
 static bool find_argument(const struct scope *scope, struct arena *arena, const char *name,
                           struct symbol *symbol)
 {
-    const struct command *command = ((const struct command_draft *)scope)->command;
+    static const char *const about_target[] = {"target", "last_target", "target_lost", "stopped",
+                                               "unknown"};
+    const struct command_draft *cd = (const struct command_draft *)scope;
+    const struct command *command = cd->command;
 
-    if (command->target && streq(name, "target")) {
-        symbol->expr = expr_variable(arena, (struct variable){VARIABLE_ARGUMENT, ARGUMENT_TARGET});
-        return true;
+    for (size_t i = 0; cd->has_target && i < ARRAY_SIZE(about_target); i++) {
+        if (streq(name, about_target[i])) {
+            symbol->expr =
+                expr_variable(arena, (struct variable){VARIABLE_ARGUMENT, ARGUMENT_TARGET + i});
+            return true;
+        }
     }
     return find_among(command, 0, arena, name, symbol) ||
            find_among(command->amends, ARGUMENT_AMENDED, arena, name, symbol);
@@ -83,7 +89,7 @@ static void load_wait(struct command_draft *cd, const struct node *node)
     struct reader *reader = cd->draft->reader;
     const struct node *after = node_get(node, "after"), *usual = node_get(node, "timeout");
 
-    read_keys(reader, node, "wait", WORDS("after", "target", "until", "while", "timeout"));
+    read_keys(reader, node, "wait", WORDS("after", "until", "while", "timeout"));
 
     const struct expr *wanted =
         add_argument(cd, node,
@@ -102,7 +108,6 @@ static void load_wait(struct command_draft *cd, const struct node *node)
                                       : constant(reader, USUAL_WAIT_S)});
     struct step *step;
 
-    cd->command->target = get_expr(reader, node, "target", cd->scope);
     if (after) {
         step = add_step(cd, after, STEP_WAIT, PHASE_WAITING);
         step->condition = wanted;
@@ -136,7 +141,8 @@ static void load_command(struct draft *draft, const struct entry *entry,
 {
     struct reader *reader = draft->reader;
     const struct node *node = entry->value, *arguments = node_get(node, "args");
-    struct command_draft cd = {{&draft->points, find_argument}, draft, command, NULL};
+    struct command_draft cd = {
+        {&draft->points, find_argument}, draft, command, NULL, node_get(node, "target") != NULL};
     size_t count = read_map(reader, arguments, "args");
     size_t room = count + (node_get(node, "wait") ? 2 : 0);
 
@@ -165,6 +171,7 @@ static void load_command(struct draft *draft, const struct entry *entry,
     struct bindings *lets = bindings_new(reader, &cd.arguments);
     cd.scope = &lets->scope;
     bindings_add_lets(lets, node_get(node, "let"), cd.scope);
+    command->target = get_expr(reader, node, "target", cd.scope);
     load_steps(&cd, node);
     command->needs = get_checks(reader, node, "needs", cd.scope);
     command->moves &= command->writes;
@@ -205,7 +212,7 @@ static void load_some(struct draft *draft, const struct node *map, const struct 
         const struct entry *entry = &map->entries[i];
 
         read_keys(reader, entry->value, entry->key->text,
-                  WORDS("description", "args", "let", "needs", "steps", "finally", "wait",
+                  WORDS("description", "args", "let", "needs", "steps", "finally", "wait", "target",
                         "under_way", "amends", "confirm", "urgent", "moves", "when"));
         if (!get_condition(reader, entry->value, "when", &draft->points, true) ||
             node_get(overriding, entry->key->text))

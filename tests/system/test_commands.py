@@ -91,6 +91,7 @@ def test_jog_inch_pause_push_teach_and_the_position_table(rig):
     for force, raw in [(20, '0033'), (50, '007F')]:
         mqtt.do('axis', 'push', position=90, band=5, force=force, reverse=force == 50, **MOVE)
         assert rig.writes('pdu')[-1][-8:] == raw + ('0006' if force == 50 else '0002')
+    mqtt.do('axis', 'move_to', position=90, wait=True, **MOVE)
     mqtt.do('axis', 'push', distance=-1, force=70, **MOVE)
     assert rig.writes('pdu')[-1] == hexes('10 9900 0009 12 FFFFFF9C 0000000A 00002710 001E 00B2 '
                                           '000A')[0]

@@ -54,6 +54,59 @@ def test_a_relative_move_that_did_not_start_leaves_the_next_move_absolute(rig):
     assert position(rig) == 50
 
 
+def cut_by_stop(rig):
+    rig.mqtt.do('axis', 'stop')
+
+
+def cut_by_emergency_stop(rig):
+    rig.sim.command('panel axis emergency_stop 1'), rig.sim.command('panel axis emergency_stop 0')
+
+
+@pytest.mark.parametrize('cut', [cut_by_stop, cut_by_emergency_stop])
+def test_after_a_move_is_cut_short_a_distance_counts_from_where_the_axis_stands(rig, cut):
+    mqtt = homed_axis(rig)
+    mqtt.do('axis', 'write_entry', number=9, position=250, **SLOW)
+    for first, then, way in [
+        (('move_to', {'position': 250, **SLOW}), ('move_by', {}), -5),
+        (('move_by', {'distance': 200, **SLOW}), ('push', {'band': 2, 'force': 30}), -4),
+        (('go_to_entry', {'number': 9}), ('move_by', {}), -5),
+    ]:
+        mqtt.do('axis', 'move_to', position=20, wait=True, **FAST)
+        mqtt.do('axis', first[0], **first[1])
+        cut(rig)
+        stood = position(rig)
+        mqtt.do('axis', then[0], distance=-5, wait=True, **then[1], **FAST)
+        assert position(rig) == pytest.approx(stood + way), first
+
+
+def test_a_distance_with_nothing_sure_to_count_from_is_refused(rig):
+    rig.start(device('axis', interval='1h'), bus={'baud': 115200})
+    rig.power_axis()
+
+    def refuses(reason):
+        for command, more in (('move_by', {}), ('push', {'force': 30})):
+            error, message = failure(rig.mqtt.call('axis', command, distance=1, **more, **FAST))
+            assert error == 'not_ready' and reason in message
+
+    rig.mqtt.do('axis', 'move_by', distance=100, **SLOW)
+    rig.mqtt.do('axis', 'stop')
+    refuses('call home')
+    rig.mqtt.do('axis', 'home', wait=True)
+    rig.mqtt.do('axis', 'move_to', position=250, **SLOW)
+    rig.mqtt.do('axis', 'stop')
+    # As if it were still slowing down.
+    rig.scada().write(1, 0x9900, 0, 25000)
+    refuses('slowing down')
+
+
+def test_distances_add_to_the_target_of_a_running_move(rig):
+    mqtt = homed_axis(rig)
+    mqtt.do('axis', 'move_to', position=100, **SLOW)
+    mqtt.do('axis', 'move_by', distance=10, **SLOW)
+    mqtt.do('axis', 'move_by', distance=10, wait=True, **FAST)
+    assert position(rig) == 120
+
+
 def test_set_speed_sends_the_move_under_way_again_also_while_that_is_waited_for(rig):
     mqtt = homed_axis(rig)
     result = waited_move(rig, position=200, band=0.5, **SLOW)

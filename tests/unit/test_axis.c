@@ -84,7 +84,8 @@ static void catch_up(struct world *world)
 /* Where the move that `call` has just started must lead, from the axis as it was before. */
 static double goal_of(const struct world *world, const struct call *call, const struct axis *before)
 {
-    bool jogged = before->motion == MOTION_JOGGING;
+    bool adds = (before->motion == MOTION_MOVING || before->motion == MOTION_PUSHING) &&
+                !axis_obeys(before, COIL_PAUSE);
 
     switch (call->ask) {
     case ASK_HOME:
@@ -93,7 +94,7 @@ static double goal_of(const struct world *world, const struct call *call, const 
     case ASK_PUSH:
         return call->amount;
     case ASK_DISTANCE:
-        return (jogged ? round(before->position) : before->last_target) + call->amount;
+        return (adds ? before->last_target : round(before->position)) + call->amount;
     case ASK_ENTRY:
         return 20 * MM * call->amount;
     case ASK_JOG:
@@ -139,7 +140,8 @@ static void serve(struct fake_line *fake, const struct frame *request, struct pd
     struct call *call = &world->calls[strtoul(fake->bus->source, NULL, 10)];
     if (axis->move_count != before.move_count) {
         world->goal = goal_of(world, call, &before);
-        assert_true(fabs(axis->target - world->goal) < 0.5);
+        /* An axis within 0.1 mm of its last target counts as standing there. */
+        assert_true(fabs(axis->target - world->goal) < (call->ask == ASK_DISTANCE ? 10.5 : 0.5));
         world->goal = axis->target;
         assert_int_equal(++call->moves, 1);
         totals.moves++;

@@ -293,14 +293,15 @@ commands:
               &short the axis has stopped at {position} mm, which is not where it was to go
       timeout: min(60 + abs(position - axis_position) / speed, 3600)
   # The controller counts a distance from its last target. If the axis stands elsewhere, as after a
-  # stop, the move is sent as one to a position.
+  # stop, or the gateway does not know that target, the move is sent as one to a position. An axis
+  # that is not homed and stands at 0 is assumed to have had no move since its power came on.
   move_by:
     description: Counts from where the axis stands, or from the target of a move that is running
     args: {distance: *millimetres, speed: *speed, acceleration: *acceleration, band: *band}
     let:
       astray: &astray >-
         not moving and if(given(last_target), abs(last_target - axis_position) > 0.1,
-        target_lost or stopped and homed)
+        target_lost or homed or abs(axis_position) > 0.1)
       origin: if(given(last_target) and not astray, last_target, axis_position)
     needs:
       <<:

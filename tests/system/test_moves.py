@@ -79,6 +79,36 @@ def test_after_a_move_is_cut_short_a_distance_counts_from_where_the_axis_stands(
         assert position(rig) == pytest.approx(stood + way), first
 
 
+def restart(rig):
+    rig.gateway.stop()
+    rig.mqtt.status('status', 'offline')
+    rig.start_gateway()
+    rig.mqtt.status('status', 'online')
+
+
+def reload_the_axis(rig):
+    rig.config['devices']['axis']['interval'] = '2h'
+    rig.reload()
+
+
+@pytest.mark.parametrize('forget', [restart, reload_the_axis])
+@pytest.mark.parametrize('homed', [True, False])
+def test_a_target_that_the_gateway_has_forgotten_is_not_counted_from(rig, forget, homed):
+    rig.start(device('axis', interval='1h'), bus={'baud': 115200})
+    rig.power_axis()
+    if homed:
+        rig.mqtt.do('axis', 'home', wait=True)
+    rig.mqtt.do('axis', 'move_by', distance=20, wait=True, **FAST)
+    rig.mqtt.do('axis', 'move_by', distance=200, **SLOW)
+    rig.mqtt.do('axis', 'stop')
+    stood = position(rig)
+    forget(rig)
+    until(lambda: rig.mqtt.call('axis', 'read_entry', number=1)['ok'])
+    result = rig.mqtt.call('axis', 'move_by', distance=-5, wait=True, **FAST)
+    assert position(rig) == pytest.approx(stood - 5 if homed else stood)
+    assert result['ok'] if homed else 'call home' in result['message']
+
+
 def test_a_distance_with_nothing_sure_to_count_from_is_refused(rig):
     rig.start(device('axis', interval='1h'), bus={'baud': 115200})
     rig.power_axis()

@@ -257,7 +257,7 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
         bus->source = xstrdup(turn->request->source);
         LIST_FOREACH (other, &bus->devices, struct device, link)
             if (other == device || device == bus->everyone)
-                device_written(other, &frame.pdu);
+                device_written(other, &frame.pdu, other == device && turn->request->from_job);
     }
     line_send(&bus->line, frame.address, &frame.pdu, attempt,
               device == bus->everyone ? 0 : device->config->timeout_us);

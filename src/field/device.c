@@ -231,9 +231,12 @@ void device_failed(struct device *device)
     device->absence_said = true;
 }
 
-void device_written(struct device *device, const struct pdu *request)
+void device_written(struct device *device, const struct pdu *request, bool by_own_job)
 {
     device->written_us = device_now(device);
+    /* The profile cannot say where anyone else's write sends the machine. */
+    if (!by_own_job)
+        device->last_target.state = TARGET_LOST;
     under_way_end(device);
     recent_forget(device);
     if (device->health != HEALTH_OFFLINE)

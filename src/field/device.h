@@ -101,7 +101,7 @@ bool device_admits(const struct device *device, usec_t now);
 /* From the bus. */
 void device_answered(struct device *device);
 void device_failed(struct device *device);
-void device_written(struct device *device, const struct pdu *request);
+void device_written(struct device *device, const struct pdu *request, bool by_own_job);
 void device_unreachable(struct device *device);
 void device_reachable(struct device *device);
 

@@ -162,6 +162,7 @@ static void send_request(struct job *job, const struct action *action)
         .urgent = job->urgent || action->repeat,
         .insist = job->urgent || action->phase == PHASE_CLOSING,
         .first = job->just_read && job->at == 0,
+        .from_job = true,
         .done = exchanged,
     };
     script_sending(&job->script, job->at);

@@ -33,6 +33,7 @@ struct request {
     bool urgent;        /* overtakes all else */
     bool insist;        /* must go, whatever has become of the device; no stop cancels it */
     bool first;         /* follows a read that it depends on, with no other write in between */
+    bool from_job;      /* a step of a set or a call, not a client's own request */
     /* `reply` is NULL unless the outcome is OUTCOME_REPLY. */
     void (*done)(struct request *request, enum outcome outcome, const struct pdu *reply);
 

@@ -79,6 +79,17 @@ def test_after_a_move_is_cut_short_a_distance_counts_from_where_the_axis_stands(
         assert position(rig) == pytest.approx(stood + way), first
 
 
+def test_a_target_that_scada_gave_and_the_axis_never_left_for_is_not_counted_from(rig):
+    mqtt = homed_axis(rig)
+    mqtt.do('axis', 'move_to', position=20, wait=True, **FAST)
+    mqtt.do('axis', 'pause')
+    rig.scada().write(1, 0x9900, 0, 25000)
+    mqtt.do('axis', 'stop'), mqtt.do('axis', 'resume')
+    assert position(rig) == 20
+    mqtt.call('axis', 'move_by', distance=-5, wait=True, **FAST)
+    assert position(rig) == 15
+
+
 def restart(rig):
     rig.gateway.stop()
     rig.mqtt.status('status', 'offline')

@@ -17,20 +17,28 @@ static bool find_among(const struct command *command, size_t first, struct arena
     return false;
 }
 
+/* The slot of one of the names that `target` adds, or 0. */
+static size_t target_slot(const struct command_draft *cd, const char *name)
+{
+    static const char *const names[] = {"target", "last_target", "target_lost", "stopped",
+                                        "unknown"};
+
+    for (size_t i = 0; cd->has_target && i < ARRAY_SIZE(names); i++)
+        if (streq(name, names[i]))
+            return ARGUMENT_TARGET + i;
+    return 0;
+}
+
 static bool find_argument(const struct scope *scope, struct arena *arena, const char *name,
                           struct symbol *symbol)
 {
-    static const char *const about_target[] = {"target", "last_target", "target_lost", "stopped",
-                                               "unknown"};
     const struct command_draft *cd = (const struct command_draft *)scope;
     const struct command *command = cd->command;
+    size_t slot = target_slot(cd, name);
 
-    for (size_t i = 0; cd->has_target && i < ARRAY_SIZE(about_target); i++) {
-        if (streq(name, about_target[i])) {
-            symbol->expr =
-                expr_variable(arena, (struct variable){VARIABLE_ARGUMENT, ARGUMENT_TARGET + i});
-            return true;
-        }
+    if (slot) {
+        symbol->expr = expr_variable(arena, (struct variable){VARIABLE_ARGUMENT, slot});
+        return true;
     }
     return find_among(command, 0, arena, name, symbol) ||
            find_among(command->amends, ARGUMENT_AMENDED, arena, name, symbol);
@@ -44,6 +52,9 @@ static void load_argument(struct command_draft *cd, const struct entry *entry, s
     point->name = read_name(reader, entry->key, entry->key->text);
     if (streq(point->name, "id") || streq(point->name, "confirm"))
         read_fail(reader, entry->key, "every call may carry \"%s\"; choose another name",
+                  point->name);
+    if (target_slot(cd, point->name))
+        read_fail(reader, entry->key, "target adds the name \"%s\"; give your argument another",
                   point->name);
     read_keys(reader, node, point->name,
               WORDS("type", "enum", "format", "unit", "unit_from", "min", "max", "default",

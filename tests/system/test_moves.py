@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from rig import FIVE, RTUGATE, device, until
+from rig import FIVE, RTUGATE, device, rtugate, until
 
 SLOW = {'speed': 1, 'acceleration': 0.3}
 FAST = {'speed': 500, 'acceleration': 0.3}
@@ -186,6 +186,16 @@ def test_a_config_with_a_move_to_of_its_own_still_loads(rig):
     mqtt = homed_axis(rig, commands=own)
     mqtt.do('axis', 'move_to', to=7)
     assert mqtt.call('axis', 'set_speed', speed=5)['error'] == 'not_ready'
+
+
+@pytest.mark.parametrize('name', ['target', 'last_target', 'target_lost', 'stopped', 'unknown'])
+def test_an_argument_that_target_would_hide_is_refused(rig, name):
+    own = {'args': {name: {}}, 'steps': [{'write': 0x9800, 'value': name}]}
+    rig.configure(device('axis', commands={'go': own}))
+    assert rtugate('check', rig.path).returncode == 0
+    rig.configure(device('axis', commands={'go': {**own, 'target': 1}}))
+    result = rtugate('check', rig.path)
+    assert result.returncode != 0 and f'target adds the name "{name}"' in result.stderr
 
 
 def test_a_start_coil_stays_on_and_the_others_are_cleared(rig):

@@ -29,25 +29,25 @@ profiles = custom_target('profiles',
 model = declare_dependency(
   dependencies: [wire, libyaml, libm],
   link_with: static_library('model', profiles,
-    'model/config.c', 'model/decimal.c', 'model/document.c', 'model/expr.c', 'model/expr_parse.c',
-    'model/load_bus.c', 'model/load_command.c', 'model/load_faces.c', 'model/load_maps.c',
-    'model/load_names.c', 'model/load_point.c', 'model/load_points.c', 'model/load_profile.c',
-    'model/load_step.c', 'model/look.c', 'model/plan.c', 'model/profile.c', 'model/reader.c',
+    'config/load.c', 'model/decimal.c', 'config/document.c', 'model/expr.c', 'model/expr_parse.c',
+    'config/load_bus.c', 'config/load_command.c', 'config/load_interfaces.c', 'config/load_maps.c',
+    'config/load_names.c', 'config/load_point.c', 'config/load_points.c', 'config/load_profile.c',
+    'config/load_step.c', 'model/look.c', 'model/plan.c', 'model/profile.c', 'config/reader.c',
     'model/value.c',
     dependencies: [wire, libyaml, libm]))
 
 field = declare_dependency(
   dependencies: model,
   link_with: static_library('field',
-    'field/arguments.c', 'field/bus.c', 'field/checks.c', 'field/counters.c', 'field/device.c',
-    'field/diagnosis.c', 'field/fence.c', 'field/image.c', 'field/job.c', 'field/job_blame.c',
-    'field/job_run.c', 'field/ledger.c', 'field/line.c', 'field/plant.c', 'field/poll.c',
-    'field/port.c', 'field/queue.c', 'field/raw_stop.c', 'field/recent.c', 'field/refusal.c',
-    'field/schedule.c', 'field/script.c', 'field/seen_ids.c', 'field/serial.c', 'field/source.c',
-    'field/under_way.c',
+    'field/job/arguments.c', 'field/bus/bus.c', 'points/checks.c', 'field/bus/counters.c', 'field/device.c',
+    'field/diagnosis.c', 'field/bus/fence.c', 'field/poll/cache.c', 'field/job/jobs.c', 'field/job/failure.c',
+    'field/job/job.c', 'field/bus/ledger.c', 'field/bus/line.c', 'field/plant.c', 'field/poll/poller.c',
+    'field/port/port.c', 'field/bus/queue.c', 'field/job/raw_stop.c', 'field/poll/recent.c', 'field/poll/refusal.c',
+    'field/bus/schedule.c', 'field/job/script.c', 'field/job/seen_ids.c', 'field/port/serial.c', 'field/poll/source.c',
+    'field/job/motion.c',
     dependencies: model))
 
-subdir('serve/page')
+subdir('serve/http/page')
 page_files = custom_target('page_files',
   input: page_sources,
   output: 'page_files.c',
@@ -58,13 +58,13 @@ serve_needs = [field, libmosquitto, jsonc, sqlite, microhttpd]
 serve = declare_dependency(
   dependencies: serve_needs,
   link_with: static_library('serve', page_files,
-    'serve/control.c', 'serve/control_verbs.c', 'serve/discovery.c', 'serve/emit.c',
-    'serve/faces.c', 'serve/http.c', 'serve/http_call.c', 'serve/http_routes.c', 'serve/listener.c',
-    'serve/metrics.c', 'serve/mqtt.c', 'serve/mqtt_clearing.c', 'serve/mqtt_command.c',
-    'serve/mqtt_device.c', 'serve/mqtt_dial.c', 'serve/mqtt_link.c', 'serve/mqtt_outbox.c',
-    'serve/payload.c', 'serve/render.c', 'serve/report.c', 'serve/secret.c', 'serve/signpost.c',
-    'serve/spool.c', 'serve/spool_file.c', 'serve/tcp_map.c', 'serve/tcp_query.c',
-    'serve/tcp_server.c', 'serve/traffic.c',
+    'serve/control/control.c', 'serve/control/verbs.c', 'serve/mqtt/discovery.c', 'serve/emit.c',
+    'serve/gateway.c', 'serve/http/http.c', 'serve/http/call.c', 'serve/http/routes.c', 'base/listener.c',
+    'serve/http/metrics.c', 'serve/mqtt/mqtt.c', 'serve/mqtt/clearing.c', 'serve/mqtt/commands.c',
+    'serve/mqtt/publisher.c', 'serve/mqtt/connect.c', 'serve/mqtt/link.c', 'serve/mqtt/outbox.c',
+    'serve/payload.c', 'serve/render.c', 'serve/report.c', 'serve/secret.c', 'serve/control/locator.c',
+    'serve/mqtt/spool.c', 'serve/mqtt/spool_file.c', 'serve/modbus/map.c', 'serve/modbus/query.c',
+    'serve/modbus/server.c', 'serve/traffic.c',
     dependencies: serve_needs))
 
 demo_files = custom_target('demo_files',
@@ -73,10 +73,10 @@ demo_files = custom_target('demo_files',
   command: [embed, 'demo_files', '', '@INPUT@'],
   capture: true)
 
-subdir('cli/csv')
+subdir('import')
 rtugate = executable('rtugate', demo_files, csv_sources,
-  'cli/check.c', 'cli/child.c', 'cli/columns.c', 'cli/demo.c', 'cli/demo_view.c', 'cli/get.c',
-  'cli/main.c', 'cli/monitor.c', 'cli/prober.c', 'cli/profiles.c', 'cli/remote.c', 'cli/run.c',
+  'cli/check.c', 'cli/common/child.c', 'cli/common/columns.c', 'cli/demo.c', 'cli/demo_view.c', 'cli/get.c',
+  'cli/main.c', 'cli/monitor.c', 'cli/prober.c', 'cli/profiles.c', 'cli/common/remote.c', 'cli/run.c',
   'cli/scan.c', 'cli/set.c', 'cli/status.c',
   dependencies: serve,
   install: true)

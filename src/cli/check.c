@@ -3,7 +3,7 @@
 
 #include "base/text.h"
 #include "cli/cli.h"
-#include "cli/columns.h"
+#include "cli/common/columns.h"
 #include "model/plan.h"
 
 #define LOAD_TIGHT 0.8

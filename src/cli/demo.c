@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "base/buf.h"
-#include "cli/child.h"
 #include "cli/cli.h"
+#include "cli/common/child.h"
 #include "cli/demo_view.h"
 
 #define START_PATIENCE_US (30 * SEC)

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "cli/columns.h"
-#include "cli/remote.h"
+#include "cli/common/columns.h"
+#include "cli/common/remote.h"
 
 #define SHOWN_POINTS 3
 

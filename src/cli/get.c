@@ -1,7 +1,7 @@
 /* `rtugate get`: a device's values, one point's, or raw registers as each type and word order. */
 #include "base/text.h"
-#include "cli/columns.h"
-#include "cli/remote.h"
+#include "cli/common/columns.h"
+#include "cli/common/remote.h"
 #include "serve/emit.h"
 
 static void add_group(struct columns *table, struct json_object *group, struct json_object *points)

@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "cli/remote.h"
+#include "cli/common/remote.h"
 
 #define DATA_SHOWN 39 /* eight registers */
 

@@ -2,7 +2,7 @@
  * built-in profile it has. It blocks: a scan has nothing else to do. */
 #pragma once
 
-#include "field/serial.h"
+#include "field/port/serial.h"
 
 struct prober {
     struct config *config; /* one bus, with a device of each built-in profile for its timing */

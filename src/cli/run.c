@@ -10,8 +10,8 @@
 
 #include "base/work.h"
 #include "cli/cli.h"
-#include "serve/faces.h"
-#include "serve/signpost.h"
+#include "serve/control/locator.h"
+#include "serve/gateway.h"
 
 #define THREAD_PATIENCE_US (300 * MSEC)
 

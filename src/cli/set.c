@@ -1,8 +1,8 @@
 /* `rtugate set` and `rtugate call`. */
 #include <limits.h>
 
-#include "cli/columns.h"
-#include "cli/remote.h"
+#include "cli/common/columns.h"
+#include "cli/common/remote.h"
 #include "serve/payload.h"
 
 static int carry_out(struct remote *remote, const char *const *words)

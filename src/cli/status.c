@@ -1,6 +1,6 @@
 #include "base/text.h"
-#include "cli/columns.h"
-#include "cli/remote.h"
+#include "cli/common/columns.h"
+#include "cli/common/remote.h"
 
 static void add_problem(struct buf *problems, const char *name, struct json_object *object)
 {

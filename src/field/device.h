@@ -2,11 +2,11 @@
  * fields, and change none but `published`. */
 #pragma once
 
-#include "field/bus.h"
-#include "field/job.h"
-#include "field/poll.h"
-#include "field/raw_stop.h"
-#include "field/under_way.h"
+#include "field/bus/bus.h"
+#include "field/job/jobs.h"
+#include "field/job/motion.h"
+#include "field/job/raw_stop.h"
+#include "field/poll/poller.h"
 
 enum health { HEALTH_UNKNOWN, HEALTH_ONLINE, HEALTH_OFFLINE };
 

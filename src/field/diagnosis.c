@@ -1,7 +1,7 @@
 /* From the counters to words that say what to do. */
-#include "field/checks.h"
 #include "field/plant.h"
-#include "field/port.h"
+#include "field/port/port.h"
+#include "points/checks.h"
 
 #define LATELY_US (30 * SEC)
 

@@ -1,6 +1,6 @@
 #include "field/plant.h"
 
-#include "field/port.h"
+#include "field/port/port.h"
 
 #define LOOK_EVERY_US (10 * MSEC)
 #define RELOAD_PATIENCE_US (15 * SEC) /* for a running command to end by itself */

@@ -5,7 +5,7 @@
 #include "base/log_limit.h"
 #include "base/loop.h"
 #include "field/device.h"
-#include "field/seen_ids.h"
+#include "field/job/seen_ids.h"
 
 /* Any callback may be NULL. None is told of guests but `exchanged`, and none may start a job. */
 struct observer {

@@ -1,7 +1,7 @@
 /* The payload of a `set` or a `call`, as MQTT and HTTP carry it. */
 #pragma once
 
-#include "field/job.h"
+#include "field/job/jobs.h"
 #include "model/command.h"
 
 #define PAYLOAD_MAX 4096

@@ -1,6 +1,6 @@
 #include "serve/render.h"
 
-#include "field/checks.h"
+#include "points/checks.h"
 
 static void add_value(struct buf *out, const char *key, const struct point *point,
                       const struct value *value)

@@ -1,7 +1,7 @@
 /* The gateway's state as JSON, for HTTP and the control socket. Each adds one object. */
 #pragma once
 
-#include "serve/faces.h"
+#include "serve/gateway.h"
 
 /* The gateway, its faces, its buses, and each device's health. */
 void report_status(struct buf *out, const struct faces *faces);

@@ -1,7 +1,7 @@
 /* A register list of any bytes gives either a profile that loads, or a message. */
 #include <assert.h>
 
-#include "cli/csv/convert.h"
+#include "import/convert.h"
 #include "model/config.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

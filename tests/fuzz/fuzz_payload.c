@@ -2,8 +2,8 @@
  * first two bytes choose the point or the command. */
 #include <json.h>
 
+#include "field/job/script.h"
 #include "field/plant.h"
-#include "field/script.h"
 #include "fuzz.h"
 #include "serve/payload.h"
 #include "serve/render.h"

@@ -1,0 +1,88 @@
+/* `rtugate import`: a vendor's register list as a profile. */
+#include <errno.h>
+#include <stdio.h>
+
+#include "base/text.h"
+#include "cli/cli.h"
+#include "import/convert.h"
+#include "import/sheet.h"
+#include "import/spelling.h"
+
+static void read_options(int argc, char **argv, struct convert_options *options)
+{
+    static const struct option flags[] = {
+        {"base", required_argument, NULL, 'b'},
+        {"radix", required_argument, NULL, 'r'},
+        {"notation", required_argument, NULL, 'n'},
+        {"table", required_argument, NULL, 't'},
+        {"order", required_argument, NULL, 'o'},
+        {"decimal", required_argument, NULL, 'd'},
+        {"encoding", required_argument, NULL, 'e'},
+        {"column", required_argument, NULL, 'c'},
+        {"unit", required_argument, NULL, 'u'},
+        {"skip-bad-rows", no_argument, NULL, 's'},
+        {0},
+    };
+
+    for (int flag; (flag = cli_option(argc, argv, "", flags, 1, 1)) != -1;) {
+        switch (flag) {
+        case 'b':
+            options->base = (int)cli_choice("--base", optarg, WORDS("0", "1"));
+            break;
+        case 'r':
+            options->radix = (int)cli_choice("--radix", optarg, WORDS("10", "16")) ? 16 : 10;
+            break;
+        case 'n':
+            options->notation = (int)cli_choice("--notation", optarg, WORDS("plain", "ref"));
+            break;
+        case 't':
+            options->table = (int)cli_choice("--table", optarg, table_names);
+            break;
+        case 'o':
+            options->order = (int)cli_choice("--order", optarg, order_words);
+            break;
+        case 'd':
+            options->decimal_mark =
+                (int)cli_choice("--decimal", optarg, WORDS("point", "comma")) ? ',' : '.';
+            break;
+        case 'e':
+            options->encoding = optarg;
+            break;
+        case 'c':
+            if (options->column_count == CONVERT_COLUMNS_MAX)
+                cli_misuse("--column may be given at most %d times", CONVERT_COLUMNS_MAX);
+            options->columns[options->column_count++] = optarg;
+            break;
+        case 'u':
+            options->unit_id = (int)cli_number("--unit", optarg, 0, UINT8_MAX);
+            break;
+        case 's':
+            options->skip_bad_rows = true;
+            break;
+        }
+    }
+    options->path = argv[optind];
+}
+
+int import_main(int argc, char **argv)
+{
+    struct convert_options options = convert_defaults(NULL);
+    AUTO_BUF file = {0};
+    AUTO_BUF profile = {0};
+    AUTO_BUF messages = {0};
+
+    read_options(argc, argv, &options);
+
+    const char *path = streq(options.path, "-") ? "/dev/stdin" : options.path;
+    int result = text_read_file(path, SHEET_BYTES_MAX, &file);
+    if (result == -EFBIG)
+        return cli_fail(EXIT_USAGE, "%s has over %zu MiB; save only its register list", path,
+                        SHEET_BYTES_MAX >> 20);
+    if (result < 0)
+        return cli_fail(EXIT_USAGE, "cannot read %s: %s", path, strerror(-result));
+
+    bool done = convert(buf_text(&file), file.length, &options, &profile, &messages);
+    fputs(buf_text(&messages), stderr);
+    fputs(buf_text(&profile), stdout);
+    return done ? EXIT_SUCCESS : EXIT_USAGE;
+}

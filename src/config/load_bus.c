@@ -1,0 +1,137 @@
+/* One entry under `buses`. */
+#include <ctype.h>
+
+#include "config/loader.h"
+
+#define RS485_DELAY_MAX_US (100 * MSEC) /* the kernel's own limit */
+
+bool line_parse_format(const char *text, struct line_settings *line)
+{
+    if (strlen(text) != 3 || !strchr("78", text[0]) || !strchr("NEOneo", text[1]) ||
+        !strchr("12", text[2]))
+        return false;
+    line->data_bits = (unsigned)(text[0] - '0');
+    line->parity = (char)toupper(text[1]);
+    line->stop_bits = (unsigned)(text[2] - '0');
+    return true;
+}
+
+static void load_port(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    const struct node *port = read_required(reader, node, "port");
+    const char *text = read_scalar(reader, port, "port"), *rest = strstr(text, "://");
+    char host[NET_HOST_MAX];
+
+    bus->port = rest ? get_text(reader, node, "port", NULL) : get_path(reader, node, "port");
+    if (rest) {
+        bus->line.no_wire = strncmp(text, "tcp://", 6) == 0;
+        bus->tcp_port = bus->line.no_wire ? MODBUS_TCP_DEFAULT_PORT : 0;
+        if ((!bus->line.no_wire && strncmp(text, "rtu+tcp://", 10) != 0) ||
+            !net_split(rest + 3, host, &bus->tcp_port) || !*host || !bus->tcp_port)
+            read_fail(reader, port,
+                      "port is \"%.80s\"; give a path, tcp://host:502 or rtu+tcp://host:4001",
+                      text);
+        bus->host = arena_strdup(reader->keep, host);
+    }
+    for (const struct bus_config *other = reader->config->buses; other < bus; other++)
+        if (streq(other->port, bus->port) && !bus->line.no_wire)
+            read_fail(reader, port,
+                      "the bus %s has this port too; a line has one master, so put its devices on "
+                      "one bus",
+                      other->name);
+}
+
+static void load_line(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    const struct node *format = node_get(node, "format"), *shimaden = node_get(node, "shimaden");
+    struct framing *framing = &bus->framing;
+
+    framing->protocol = (enum protocol)get_choice(reader, node, "protocol", protocol_names,
+                                                  bus->line.no_wire ? PROTOCOL_TCP : PROTOCOL_RTU);
+    if ((framing->protocol == PROTOCOL_TCP) != bus->line.no_wire)
+        read_fail(
+            reader, node_get(node, "protocol"),
+            "a tcp:// port, and no other, speaks Modbus TCP; for a serial server use rtu+tcp://");
+    read_keys(reader, shimaden, "shimaden", WORDS("control", "check"));
+    if (shimaden && framing->protocol != PROTOCOL_SHIMADEN)
+        read_fail(reader, shimaden, "this needs \"protocol: shimaden\"; add it");
+    framing->control =
+        (enum shimaden_control)get_choice(reader, shimaden, "control", shimaden_control_names, 0);
+    framing->check =
+        (enum shimaden_check)get_choice(reader, shimaden, "check", shimaden_check_names, 0);
+
+    bus->line.baud = (unsigned)get_int(reader, node, "baud", NULL, 50, 4000000, 19200);
+    if (!line_parse_format(format ? read_scalar(reader, format, "format") : "8N1", &bus->line))
+        read_fail(reader, format,
+                  "format is \"%.80s\"; give data bits, parity and stop bits, as in 8N1 or 7E2",
+                  format ? format->text : "");
+    if (bus->line.data_bits != 8 && framing->protocol == PROTOCOL_RTU)
+        read_fail(reader, format, "RTU needs 8 data bits; is it \"protocol: ascii\"?");
+}
+
+static void load_driver(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    const struct node *rs485 = node_get(node, "rs485");
+
+    bus->low_latency = get_bool(reader, node, "low_latency", false);
+    bus->rs485.on = (rs485 && rs485->kind == NODE_MAP) || get_bool(reader, node, "rs485", false);
+    if (rs485 && rs485->kind == NODE_MAP) {
+        read_keys(reader, rs485, "rs485", WORDS("rts", "delay_before", "delay_after"));
+        bus->rs485.rts_low = get_choice(reader, rs485, "rts", WORDS("high", "low"), 0);
+        bus->rs485.before_us =
+            get_duration(reader, rs485, "delay_before", 0, RS485_DELAY_MAX_US, 0);
+        bus->rs485.after_us = get_duration(reader, rs485, "delay_after", 0, RS485_DELAY_MAX_US, 0);
+    }
+    if (bus->host && (bus->rs485.on || bus->low_latency))
+        read_fail(reader, node,
+                  "rs485 and low_latency are for local ports; set them on the server");
+}
+
+static void load_guest(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    struct device_config *guest = ARENA_NEW(reader->keep, struct device_config);
+
+    bus->transparent = get_bool(reader, node, "transparent", false);
+    for (const char *const *key = WORDS("writable", "max_age"); *key; key++)
+        if (node_get(node, *key) && !bus->transparent)
+            read_fail(reader, node_entry(node, *key)->key,
+                      "on a bus, %s is for \"transparent: true\" only; set it on each device",
+                      *key);
+    for (const struct bus_config *other = reader->config->buses; other < bus; other++)
+        if (other->transparent && bus->transparent)
+            read_fail(reader, node_get(node, "transparent"),
+                      "%s is transparent already, and a unit id can go one way only; list this "
+                      "bus's devices by address, with no points",
+                      other->name);
+
+    *guest = (struct device_config){
+        .bus = bus,
+        .unit_id = UNIT_NONE,
+        .timeout_us = bus->timeout_us ? bus->timeout_us : USUAL_TIMEOUT_US,
+        .max_age_us = get_duration(reader, node, "max_age", 0, INTERVAL_MAX_US, 0),
+        .writable = get_bool(reader, node, "writable", false),
+        .profile = {.hears_broadcast = true, .timing.after_broadcast_us = USUAL_TURNAROUND_US},
+    };
+    bus->guest = guest;
+}
+
+void load_bus(struct reader *reader, const struct entry *entry, struct bus_config *bus)
+{
+    const struct node *node = entry->value;
+
+    bus->name = read_name(reader, entry->key, entry->key->text);
+    bus->fingerprint = node_hash(node_hash(0, entry->key), node);
+    read_keys(reader, node, bus->name,
+              WORDS("port", "baud", "format", "protocol", "shimaden", "timeout", "retries", "echo",
+                    "rs485", "low_latency", "broadcast", "transparent", "writable", "max_age"));
+    load_port(reader, node, bus);
+    load_line(reader, node, bus);
+    load_driver(reader, node, bus);
+    bus->timeout_us = get_duration(reader, node, "timeout", MSEC, TIMEOUT_MAX_US, 0);
+    bus->retries = (unsigned)get_int(reader, node, "retries", NULL, 0, 10, 1);
+    bus->echo = get_bool(reader, node, "echo", false);
+    bus->broadcast = get_bool(reader, node, "broadcast", false);
+    if (bus->broadcast && bus->framing.protocol == PROTOCOL_SHIMADEN)
+        read_fail(reader, node_get(node, "broadcast"), "the Shimaden protocol has no broadcast");
+    load_guest(reader, node, bus);
+}

@@ -1,0 +1,347 @@
+/* A device's points: the profile's, repeated and filtered, with the config's own laid over them. */
+#include <inttypes.h>
+
+#include "config/loader.h"
+
+#define DEPENDENCY_DEPTH_MAX 8
+#define DEPENDENCY_COST_MAX 256
+
+static const char *const point_keys[] = {
+    "register",    "table",     "ref",    "type",    "length",   "order",    "bit",
+    "bits",        "scale",     "offset", "formula", "lookup",   "decimals", "round",
+    "unit",        "unit_from", "enum",   "format",  "invalid",  "quality",  "access",
+    "eeprom",      "min",       "max",    "group",   "interval", "deadband", "assumed",
+    "description", "when",      "for",    "total",   NULL,
+};
+
+/* Where a point is written down. */
+struct source {
+    const char *name;
+    const struct node *key, *node;
+    const struct scope *scope;
+    bool own; /* from the config, not from the profile */
+};
+
+struct sources {
+    struct source *items;
+    size_t count;
+};
+
+/* Replaces each "{counter}" in `text`. */
+static const char *fill_in(struct reader *reader, const char *text, const char *counter, int64_t n)
+{
+    const char *pattern = arena_printf(&reader->scratch, "{%s}", counter);
+
+    for (const char *at; (at = strstr(text, pattern)) && strlen(text) <= NAME_BYTES_MAX;)
+        text = arena_printf(&reader->scratch, "%.*s%" PRId64 "%s", (int)(at - text), text, n,
+                            at + strlen(pattern));
+    return text;
+}
+
+void count_points(struct reader *reader, const struct node *at, size_t count)
+{
+    reader->points += count;
+    if (reader->points > CONFIG_POINTS_MAX)
+        read_fail(reader, at, "a gateway may have at most %d points, map rows included",
+                  CONFIG_POINTS_MAX);
+}
+
+static void add_source(struct reader *reader, struct sources *sources, struct source source)
+{
+    if (!get_condition(reader, source.node, "when", source.scope, true))
+        return;
+    if (sources->count == PROFILE_POINTS_MAX)
+        read_fail(reader, source.key, "a device may have at most %d points", PROFILE_POINTS_MAX);
+    count_points(reader, source.key, 1);
+    *ARENA_PUSH(&reader->scratch, sources->items, sources->count) = source;
+}
+
+static void collect(struct draft *draft, const struct node *map, bool own, struct sources *sources)
+{
+    struct reader *reader = draft->reader;
+
+    for (size_t i = 0; i < read_map(reader, map, "points"); i++) {
+        const struct entry *entry = &map->entries[i];
+        struct source source = {entry->key->text, entry->key, entry->value, &draft->points, own};
+        const struct node *loop = node_get(entry->value, "for");
+        int64_t ends[2];
+
+        read_keys(reader, entry->value, source.name, point_keys);
+        if (!loop) {
+            add_source(reader, sources, source);
+            continue;
+        }
+        if (read_map(reader, loop, "for") != 1)
+            read_fail(reader, loop, "for takes one counter, as in {n: 1-6}");
+
+        const char *counter = loop->entries[0].key->text;
+        read_interval(reader, loop->entries[0].value, counter, PROFILE_POINTS_MAX, ends);
+        for (int64_t n = ends[0]; n <= ends[1]; n++) {
+            struct bindings *bindings = bindings_new(reader, &draft->points);
+
+            bindings_add(bindings, counter, decimal_from_int(n), NULL);
+            source.scope = &bindings->scope;
+            source.name = fill_in(reader, entry->key->text, counter, n);
+            add_source(reader, sources, source);
+        }
+    }
+}
+
+static int source_order(const void *left, const void *right)
+{
+    const struct source *a = *(struct source *const *)left, *b = *(struct source *const *)right;
+    int order = strcmp(a->name, b->name);
+
+    return order ? order : (a > b) - (a < b);
+}
+
+/* With an address of its own it replaces the profile's point; without, it changes some keys. */
+static void override(struct reader *reader, struct source *base, const struct source *own)
+{
+    if (node_get(own->node, "register") || node_get(own->node, "ref")) {
+        *base = *own;
+        return;
+    }
+
+    struct node *both = ARENA_NEW(&reader->scratch, struct node);
+    *both = *own->node;
+    both->kind = NODE_MAP;
+    both->count = 0;
+    for (size_t i = 0; i < own->node->count; i++)
+        *ARENA_PUSH(&reader->scratch, both->entries, both->count) = own->node->entries[i];
+    for (size_t i = 0; i < base->node->count; i++)
+        *ARENA_PUSH(&reader->scratch, both->entries, both->count) = base->node->entries[i];
+    base->node = both;
+}
+
+static void apply_overrides(struct reader *reader, struct sources *sources)
+{
+    struct source **sorted = arena_alloc(&reader->scratch, sources->count, sizeof(struct source *));
+    size_t kept = 0;
+
+    for (size_t i = 0; i < sources->count; i++)
+        sorted[i] = &sources->items[i];
+    qsort(sorted, sources->count, sizeof(struct source *), source_order);
+    for (size_t i = 1; i < sources->count; i++) {
+        if (!streq(sorted[i - 1]->name, sorted[i]->name))
+            continue;
+        if (sorted[i - 1]->own == sorted[i]->own)
+            read_fail(reader, sorted[i]->key,
+                      "there are two points \"%s\"; with for, put the counter in the name: {n}",
+                      sorted[i]->name);
+        override(reader, sorted[i - 1], sorted[i]);
+        sorted[i]->node = NULL;
+    }
+    for (size_t i = 0; i < sources->count; i++)
+        if (sources->items[i].node)
+            sources->items[kept++] = sources->items[i];
+    sources->count = kept;
+}
+
+static struct span read_ref(struct reader *reader, const struct node *node)
+{
+    struct span span;
+
+    if (!reference_parse(read_scalar(reader, node, "ref"), &span))
+        read_fail(reader, node,
+                  "ref is \"%.80s\"; use five or six digits, from 00001 (coils), 10001 (discrete "
+                  "inputs), 30001 (input registers) or 40001 (holding registers)",
+                  node->text);
+    return span;
+}
+
+struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope)
+{
+    const struct node *ref = node_get(node, "ref");
+    const struct node *address = node_get(node, "register");
+    enum table table = (enum table)get_choice(reader, node, "table", table_names, TABLE_HOLDING);
+
+    if (!ref == !address)
+        read_fail(reader, node, "this needs either register or ref; give one");
+    if (ref) {
+        struct span span = read_ref(reader, ref);
+        if (node_get(node, "table") && table != span.table)
+            read_fail(reader, ref, "ref %s is in another table; remove table", ref->text);
+        return span;
+    }
+
+    int64_t start = read_int(reader, address, "register", scope, 0, INT32_MAX);
+    if (start > UINT16_MAX)
+        read_fail(reader, address, "register %" PRId64 " is past 65535; was ref meant?", start);
+    if (start > 30000 && start < 50000 && !address->text[strspn(address->text, "0123456789")])
+        read_note(reader, address,
+                  "register %s is taken as the wire address 0x%04X; if the manual counts from "
+                  "%c0001, write \"ref: %s\"",
+                  address->text, (unsigned)start, start > 40000 ? '4' : '3', address->text);
+    return (struct span){table, (uint16_t)start, 0};
+}
+
+static void load_access(struct draft *draft, const struct source *source, struct point *point)
+{
+    struct reader *reader = draft->reader;
+    const struct node *node = source->node, *at = node_get(node, "access");
+    const struct profile *profile = draft->profile;
+    size_t access = get_choice(reader, node, "access", WORDS("r", "rw", "w"), 0);
+
+    point->readable = access != 2;
+    point->writable = access != 0;
+    point->eeprom = get_bool(reader, node, "eeprom", false);
+    if (point->readable && point->span.count > profile->max_read)
+        read_fail(reader, source->key,
+                  "%s takes %u registers, and a value is never split; raise "
+                  "max_read",
+                  point->name, point->span.count);
+    if (!point->writable)
+        return;
+    if (point->span.table == TABLE_INPUT || point->span.table == TABLE_DISCRETE)
+        read_fail(reader, at, "Modbus cannot write the %s table; use access: r",
+                  table_names[point->span.table]);
+    if (node_get(node, "formula"))
+        read_fail(reader, at,
+                  "a formula cannot be run backwards; use scale and offset, or access: r");
+    if (point->bit_count && !point->readable)
+        read_fail(reader, at, "a bit is written with its neighbours as read; use access: rw");
+    if (point->span.count > profile->max_write)
+        read_fail(reader, at,
+                  "%s takes %u registers, and the device writes %u at a time; use "
+                  "access: r",
+                  point->name, point->span.count, profile->max_write);
+}
+
+static void declare(struct draft *draft, const struct source *source, struct point *point)
+{
+    struct reader *reader = draft->reader;
+    const struct node *node = source->node;
+
+    point->name = read_name(reader, source->key, source->name);
+    point->span = read_address(reader, node, source->scope);
+    load_layout(draft, node, source->scope, point);
+    if (span_end(point->span) > 0x10000)
+        read_fail(reader, source->key, "%s runs past address 65535; check its type", point->name);
+    load_access(draft, source, point);
+
+    point->group = (enum group)get_choice(reader, node, "group", group_names, GROUP_LIVE);
+    point->interval_us =
+        get_duration(reader, node, "interval", 0, INTERVAL_MAX_US,
+                     point->group == GROUP_LIVE ? draft->device->interval_us
+                                                : draft->device->settings_interval_us);
+    point->total = get_bool(reader, node, "total", false);
+    point->assumed = get_text(reader, node, "assumed", NULL);
+    if (point->assumed && streq(point->assumed, "false"))
+        point->assumed = NULL;
+    else if (point->assumed && streq(point->assumed, "true"))
+        point->assumed = "no source confirms it";
+
+    const struct node *deadband = node_get(node, "deadband");
+    if (deadband) {
+        struct decimal band = read_constant(reader, deadband, "deadband", source->scope);
+        if (band.negative || point->look != LOOK_NUMBER)
+            read_fail(reader, deadband, "deadband is for numbers, and must not be below 0");
+        point->deadband = expr_number(reader->keep, band);
+    }
+}
+
+/* The points that a condition rests on, however indirectly. */
+struct reliance {
+    const struct profile *profile;
+    bool *relied_on;
+};
+
+static void mark_relied_on(void *context, struct variable variable)
+{
+    struct reliance *reliance = context;
+    const struct point *points = reliance->profile->points;
+
+    if (variable.kind != VARIABLE_POINT || reliance->relied_on[variable.index])
+        return;
+    reliance->relied_on[variable.index] = true;
+    point_visit(&points[variable.index], points, mark_relied_on, reliance);
+}
+
+/* The profile's `needs` become quality rules of each point that they do not rest on. */
+static void load_needs(struct draft *draft)
+{
+    struct reader *reader = draft->reader;
+    struct profile *profile = draft->profile;
+    struct checks needs = profile->needs = get_checks(reader, draft->root, "needs", &draft->points);
+    struct reliance reliance = {profile,
+                                arena_alloc(&reader->scratch, profile->point_count, sizeof(bool))};
+
+    for (size_t i = 0; i < needs.count; i++)
+        expr_visit(needs.items[i].holds, mark_relied_on, &reliance);
+    for (size_t i = 0; needs.count > 0 && i < profile->point_count; i++) {
+        struct point *point = &profile->points[i];
+
+        if (reliance.relied_on[i])
+            continue;
+
+        size_t count = needs.count + point->rule_count;
+        struct quality_rule *rules = arena_alloc(reader->keep, count, sizeof(*rules));
+        for (size_t j = 0; j < count; j++)
+            rules[j] = j < needs.count
+                           ? (struct quality_rule){quality_invalid, needs.items[j].holds, true}
+                           : point->rules[j - needs.count];
+        point->rules = rules;
+        point->rule_count = count;
+    }
+}
+
+/* Decoding a point decodes all that it names, and so on: that must end, and soon. */
+struct walk {
+    const struct profile *profile;
+    unsigned depth, cost;
+};
+
+static void walk_dependency(void *context, struct variable variable)
+{
+    struct walk *walk = context;
+
+    if (variable.kind != VARIABLE_POINT || ++walk->cost > DEPENDENCY_COST_MAX)
+        return;
+    if (++walk->depth > DEPENDENCY_DEPTH_MAX)
+        walk->cost = DEPENDENCY_COST_MAX + 1;
+    else
+        point_visit(&walk->profile->points[variable.index], walk->profile->points, walk_dependency,
+                    walk);
+    walk->depth--;
+}
+
+static int point_order(const void *left, const void *right)
+{
+    return strcmp((*(const struct point *const *)left)->name,
+                  (*(const struct point *const *)right)->name);
+}
+
+void load_points(struct draft *draft)
+{
+    struct reader *reader = draft->reader;
+    struct profile *profile = draft->profile;
+    struct sources sources = {0};
+
+    collect(draft, node_get(draft->root, "points"), false, &sources);
+    collect(draft, node_get(draft->entry, "points"), true, &sources);
+    apply_overrides(reader, &sources);
+
+    profile->points = arena_alloc(reader->keep, sources.count, sizeof(*profile->points));
+    profile->points_by_name = arena_alloc(reader->keep, sources.count, sizeof(struct point *));
+    for (size_t i = 0; i < sources.count; i++) {
+        declare(draft, &sources.items[i], &profile->points[i]);
+        profile->points_by_name[i] = &profile->points[i];
+    }
+    qsort(profile->points_by_name, sources.count, sizeof(struct point *), point_order);
+    profile->point_count = sources.count;
+
+    for (size_t i = 0; i < sources.count; i++)
+        load_meaning(draft, sources.items[i].node, sources.items[i].scope, &profile->points[i]);
+    load_needs(draft);
+    for (size_t i = 0; i < sources.count; i++) {
+        struct walk walk = {.profile = profile};
+
+        point_visit(&profile->points[i], profile->points, walk_dependency, &walk);
+        if (walk.cost > DEPENDENCY_COST_MAX)
+            read_fail(reader, sources.items[i].key,
+                      "%s depends on itself, or on points more than %d deep or %d in all; "
+                      "simplify its expressions",
+                      profile->points[i].name, DEPENDENCY_DEPTH_MAX, DEPENDENCY_COST_MAX);
+    }
+}

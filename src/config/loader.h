@@ -1,0 +1,99 @@
+/* Private to the loader: how its files call each other. */
+#pragma once
+
+#include "config/reader.h"
+
+#define INTERVAL_MAX_US (86400 * SEC)
+#define TIMEOUT_MAX_US (60 * SEC)
+#define USUAL_TIMEOUT_US (500 * MSEC)
+/* Modbus over Serial Line V1.02, 2.4.1: after a broadcast, typically 100 to 200 ms. */
+#define USUAL_TURNAROUND_US (100 * MSEC)
+
+/* Names for constants (parameters, a `for` counter) and for the expressions under `let`. */
+struct bindings {
+    struct scope scope;
+    struct reader *reader;
+    const struct scope *inside; /* where the expressions under `let` look up their own names */
+    struct binding {
+        const char *name;
+        struct symbol symbol;
+        struct decimal value;
+        const struct node *node; /* or else this, which is parsed when it is first used */
+        bool parsing;
+    } * items;
+    size_t count;
+};
+
+/* A device's profile while it is being read. */
+struct draft {
+    struct reader *reader;
+    struct device_config *device;
+    struct profile *profile;
+    const struct node *entry; /* the device's, in the config */
+    const struct node *root;  /* the profile's; NULL if it has none */
+    struct scope points;      /* the innermost scope: points, then `let`, then parameters */
+    bool swap_bytes;
+};
+
+/* A command while it is being read. */
+struct command_draft {
+    struct scope arguments; /* first, so that the scope leads back here */
+    struct draft *draft;
+    struct command *command;
+    const struct scope *scope; /* `let`, then the arguments, then the profile's names */
+    bool has_target;
+};
+
+/* load_names.c */
+struct bindings *bindings_new(struct reader *reader, const struct scope *outer);
+void bindings_add(struct bindings *bindings, const char *name, struct decimal value,
+                  const struct labels *labels);
+void bindings_add_lets(struct bindings *bindings, const struct node *lets,
+                       const struct scope *inside);
+struct bindings *load_params(struct draft *draft);
+
+/* load_point.c. A point is read in two goes, since its expressions may name later points. */
+void load_layout(struct draft *draft, const struct node *node, const struct scope *scope,
+                 struct point *point);
+void load_meaning(struct draft *draft, const struct node *node, const struct scope *scope,
+                  struct point *point);
+void load_look(struct draft *draft, const struct node *node, struct point *point);
+/* A raw value as the point's type reads it, or with `as_bits` as its registers hold it. */
+int64_t read_code(struct reader *reader, const struct node *key, const struct point *point,
+                  bool as_bits);
+
+/* load_points.c */
+void load_points(struct draft *draft);
+void count_points(struct reader *reader, const struct node *at, size_t count);
+/* From `register` and `table`, or `ref`; the count is left 0. */
+struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope);
+
+/* load_step.c */
+/* A map of conditions to messages; empty if `key` is absent. */
+struct checks get_checks(struct reader *reader, const struct node *map, const char *key,
+                         const struct scope *scope);
+/* A time, or an expression in seconds. */
+const struct expr *read_seconds(struct reader *reader, const struct node *node, const char *what,
+                                const struct scope *scope);
+/* An expression, or a value as a caller would give it for `point`. */
+const struct expr *read_value(struct reader *reader, const struct node *node,
+                              const struct point *point, const struct scope *scope);
+struct step *add_step(struct command_draft *cd, const struct node *at, enum step_kind kind,
+                      enum phase phase);
+void load_step(struct command_draft *cd, const struct node *node, enum phase phase);
+
+/* load_command.c */
+void load_commands(struct draft *draft);
+
+/* load_profile.c. Returns a hash of the profile's text. */
+uint64_t load_profile(struct reader *reader, const struct node *entry,
+                      struct device_config *device);
+
+/* load_bus.c */
+void load_bus(struct reader *reader, const struct entry *entry, struct bus_config *bus);
+
+/* load_maps.c */
+void load_maps(struct reader *reader, const struct node *maps, struct tcp_config *tcp);
+
+/* load_faces.c */
+void load_faces(struct reader *reader, const struct node *root);

@@ -1,0 +1,46 @@
+/* What has happened on a bus or to a device, for status, metrics and diagnosis. */
+#pragma once
+
+#include "field/bus/line.h"
+
+/* How an exchange ended. */
+enum ending {
+    ENDING_OK,
+    ENDING_EXCEPTION,
+    ENDING_TIMEOUT, /* nothing was heard */
+    ENDING_DAMAGED, /* bytes came, but no frame with a good check */
+    ENDING_MISFIT,  /* a good frame came that was not the answer */
+    ENDING_JAMMED,  /* the line never fell silent, so nothing was sent */
+    ENDING_DOUBTED, /* a reply came that may be an earlier request's */
+    ENDING_COUNT,
+};
+
+extern const char *const ending_names[];
+
+#define REPLY_BUCKETS 9
+extern const usec_t reply_bucket_us[REPLY_BUCKETS]; /* upper bounds */
+
+struct counters {
+    uint64_t endings[ENDING_COUNT];
+    uint64_t noise_bytes, foreign_frames, late_replies;
+    uint64_t reply_buckets[REPLY_BUCKETS];
+    usec_t reply_sum_us;
+    uint64_t rounds, late_rounds;
+    usec_t lateness_us; /* summed */
+};
+
+enum ending ending_of(const struct exchange *exchange);
+void counters_add(struct counters *counters, enum ending ending, const struct exchange *exchange);
+
+/* The time that a line has been taken: exchanges, and the silences that they needed. */
+struct load {
+    usec_t busy_us;
+    struct {
+        usec_t at_us, busy_us;
+    } marks[2]; /* the older first */
+};
+
+void load_add(struct load *load, usec_t busy_us, usec_t now);
+
+/* From 0 to 1, over the last 10 to 20 seconds. */
+double load_share(const struct load *load, usec_t now);

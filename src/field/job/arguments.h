@@ -1,0 +1,8 @@
+/* Private to the scripts: finds an order's point or command, and takes its value or arguments. */
+#pragma once
+
+#include "field/job/script.h"
+
+/* Fills in `point` or `command`, and `arguments`. */
+enum job_error arguments_take(struct script *script, const struct order *order,
+                              struct error *error);

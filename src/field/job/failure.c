@@ -1,0 +1,71 @@
+/* Why a job has failed, in words for its caller. */
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "field/job/job.h"
+
+const char *const job_error_names[] = {
+    "ok",        "unknown", "not_writable", "bad_value", "offline",
+    "busy",      "expired", "rejected",     "no_reply",  "retained",
+    "cancelled", "timeout", "duplicate",    "not_ready", "interrupted",
+};
+
+void job_blame(struct job *job, enum job_error error, const char *format, ...)
+{
+    va_list args;
+
+    if (job->error != JOB_OK)
+        return;
+    job->error = error;
+    va_start(args, format);
+    vsnprintf(job->message.text, sizeof(job->message.text), format, args);
+    va_end(args);
+}
+
+void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
+{
+    const struct device_config *config = job->device->config;
+    const char *name = config->name, *hint = config->profile.write_hint;
+    const char *partly = job->may_have_written ? ", after earlier steps had been sent" : "";
+    bool writes = !pdu_only_reads(&job->request.pdu);
+
+    switch (outcome) {
+    case OUTCOME_REPLY:
+        job_blame(job, JOB_REJECTED, "%s refused it with exception %02X, %s%s%s%s", name, code,
+                  pdu_exception_text(code), partly, hint && writes ? "; " : "",
+                  hint && writes ? hint : "");
+        break;
+    case OUTCOME_PENDING:
+    case OUTCOME_NO_REPLY:
+        job_blame(job, JOB_NO_REPLY, "%s did not answer%s", name,
+                  writes ? "; the write may have been carried out, and is not sent again" : partly);
+        break;
+    case OUTCOME_NOT_WRITABLE:
+    case OUTCOME_UNSUPPORTED:
+        job_blame(job, JOB_NOT_WRITABLE, "the protocol of %s cannot carry this request%s", name,
+                  partly);
+        break;
+    case OUTCOME_OFFLINE:
+        job_blame(job, JOB_OFFLINE, "%s is offline%s", name, partly);
+        break;
+    case OUTCOME_BUSY:
+        job_blame(job, JOB_BUSY, "too many requests wait for the bus%s", partly);
+        break;
+    case OUTCOME_EXPIRED:
+        job_blame(job, JOB_EXPIRED, "it did not reach the wire in time%s", partly);
+        break;
+    case OUTCOME_CANCELLED:
+        job_blame(job, JOB_CANCELLED, "cancelled by a stop%s", partly);
+        break;
+    }
+}
+
+void job_blame_closing(struct job *job, enum outcome outcome, uint8_t code)
+{
+    job->error = JOB_OK;
+    job_blame_outcome(job, outcome, code);
+
+    struct error cause = job->message;
+    error_set(&job->message, "the closing write failed, so check the machine: %s", cause.text);
+    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->source, job->message.text);
+}

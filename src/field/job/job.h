@@ -1,0 +1,74 @@
+/* Private to job.c: one job, from its first read to its last closing write. */
+#pragma once
+
+#include "field/job/script.h"
+
+/* Of a closing write; then the caller is told, though it goes on being repeated. */
+#define REPEATS_BEFORE_RESULT 3
+
+enum job_state {
+    JOB_QUEUED,
+    JOB_PREPARING, /* for the points that its scales and ranges name */
+    JOB_EXCHANGING,
+    JOB_SLEEPING, /* then the next action */
+    JOB_RETRYING, /* then the same action again */
+    JOB_WATCHING, /* for the points that a wait_for names */
+    JOB_READING_BACK,
+};
+
+struct job {
+    struct list link;
+    struct device *device;
+    struct script script;
+    enum job_state state;
+    struct timer timer;
+    struct request request;
+    char *source;
+    bool urgent;
+    bool may_have_written;
+    bool just_read;   /* it is in the callback of its preparing read */
+    bool refresh_due; /* jobs_refreshed() has yet to tell it */
+    bool reported;
+    const char *cancelled_by;
+    uint64_t id_hash; /* 0 unless its id has been noted */
+    size_t at;        /* the action under way */
+    unsigned repeats;
+    usec_t expires_us, watch_until_us;
+    usec_t looked_us; /* when a wait_for last asked for its points */
+
+    enum job_error error; /* the first */
+    struct error message;
+    struct reading *readings;
+    size_t reading_count;
+    void (*done)(void *owner, const struct result *result);
+    void *owner;
+};
+
+/* "MQTT, call home", for the log. The caller frees it. */
+char *order_describe(const struct order *order);
+
+/* Its `error` says whether the order has passed its checks. */
+struct job *job_new(struct device *device, const struct order *order);
+
+/* These three may end the job. */
+void job_begin(struct job *job);
+void job_refreshed(struct job *job, bool fresh);
+void job_give_up(struct job *job);
+
+/* In job_blame.c. Only the first error counts. */
+void job_blame(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
+void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code);
+/* It matters more than whatever went wrong before it, and so takes that one's place. */
+void job_blame_closing(struct job *job, enum outcome outcome, uint8_t code);
+
+/* Whether the action under way is of that phase. */
+bool job_in_phase(const struct job *job, enum phase phase);
+
+/* Tells its caller, unless that has been done. job_destroy() does so too, and job_finish() then
+ * starts the device's next job. */
+void job_report(struct job *job);
+void job_destroy(struct job *job);
+void job_finish(struct job *job);
+
+/* In job.c. */
+void jobs_start_next(struct device *device);

@@ -1,0 +1,301 @@
+/* A device's queues of jobs: who may join, who is next, and who is cancelled. */
+#include "field/job/job.h"
+#include "field/plant.h"
+
+/* While the first job only waits for its end, one behind it may amend it; but not from behind the
+ * next command that it could be meant for. */
+static struct job *next_ordinary(struct list *queue)
+{
+    struct job *first = LIST_FIRST(queue, struct job, link);
+
+    if (!first || !job_in_phase(first, PHASE_WAITING))
+        return first;
+    LIST_FOREACH (job, queue, struct job, link) {
+        const struct command *command = job->script.command;
+
+        if (job->state != JOB_QUEUED || !command)
+            continue;
+        if (command->under_way)
+            break;
+        if (command->amends) {
+            list_remove(&job->link);
+            list_prepend(queue, &job->link);
+            return job;
+        }
+    }
+    return first;
+}
+
+void jobs_start_next(struct device *device)
+{
+    struct job *job = LIST_FIRST(&device->jobs.queues[true], struct job, link);
+
+    if (!job)
+        job = next_ordinary(&device->jobs.queues[false]);
+    if (job && job->state == JOB_QUEUED)
+        job_begin(job);
+}
+
+static struct job *find_refresh_due(struct jobs *jobs)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(jobs->queues); i++)
+        LIST_FOREACH (job, &jobs->queues[i], struct job, link)
+            if (job->refresh_due)
+                return job;
+    return NULL;
+}
+
+void jobs_refreshed(struct device *device, bool fresh)
+{
+    /* Noted first: a job that starts as one of these ends has points of its own to wait for. */
+    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++)
+        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link)
+            job->refresh_due = job->state == JOB_PREPARING || job->state == JOB_WATCHING ||
+                               job->state == JOB_READING_BACK;
+    for (struct job *job; (job = find_refresh_due(&device->jobs));) {
+        job->refresh_due = false;
+        job_refreshed(job, fresh);
+    }
+}
+
+void jobs_cancel(struct device *device, bool running, const char *by)
+{
+    struct list *queue = &device->jobs.queues[false];
+
+    LIST_FOREACH (job, queue, struct job, link) {
+        if (job->state == JOB_QUEUED) {
+            job_blame(job, JOB_CANCELLED, "cancelled by %s", by);
+            job_destroy(job);
+        }
+    }
+    if (!running)
+        return;
+    LIST_FOREACH (job, queue, struct job, link) {
+        job->cancelled_by = by;
+        /* What is on the wire cannot be called back, and its outcome is worth knowing. */
+        if (request_on_wire(&job->request) || job_in_phase(job, PHASE_CLOSING) ||
+            job->state == JOB_READING_BACK)
+            continue;
+        job_blame(job, JOB_CANCELLED, "cancelled by %s", by);
+        job_give_up(job);
+    }
+}
+
+static void drop_writes(struct device *device, usec_t stopped_us)
+{
+    device->stopped_us = MAX(device->stopped_us, stopped_us);
+    queue_drop(device, LANE_WRITE, false, OUTCOME_CANCELLED);
+}
+
+static const char *stopper(const struct command *command)
+{
+    return streq(command->name, "stop") ? "a stop" : command->name;
+}
+
+void jobs_cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us)
+{
+    device->last_target.stopped = true;
+    jobs_cancel(device, true, stopper(stop));
+    drop_writes(device, stopped_us);
+    if (device->bus->everyone)
+        drop_writes(device->bus->everyone, stopped_us);
+}
+
+static void note_id(struct job *job, const char *id)
+{
+    const struct device *device = job->device;
+    uint64_t hash = seen_ids_hash(device->config->name, id);
+
+    switch (seen_ids_note(&device->bus->plant->seen_ids, hash, device_now(device))) {
+    case ID_NEW:
+        job->id_hash = hash;
+        break;
+    case ID_SEEN:
+        job_blame(job, JOB_DUPLICATE,
+                  "this id has been seen in the last minute; it is not carried out again");
+        break;
+    case ID_NO_ROOM:
+        job_blame(job, JOB_BUSY, "over %d commands have come in the last minute", SEEN_IDS_MAX);
+        break;
+    }
+}
+
+/* A stop may have to wait for an exchange that times out, and then for its late reply. */
+usec_t jobs_stop_deadline(const struct device *device)
+{
+    return device_now(device) + REQUEST_LIFETIME_US + 3 * device->config->timeout_us;
+}
+
+/* Gives it its deadline, and an error if it may not join the queue. */
+static void admit(struct job *job, const struct order *order)
+{
+    const struct device *device = job->device;
+    usec_t now = device_now(device);
+
+    if (job->urgent) {
+        job->expires_us = jobs_stop_deadline(device);
+    } else {
+        job->expires_us = (order->asked_us ? order->asked_us : now) + REQUEST_LIFETIME_US;
+        if (order->expires_us)
+            job->expires_us = MIN(job->expires_us, order->expires_us);
+    }
+    if (order->id && job->error == JOB_OK && !job->urgent)
+        note_id(job, order->id);
+    if (job->expires_us <= now)
+        job_blame(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
+    if (order->asked_us && order->asked_us < device->stopped_us && !job->urgent)
+        job_blame_outcome(job, OUTCOME_CANCELLED, 0);
+    if (device->leaving && !job->urgent)
+        job_blame(job, JOB_BUSY, "%s is being reloaded or shut down", device->config->name);
+    if (device->jobs.lengths[job->urgent] >= JOBS_MAX)
+        job_blame(job, JOB_BUSY, "%d commands already wait for %s", JOBS_MAX, device->config->name);
+    if (!job->urgent && !device_admits(device, now))
+        job_blame_outcome(job, OUTCOME_OFFLINE, 0);
+}
+
+void job_start(struct device *device, const struct order *order)
+{
+    struct job *job = job_new(device, order);
+
+    admit(job, order);
+    if (job->error != JOB_OK) {
+        job_destroy(job);
+        return;
+    }
+
+    const struct command *stop = job->urgent ? job->script.command : NULL;
+
+    timer_at(&job->timer, job->expires_us);
+    list_append(&device->jobs.queues[job->urgent], &job->link);
+    device->jobs.lengths[job->urgent]++;
+    if (stop)
+        jobs_cancel(device, false, stopper(stop));
+    jobs_start_next(device);
+    if (stop)
+        jobs_cancel_for_stop(device, stop, device_now(device));
+}
+
+void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
+                enum job_error error, const char *message)
+{
+    AUTO_FREE char *what = order_describe(order);
+
+    plant_log_failure(plant, device, what, job_error_names[error], message);
+    order->done(order->owner, &(struct result){error, .message = message});
+}
+
+enum job_error job_check(struct device *device, const struct order *order)
+{
+    struct script script;
+    struct error message;
+    enum job_error error = script_init(&script, device, order, &message);
+
+    script_release(&script);
+    if (error != JOB_OK) {
+        AUTO_FREE char *what = order_describe(order);
+
+        plant_log_failure(device->bus->plant, device, what, job_error_names[error], message.text);
+    }
+    return error;
+}
+
+void job_withdraw(struct device *device, const void *owner)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++) {
+        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link) {
+            if (job->owner != owner || !job->done)
+                continue;
+            job->done = NULL;
+            if (script_waits(&job->script)) {
+                /* Nobody is left to wait for, and the wait would hold up the next caller. */
+                bool waiting = job_in_phase(job, PHASE_WAITING);
+
+                script_drop_wait(&job->script);
+                if (waiting) {
+                    job_finish(job);
+                    return;
+                }
+            }
+            if (!job->urgent && !job->may_have_written && !request_on_wire(&job->request))
+                job_finish(job);
+            return;
+        }
+    }
+}
+
+void jobs_init(struct jobs *jobs)
+{
+    list_init(&jobs->queues[false]);
+    list_init(&jobs->queues[true]);
+}
+
+bool jobs_idle(const struct jobs *jobs)
+{
+    return jobs->lengths[false] + jobs->lengths[true] == 0;
+}
+
+bool jobs_have_call(const struct jobs *jobs)
+{
+    LIST_FOREACH (job, &jobs->queues[false], struct job, link)
+        if (!job->script.point)
+            return true;
+    return false;
+}
+
+/* Its caller has been told, and it only goes on repeating a closing write. */
+static bool only_repeats(const struct job *job)
+{
+    return job && job->repeats >= REPEATS_BEFORE_RESULT && job->at < job->script.action_count &&
+           job->script.actions[job->at].repeat;
+}
+
+bool jobs_only_repeat(const struct jobs *jobs)
+{
+    return jobs->lengths[true] == 0 && jobs->lengths[false] == 1 &&
+           only_repeats(LIST_FIRST(&jobs->queues[false], struct job, link));
+}
+
+struct job *jobs_detach(struct device *device)
+{
+    struct job *job = LIST_FIRST(&device->jobs.queues[false], struct job, link);
+
+    if (!job || !job_in_phase(job, PHASE_CLOSING) || !job->script.actions[job->at].repeat)
+        return NULL;
+    job_blame(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
+              device->config->name);
+    job_report(job);
+    request_withdraw(&job->request);
+    timer_stop(&job->timer);
+    list_remove(&job->link);
+    device->jobs.lengths[false]--;
+    return job;
+}
+
+void jobs_attach(struct device *device, struct job *job)
+{
+    /* All that is left of it are requests, which need nothing of the old config. */
+    job->device = device;
+    script_keep_closing(&job->script, device);
+    job->cancelled_by = NULL;
+    job->state = JOB_RETRYING;
+    list_prepend(&device->jobs.queues[false], &job->link);
+    device->jobs.lengths[false]++;
+    timer_after(&job->timer, 0);
+}
+
+void jobs_release(struct device *device)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++) {
+        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link) {
+            if (job->may_have_written &&
+                (job_in_phase(job, PHASE_MAIN) || job_in_phase(job, PHASE_CLOSING)))
+                log_about(&device->subject, LOG_ERR, "%s is left unfinished; check the machine",
+                          job->source);
+            job_blame(job,
+                      job->may_have_written || request_on_wire(&job->request) ? JOB_NO_REPLY
+                                                                              : JOB_CANCELLED,
+                      "%s was taken out of service first", device->config->name);
+            job_destroy(job);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+#include "field/job/raw_stop.h"
+
+#include "field/job/script.h"
+
+/* One that follows another so soon, with no call to cancel, waits its turn among the writes. */
+#define CYCLE_US SEC
+
+/* A device that is offline is sent a few at once, and then one in so many timeouts. */
+#define OFFLINE_AT_ONCE 4
+#define OFFLINE_TIMEOUTS 10
+
+bool raw_stop_is(struct device *device, const struct pdu *write)
+{
+    return script_find_stop(device, write) != NULL;
+}
+
+static bool may_try_offline(struct device *device, usec_t now)
+{
+    usec_t each_us = OFFLINE_TIMEOUTS * device->config->timeout_us;
+    usec_t until_us = MAX(device->raw_stops.spent_until_us, now) + each_us;
+
+    if (until_us - now > OFFLINE_AT_ONCE * each_us)
+        return false;
+    device->raw_stops.spent_until_us = until_us;
+    return true;
+}
+
+void raw_stop_prepare(struct device *device, struct request *request)
+{
+    const struct command *stop = script_find_stop(device, &request->pdu);
+    usec_t now = device_now(device), last_us = device->raw_stops.last_us;
+
+    if (!stop || (device->health == HEALTH_OFFLINE && !may_try_offline(device, now)))
+        return;
+    device->raw_stops.last_us = now;
+    request->urgent = !last_us || now - last_us >= CYCLE_US || jobs_have_call(&device->jobs);
+    if (request->urgent)
+        jobs_cancel_for_stop(device, stop, request->asked_us);
+    request->insist = true;
+    request->asked_us = 0;
+    request->expires_us = jobs_stop_deadline(device);
+}
+
+void raw_stop_keep(const struct request *request)
+{
+    const struct command *stop = request->device && request->insist && !request_on_wire(request)
+                                     ? script_find_stop(request->device, &request->pdu)
+                                     : NULL;
+
+    if (stop)
+        job_start(request->device,
+                  &(struct order){.is_call = true, .name = stop->name, .source = request->source});
+}

@@ -1,0 +1,380 @@
+#include "field/job/script.h"
+
+#include "field/job/arguments.h"
+
+#define COIL_ON 0xFF00
+
+static const char *get_variable(const struct environment *environment, struct variable variable,
+                                struct decimal *out)
+{
+    const struct script *script = (const struct script *)environment;
+    const struct value *value = variable.kind == VARIABLE_ARGUMENT
+                                    ? &script->arguments[variable.index]
+                                    : &script->device->values[variable.index];
+
+    *out = value->number;
+    return value->quality;
+}
+
+enum job_error script_init(struct script *script, struct device *device, const struct order *order,
+                           struct error *error)
+{
+    *script = (struct script){.present = {{get_variable}, device}, .device = device};
+    return arguments_take(script, order, error);
+}
+
+void script_release(struct script *script)
+{
+    if (script->point && script->arguments)
+        free(script->arguments[0].text);
+    free(script->arguments);
+    free(script->actions);
+}
+
+struct demand {
+    struct device *device;
+    bool any;
+};
+
+static void demand_variable(void *context, struct variable variable)
+{
+    struct demand *demand = context;
+
+    if (variable.kind == VARIABLE_POINT) {
+        poll_demand(demand->device, &demand->device->config->profile.points[variable.index]);
+        demand->any = true;
+    }
+}
+
+static bool demand_for(struct script *script, const struct expr *expr)
+{
+    struct demand demand = {script->device, false};
+
+    expr_visit(expr, demand_variable, &demand);
+    return demand.any;
+}
+
+static bool demand_for_checks(struct script *script, struct checks checks)
+{
+    bool any = false;
+
+    for (size_t i = 0; i < checks.count; i++)
+        any |= demand_for(script, checks.items[i].holds);
+    return any;
+}
+
+static bool demand_for_point(struct script *script, const struct point *point)
+{
+    const struct expr *exprs[] = {point->scale, point->offset, point->min, point->max,
+                                  point->value};
+    bool any = false;
+
+    for (size_t i = 0; i < ARRAY_SIZE(exprs); i++)
+        any |= demand_for(script, exprs[i]);
+    return any;
+}
+
+/* A bit is written with its neighbours as they are; an EEPROM is spared what it has already. */
+static bool needs_present_value(const struct point *point)
+{
+    return point->readable && (point->bit_count > 0 || point->eeprom);
+}
+
+/* What the profile asks of the device before any set or command but a stop. */
+static struct checks device_needs(const struct script *script)
+{
+    return script->command && script->command->urgent ? (struct checks){0}
+                                                      : script->device->config->profile.needs;
+}
+
+bool script_demand(struct script *script)
+{
+    const struct command *command = script->command;
+    bool any = demand_for_checks(script, device_needs(script));
+
+    if (script->point) {
+        if (needs_present_value(script->point)) {
+            poll_demand(script->device, script->point);
+            any = true;
+        }
+        return demand_for_point(script, script->point) || any;
+    }
+    any |= demand_for_checks(script, command->needs);
+    any |= demand_for(script, command->target);
+    if (command->amends)
+        any |= demand_for(script, command->amends->under_way);
+    for (size_t i = 0; i < command->argument_count; i++)
+        any |= demand_for_point(script, &command->arguments[i]);
+    for (const struct step *step = command->steps; step < command->steps + command->step_count;
+         step++) {
+        any |= demand_for(script, step->condition);
+        if (step->kind != STEP_WAIT_FOR)
+            any |= demand_for(script, step->operand);
+        for (size_t i = 0; i < step->field_count; i++)
+            any |= demand_for_point(script, &step->fields[i]);
+    }
+    return any;
+}
+
+bool script_demand_watched(struct script *script, const struct step *step)
+{
+    bool any = demand_for(script, step->operand);
+
+    any |= demand_for_checks(script, step->meanwhile);
+    script->device->poll.patient = any;
+    return any;
+}
+
+static void make_write(const struct profile *profile, struct span span, const uint16_t *words,
+                       struct pdu *pdu)
+{
+    if (span.table == TABLE_COIL)
+        pdu_make_write_one(pdu, MODBUS_FC_WRITE_SINGLE_COIL, span.start, words[0] ? COIL_ON : 0);
+    else if (span.count == 1 && profile->write_function != WRITE_MULTIPLE)
+        pdu_make_write_one(pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, span.start, words[0]);
+    else
+        pdu_make_write_many(pdu, span.start, words, span.count);
+}
+
+static enum job_error compile_set(struct script *script, struct error *error)
+{
+    const struct point *point = script->point;
+    const struct device *device = script->device;
+    const char *unit = device_unit(device, point);
+    uint16_t words[POINT_WORDS_MAX] = {0};
+    size_t size = point->span.count * sizeof(*words);
+    bool known = needs_present_value(point) && image_words(device, point);
+
+    if (known) {
+        memcpy(words, image_words(device, point), size);
+    } else if (point->bit_count > 0) {
+        error_set(error, "the register of %s cannot be read, so its other bits are not known",
+                  point->name);
+        return JOB_REJECTED;
+    }
+    if (!value_in_range(point, script->arguments, &script->present.environment, unit, error) ||
+        !value_encode(point, script->arguments, &script->present.environment, unit, words, error))
+        return JOB_BAD_VALUE;
+
+    script->actions = xalloc(1, sizeof(*script->actions));
+    if (point->eeprom && known && memcmp(words, image_words(device, point), size) == 0)
+        return JOB_OK;
+    script->actions[0].kind = STEP_WRITE;
+    make_write(&device->config->profile, point->span, words, &script->actions[0].pdu);
+    script->action_count = 1;
+    return JOB_OK;
+}
+
+static bool evaluate(const struct script *script, const struct expr *expr, const char *what,
+                     struct decimal *out, struct error *error)
+{
+    const char *quality = expr_evaluate(expr, &script->present.environment, out);
+
+    return !quality ||
+           error_set(error, "%s: %s is not known (%s)", script->command->name, what, quality);
+}
+
+static bool compile_exchange(const struct script *script, const struct step *step,
+                             struct decimal address, struct pdu *pdu, struct error *error)
+{
+    uint16_t words[MODBUS_MAX_READ_REGISTERS + POINT_WORDS_MAX] = {0};
+    struct span span = step->span;
+    int64_t start;
+
+    if (!decimal_to_int(address, &start) || start < 0 || start + span.count > 0x10000)
+        return error_set(error, "%s: the arguments give no valid address", script->command->name);
+    span.start = (uint16_t)start;
+    if (step->kind == STEP_READ) {
+        pdu_make_read(pdu, span);
+        return true;
+    }
+    for (const struct point *field = step->fields; field < step->fields + step->field_count;
+         field++) {
+        struct value value = {0};
+
+        if (!evaluate(script, field->value, field->name, &value.number, error))
+            return false;
+        if (field->look == LOOK_BOOL)
+            value.number = decimal_from_int(!decimal_is_zero(value.number));
+        if (!value_encode(field, &value, &script->present.environment,
+                          device_unit(script->device, field), words + field->span.start, error))
+            return false;
+    }
+    make_write(&script->device->config->profile, span, words, pdu);
+    return true;
+}
+
+static bool compile_step(struct script *script, const struct step *step, struct error *error)
+{
+    struct action *action = &script->actions[script->action_count];
+    struct decimal operand = decimal_from_int(1);
+
+    if (step->condition &&
+        !evaluate(script, step->condition, "a step's condition", &operand, error))
+        return false;
+    if (decimal_is_zero(operand))
+        return true;
+    if (!evaluate(script, step->kind == STEP_WAIT_FOR ? step->timeout : step->operand,
+                  "a step's operand", &operand, error))
+        return false;
+
+    *action = (struct action){
+        .step = step, .kind = step->kind, .phase = step->phase, .repeat = step->repeat};
+    switch (step->kind) {
+    case STEP_REQUIRE:
+        return !decimal_is_zero(operand) || error_set(error, "%s", step->message);
+    case STEP_WAIT:
+    case STEP_WAIT_FOR:
+        operand = decimal_round(decimal_multiply(operand, decimal_from_int(SEC)), 0, ROUND_NEAREST);
+        if (!decimal_to_int(operand, &action->wait_us) || action->wait_us < 0 ||
+            action->wait_us > COMMAND_WAIT_MAX_US)
+            return error_set(error, "%s: a wait must be from 0 s to 1 h", script->command->name);
+        break;
+    case STEP_COIL:
+    case STEP_WRITE:
+    case STEP_READ:
+        if (!compile_exchange(script, step, operand, &action->pdu, error))
+            return false;
+        break;
+    }
+    script->action_count++;
+    return true;
+}
+
+/* Whether the device is in a state for it. */
+static bool is_ready(struct script *script, struct error *error)
+{
+    const struct command *command = script->command;
+    const struct device *device = script->device;
+
+    if (checks_judge(device_needs(script), &script->present, error) != CHECKS_HOLD)
+        return false;
+    if (!command || !command->amends)
+        return true;
+    if (!under_way_is(device, command->amends))
+        return error_set(error,
+                         "%s works only while a %s is under way, with nothing else written since",
+                         command->name, command->amends->name);
+    memcpy(script->arguments + ARGUMENT_AMENDED, device->under_way.arguments,
+           command->amends->argument_count * sizeof(*script->arguments));
+    return true;
+}
+
+static void work_out_target(struct script *script)
+{
+    const struct last_target *last = &script->device->last_target;
+    struct value *slots = script->arguments, target = {0};
+
+    if (last->state == TARGET_KNOWN)
+        slots[ARGUMENT_LAST_TARGET] = (struct value){.number = last->number};
+    slots[ARGUMENT_TARGET_LOST] =
+        (struct value){.number = decimal_from_int(last->state == TARGET_LOST)};
+    slots[ARGUMENT_STOPPED] = (struct value){.number = decimal_from_int(last->stopped)};
+    target.quality =
+        expr_evaluate(script->command->target, &script->present.environment, &target.number);
+    slots[ARGUMENT_TARGET] = target;
+}
+
+enum job_error script_compile(struct script *script, struct error *error)
+{
+    const struct command *command = script->command;
+
+    if (!is_ready(script, error))
+        return JOB_NOT_READY;
+    if (script->point)
+        return compile_set(script, error);
+    for (size_t i = 0; i < command->argument_count; i++) {
+        const struct point *argument = &command->arguments[i];
+        struct value *value = &script->arguments[i];
+
+        if (value->quality && argument->value) {
+            if (!evaluate(script, argument->value, argument->name, &value->number, error))
+                return JOB_BAD_VALUE;
+            value->quality = NULL;
+        }
+        if (!value->quality && !value_in_range(argument, value, &script->present.environment,
+                                               device_unit(script->device, argument), error))
+            return JOB_BAD_VALUE;
+    }
+    if (command->target)
+        work_out_target(script);
+    script->actions = xalloc(command->step_count, sizeof(*script->actions));
+    for (size_t i = 0; i < command->step_count; i++)
+        if (!compile_step(script, &command->steps[i], error))
+            return JOB_BAD_VALUE;
+    return checks_judge(command->needs, &script->present, error) == CHECKS_HOLD ? JOB_OK
+                                                                                : JOB_NOT_READY;
+}
+
+static bool action_writes(const struct action *action)
+{
+    return action->kind == STEP_COIL || action->kind == STEP_WRITE;
+}
+
+void script_sending(const struct script *script, size_t at)
+{
+    if (script->command && script->command->target && script->actions[at].phase == PHASE_MAIN &&
+        action_writes(&script->actions[at]))
+        script->device->last_target = (struct last_target){.state = TARGET_LOST};
+}
+
+void script_confirmed(const struct script *script, size_t at)
+{
+    const struct command *command = script->command;
+
+    if (!command || !action_writes(&script->actions[at]))
+        return;
+    while (++at < script->action_count)
+        if (action_writes(&script->actions[at]))
+            return;
+    if (command->target && !script->arguments[ARGUMENT_TARGET].quality) {
+        script->device->last_target.state = TARGET_KNOWN;
+        script->device->last_target.number = script->arguments[ARGUMENT_TARGET].number;
+    }
+    if (command->under_way)
+        under_way_begin(script->device, command, script->arguments);
+    else if (command->amends)
+        under_way_begin(script->device, command->amends, script->arguments + ARGUMENT_AMENDED);
+}
+
+bool script_waits(const struct script *script)
+{
+    return script->action_count > 0 &&
+           script->actions[script->action_count - 1].phase == PHASE_WAITING;
+}
+
+void script_drop_wait(struct script *script)
+{
+    while (script_waits(script))
+        script->action_count--;
+}
+
+void script_keep_closing(struct script *script, struct device *device)
+{
+    script->present.device = script->device = device;
+    script->command = NULL;
+    script_drop_wait(script);
+}
+
+static bool only_sends(struct device *device, const struct command *command, const struct pdu *pdu)
+{
+    struct order order = {.is_call = true, .name = command->name};
+    struct script script;
+    struct error ignored;
+    bool same = script_init(&script, device, &order, &ignored) == JOB_OK &&
+                script_compile(&script, &ignored) == JOB_OK && script.action_count == 1 &&
+                pdu_equal(&script.actions[0].pdu, pdu);
+
+    script_release(&script);
+    return same;
+}
+
+const struct command *script_find_stop(struct device *device, const struct pdu *write)
+{
+    const struct profile *profile = &device->config->profile;
+
+    for (size_t i = 0; i < profile->command_count; i++)
+        if (profile->commands[i].urgent && only_sends(device, &profile->commands[i], write))
+            return &profile->commands[i];
+    return NULL;
+}

@@ -1,0 +1,21 @@
+/* Tells the command line where the control socket of the gateway with a given config file is, so
+ * that it need not read that file, which may be half edited or gone.
+ *
+ * It is a socket in Linux's abstract namespace, named for the file's path. It answers each
+ * connection with the folder, and ends with the gateway. */
+#pragma once
+
+#include "serve/control/control.h"
+
+struct signpost {
+    struct listener listener;
+    const struct control *control;
+};
+
+/* If another gateway runs from the same file, this one goes without. */
+void signpost_init(struct signpost *signpost, struct loop *loop, const char *config_path,
+                   const struct control *control);
+void signpost_release(struct signpost *signpost);
+
+/* The folder, which the caller frees; or NULL if no gateway is known to run from that file. */
+char *signpost_ask(const char *config_path);

@@ -1,0 +1,142 @@
+#include "serve/http/http.h"
+
+#include <unistd.h>
+
+#include "serve/gateway.h"
+#include "serve/http/routes.h"
+
+#define IDLE_SECONDS 15U
+#define REQUEST_MEMORY ((size_t)32 << 10) /* for a request's headers and buffers */
+
+struct http_client {
+    struct list link;
+    int fd;
+};
+
+static void run(void *owner)
+{
+    struct http *http = owner;
+    MHD_UNSIGNED_LONG_LONG wait_ms;
+
+    MHD_run(http->daemon);
+    if (MHD_get_timeout(http->daemon, &wait_ms) == MHD_YES && !timer_running(&http->timer))
+        timer_after(&http->timer, (usec_t)MIN(wait_ms, 60000) * MSEC);
+}
+
+static void ready(void *owner, uint32_t events)
+{
+    struct http *http = owner;
+
+    (void)events;
+    timer_stop(&http->timer);
+    run(http);
+}
+
+void http_wake(struct http *http)
+{
+    timer_after(&http->timer, 0);
+}
+
+static void connection_changed(void *owner, struct MHD_Connection *connection, void **context,
+                               enum MHD_ConnectionNotificationCode change)
+{
+    struct http *http = owner;
+    struct http_client *client = *context;
+
+    if (change == MHD_CONNECTION_NOTIFY_STARTED) {
+        *context = client = xalloc(1, sizeof(*client));
+        client->fd = http_descriptor(connection);
+        list_append(&http->clients, &client->link);
+        http->client_count++;
+    } else if (client) {
+        http->client_count -= list_linked(&client->link);
+        list_remove(&client->link);
+        free(client);
+    }
+}
+
+static enum MHD_Result handle(void *owner, struct MHD_Connection *connection, const char *path,
+                              const char *method, const char *version, const char *body,
+                              size_t *body_size, void **state)
+{
+    struct http *http = owner;
+    struct http_client *client =
+        MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+
+    (void)version;
+    if (!*state && list_linked(&client->link)) {
+        list_remove(&client->link);
+        list_append(&http->clients, &client->link);
+    }
+    return http_route(http, connection, path, method, body, body_size, state);
+}
+
+static void request_ended(void *owner, struct MHD_Connection *connection, void **state,
+                          enum MHD_RequestTerminationCode why)
+{
+    (void)owner;
+    (void)connection;
+    (void)why;
+    http_route_ended(*state);
+}
+
+static bool start_daemon(struct http *http)
+{
+    http->daemon = MHD_start_daemon(
+        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, handle,
+        http, MHD_OPTION_CONNECTION_LIMIT, 2U * HTTP_CLIENTS_MAX, MHD_OPTION_CONNECTION_TIMEOUT,
+        IDLE_SECONDS, MHD_OPTION_CONNECTION_MEMORY_LIMIT, REQUEST_MEMORY,
+        MHD_OPTION_NOTIFY_CONNECTION, connection_changed, http, MHD_OPTION_NOTIFY_COMPLETED,
+        request_ended, http, MHD_OPTION_END);
+    if (http->daemon)
+        watch_start(&http->watch,
+                    MHD_get_daemon_info(http->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EPOLLIN);
+    return http->daemon != NULL;
+}
+
+static void accepted(void *owner, int fd, const struct endpoint *peer)
+{
+    struct http *http = owner;
+    struct sockaddr_in6 address = {
+        .sin6_family = AF_INET6, .sin6_port = htons(peer->port), .sin6_addr = peer->address};
+    struct http_client *idlest = LIST_FIRST(&http->clients, struct http_client, link);
+
+    if (!http->daemon && !start_daemon(http)) {
+        close(fd);
+        return;
+    }
+    /* Clients that trickle their requests in, or wait for long moves, must not keep everyone else
+     * out. */
+    if (idlest && http->client_count >= HTTP_CLIENTS_MAX) {
+        shutdown(idlest->fd, SHUT_RDWR);
+        http_withdraw_calls(http, idlest->fd);
+        list_remove(&idlest->link);
+        http->client_count--;
+    }
+    MHD_add_connection(http->daemon, fd, (struct sockaddr *)&address, sizeof(address));
+    http_wake(http);
+}
+
+void http_init(struct http *http, struct faces *faces)
+{
+    *http = (struct http){.faces = faces};
+    list_init(&http->clients);
+    list_init(&http->calls);
+    listener_init(&http->listener, faces->plant->loop, "HTTP", accepted, http);
+    watch_init(&http->watch, faces->plant->loop, ready, http);
+    timer_init(&http->timer, faces->plant->clock, run, http);
+}
+
+void http_release(struct http *http)
+{
+    listener_close(&http->listener);
+    watch_stop(&http->watch);
+    if (http->daemon) {
+        /* libmicrohttpd must not be stopped while a connection is suspended. */
+        http_withdraw_calls(http, -1);
+        MHD_run(http->daemon);
+        MHD_stop_daemon(http->daemon);
+    }
+    timer_stop(&http->timer);
+    secret_free(&http->token);
+}

@@ -1,0 +1,240 @@
+/* What each HTTP path gives, and who may have it. docs/http.md lists them. */
+#include <limits.h>
+#include <unistd.h>
+
+#include "serve/emit.h"
+#include "serve/http/metrics.h"
+#include "serve/http/routes.h"
+#include "serve/report.h"
+
+#define PIECE_SIZE 8192
+#define TEXT "text/plain; charset=utf-8"
+
+extern const struct embedded page_files[];
+
+/* The state of a request that is no POST. */
+static char a_get;
+
+/* A long answer, made as the client takes it. */
+struct stream {
+    const struct faces *faces;
+    bool (*next)(struct buf *out, const struct faces *faces, struct cursor *cursor);
+    struct cursor cursor;
+    uint64_t reloads; /* when it began */
+    struct buf piece;
+    size_t sent;
+    bool ended;
+};
+
+int http_descriptor(struct MHD_Connection *connection)
+{
+    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+}
+
+const char *http_header(struct MHD_Connection *connection, const char *name)
+{
+    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
+}
+
+static enum MHD_Result respond_with(struct MHD_Connection *connection, unsigned status,
+                                    const char *type, struct MHD_Response *response)
+{
+    /* Another site's page may neither frame, load nor read any of it. */
+    static const char *const headers[][2] = {
+        {"Content-Security-Policy",
+         "default-src 'self'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'"},
+        {"Cross-Origin-Resource-Policy", "same-origin"},
+        {"X-Content-Type-Options", "nosniff"},
+        {"Referrer-Policy", "same-origin"},
+        {"Cache-Control", "no-store"},
+    };
+
+    if (!response)
+        return MHD_NO;
+    MHD_add_response_header(response, "Content-Type", type);
+    for (size_t i = 0; i < ARRAY_SIZE(headers); i++)
+        MHD_add_response_header(response, headers[i][0], headers[i][1]);
+    if (status == MHD_HTTP_UNAUTHORIZED)
+        MHD_add_response_header(response, "WWW-Authenticate", "Bearer");
+
+    enum MHD_Result result = MHD_queue_response(connection, status, response);
+    MHD_destroy_response(response);
+    return result;
+}
+
+enum MHD_Result http_respond(struct MHD_Connection *connection, unsigned status, const char *type,
+                             const char *text)
+{
+    return respond_with(
+        connection, status, type,
+        MHD_create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY));
+}
+
+enum MHD_Result http_refuse(struct MHD_Connection *connection, unsigned status, const char *error,
+                            const char *message)
+{
+    AUTO_BUF body = {0};
+
+    emit_open(&body, NULL, '{');
+    emit_bool(&body, "ok", false);
+    emit_text(&body, "error", error);
+    emit_text(&body, "message", message);
+    emit_close(&body, '}');
+    return http_respond(connection, status, JSON, body.data);
+}
+
+static ssize_t stream_read(void *owner, uint64_t position, char *out, size_t room)
+{
+    struct stream *stream = owner;
+
+    (void)position;
+    /* The cursor counts in a list of devices that is no more. */
+    if (stream->reloads != stream->faces->reloads && !stream->ended)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    if (stream->sent == stream->piece.length) {
+        /* The last byte stays, for the next piece to see whether a comma is due. */
+        if (stream->sent > 1) {
+            stream->piece.data[0] = stream->piece.data[stream->sent - 1];
+            buf_truncate(&stream->piece, stream->sent = 1);
+        }
+        while (!stream->ended && stream->piece.length < PIECE_SIZE)
+            stream->ended = !stream->next(&stream->piece, stream->faces, &stream->cursor);
+    }
+
+    size_t size = MIN(room, stream->piece.length - stream->sent);
+    memcpy(out, buf_text(&stream->piece) + stream->sent, size);
+    stream->sent += size;
+    return size > 0 ? (ssize_t)size : MHD_CONTENT_READER_END_OF_STREAM;
+}
+
+static void stream_free(void *owner)
+{
+    buf_free(&((struct stream *)owner)->piece);
+    free(owner);
+}
+
+static enum MHD_Result respond_in_pieces(struct MHD_Connection *connection, const char *type,
+                                         struct stream model)
+{
+    struct stream *stream = memcpy(xalloc(1, sizeof(model)), &model, sizeof(model));
+
+    stream->reloads = stream->faces->reloads;
+    return respond_with(connection, MHD_HTTP_OK, type,
+                        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PIECE_SIZE, stream_read,
+                                                          stream, stream_free));
+}
+
+static bool devices_next(struct buf *out, const struct faces *faces, struct cursor *cursor)
+{
+    if (cursor->item == 0)
+        emit_open(out, NULL, '[');
+    if (cursor->item >= faces->plant->device_count) {
+        emit_close(out, ']');
+        return false;
+    }
+    report_device(out, faces->plant->devices[cursor->item++], false);
+    return true;
+}
+
+static enum MHD_Result get_file(struct MHD_Connection *connection, const char *path)
+{
+    static const char *const types[][2] = {{".html", "text/html; charset=utf-8"},
+                                           {".css", "text/css; charset=utf-8"},
+                                           {".js", "text/javascript; charset=utf-8"},
+                                           {".svg", "image/svg+xml"}};
+    const struct embedded *file =
+        embedded_find(page_files, streq(path, "/") ? "index.html" : path + 1);
+
+    for (size_t i = 0; file && i < ARRAY_SIZE(types); i++)
+        if (same_text(strrchr(file->name, '.'), types[i][0]))
+            return http_respond(connection, MHD_HTTP_OK, types[i][1], file->text);
+    return http_refuse(connection, MHD_HTTP_NOT_FOUND, "unknown",
+                       "there is no such page or device");
+}
+
+static enum MHD_Result get(const struct faces *faces, struct MHD_Connection *connection,
+                           const char *path)
+{
+    const struct device *device = strncmp(path, DEVICES "/", sizeof(DEVICES)) == 0
+                                      ? plant_device(faces->plant, path + sizeof(DEVICES))
+                                      : NULL;
+    AUTO_BUF body = {0};
+
+    if (streq(path, "/metrics"))
+        return respond_in_pieces(connection, "text/plain; version=0.0.4; charset=utf-8",
+                                 (struct stream){faces, .next = metrics_next});
+    if (streq(path, DEVICES))
+        return respond_in_pieces(connection, JSON, (struct stream){faces, .next = devices_next});
+    if (device) {
+        report_device(&body, device, true);
+    } else if (streq(path, "/api/status")) {
+        report_status(&body, faces);
+    } else if (streq(path, "/api/traffic")) {
+        const char *text = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "after");
+        uint64_t after = text ? strtoull(text, NULL, 10) : 0;
+
+        /* A number from before a restart. */
+        after = after > faces->traffic.count ? 0 : after;
+        emit_open(&body, NULL, '[');
+        while (traffic_next(&faces->traffic, &after, &body))
+            continue;
+        emit_close(&body, ']');
+    } else {
+        return get_file(connection, path);
+    }
+    return http_respond(connection, MHD_HTTP_OK, JSON, body.data);
+}
+
+/* Another site can point its own name at our address, and its page then counts as ours (DNS
+ * rebinding). So only names that no outsider can own are served, and those that are listed. */
+static bool host_is_ours(const struct http_config *config, const char *header_text)
+{
+    char host[NET_HOST_MAX], own[HOST_NAME_MAX + 1] = "";
+    struct subnet address;
+    uint16_t port;
+
+    if (!header_text)
+        return true;
+    if (!net_split(header_text, host, &port))
+        return false;
+    for (size_t i = 0; i < config->host_count; i++)
+        if (strcasecmp(host, config->hosts[i]) == 0)
+            return true;
+    gethostname(own, sizeof(own) - 1);
+
+    const char *dot = strrchr(host, '.');
+    return !dot || strcasecmp(dot, ".local") == 0 || strcasecmp(host, own) == 0 ||
+           subnet_parse(host, &address);
+}
+
+enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection, const char *path,
+                           const char *method, const char *body, size_t *body_size, void **state)
+{
+    const struct http_config *config = http->faces->plant->config->http;
+
+    if (*state && *state != &a_get)
+        return call_go_on(*state, path, body, body_size);
+    if (!config || *body_size > 0)
+        return MHD_NO;
+    if (*path != '/' ||
+        (!host_is_ours(config, http_header(connection, "Host")) && !streq(path, "/healthz")))
+        return http_refuse(connection, MHD_HTTP_FORBIDDEN, "forbidden",
+                           "this host name is not served; add it to http.hosts");
+    if (streq(method, "POST"))
+        return call_begin(http, connection, path, state);
+    if (!streq(method, "GET") && !streq(method, "HEAD"))
+        return http_refuse(connection, MHD_HTTP_METHOD_NOT_ALLOWED, "unknown", "use GET or POST");
+    /* An answer at the first call would close the connection. */
+    if (!*state) {
+        *state = &a_get;
+        return MHD_YES;
+    }
+    return streq(path, "/healthz") ? http_respond(connection, MHD_HTTP_OK, TEXT, "ok\n")
+                                   : get(http->faces, connection, path);
+}
+
+void http_route_ended(void *state)
+{
+    if (state && state != &a_get)
+        call_free(state);
+}

@@ -1,0 +1,77 @@
+#include "serve/mqtt/mqtt.h"
+
+#define CLEARING_MAX 100000
+
+struct topics {
+    char **items;
+    size_t count;
+};
+
+static void collect(void *context, char *topic)
+{
+    struct topics *topics = context;
+
+    if ((topics->count & (topics->count - 1)) == 0)
+        topics->items = xresize(topics->items, 2 * topics->count, sizeof(char *));
+    topics->items[topics->count++] = topic;
+}
+
+static int topic_order(const void *left, const void *right)
+{
+    return strcmp(*(char *const *)left, *(char *const *)right);
+}
+
+static struct topics retained_topics(const struct config *config)
+{
+    struct topics topics = {xalloc(1, sizeof(char *)), 0};
+
+    collect(&topics, xprintf("%s/%s/status", config->mqtt->prefix, config->gateway));
+    for (size_t i = 0; i < config->device_count; i++)
+        mqtt_device_topics(config, &config->devices[i], collect, &topics);
+    return topics;
+}
+
+void clearing_plan(struct clearing *clearing, const struct config *old, const struct config *new)
+{
+    struct topics was = retained_topics(old), is = retained_topics(new);
+
+    for (size_t i = 0; i < clearing->count; i++)
+        collect(&was, clearing->topics[i]);
+    free(clearing->topics);
+    qsort(is.items, is.count, sizeof(char *), topic_order);
+    *clearing = (struct clearing){.topics = was.items};
+    for (size_t i = 0; i < was.count; i++) {
+        if (clearing->count < CLEARING_MAX &&
+            !bsearch(&was.items[i], is.items, is.count, sizeof(char *), topic_order))
+            clearing->topics[clearing->count++] = was.items[i];
+        else
+            free(was.items[i]);
+    }
+    for (size_t i = 0; i < is.count; i++)
+        free(is.items[i]);
+    free(is.items);
+}
+
+bool clearing_send(struct clearing *clearing, struct mqtt_link *link)
+{
+    while (clearing->sent < clearing->count && link_has_room(link)) {
+        clearing->last_id = link_publish(link, clearing->topics[clearing->sent++], "", true, NULL);
+        clearing_acknowledged(clearing, 0); /* with QoS 0, none is awaited */
+    }
+    return clearing->sent == clearing->count;
+}
+
+/* MQTT 5, 4.6: acknowledgements come in order, so the last stands for all. */
+void clearing_acknowledged(struct clearing *clearing, int id)
+{
+    if (clearing->sent == clearing->count && id == clearing->last_id)
+        clearing_release(clearing);
+}
+
+void clearing_release(struct clearing *clearing)
+{
+    for (size_t i = 0; i < clearing->count; i++)
+        free(clearing->topics[i]);
+    free(clearing->topics);
+    *clearing = (struct clearing){0};
+}

@@ -1,0 +1,305 @@
+#include "serve/mqtt/spool.h"
+
+#include <errno.h>
+#include <inttypes.h>
+
+#include "base/log.h"
+#include "base/work.h"
+
+/* Writes are gathered for this long, to spare the flash. With the outbox's wait, and time for the
+ * disk, a message is safe within a second. */
+#define GATHER_US (350 * MSEC)
+#define RETRY_US (2 * SEC)
+#define CLOSING_US (3 * SEC)
+#define DROPS_SAID_EVERY_US (60 * SEC)
+#define FORGOTTEN_MAX 1024
+
+struct spool {
+    struct loop *loop;
+    void (*ready)(void *owner);
+    void *owner;
+    struct spool_file *file; /* the thread's while `working` */
+    struct work *working;
+    struct timer timer;
+    usec_t worked_us, drops_said_us;
+    uint64_t limit_bytes;
+
+    struct list unwritten, batch;
+    size_t unwritten_bytes;
+    int64_t last_ticket, delivered;
+    int64_t forgotten[FORGOTTEN_MAX];
+    size_t forgotten_count;
+    bool batch_from_disk;
+    bool wants_batch, wants_tidying;
+    bool disk_has_more; /* than has been replayed, for all we know */
+
+    uint64_t in_memory, stored, dropped, dropped_said, refused;
+    struct error trouble;
+    struct log_once said;
+};
+
+static size_t size_of(const struct spooled *message)
+{
+    return sizeof(*message) + (size_t)(message->payload - message->topic) +
+           strlen(message->payload);
+}
+
+static void move_all(struct list *from, struct list *to)
+{
+    LIST_FOREACH (message, from, struct spooled, link) {
+        list_remove(&message->link);
+        list_append(to, &message->link);
+    }
+}
+
+static void schedule(struct spool *spool)
+{
+    bool failing = spool->trouble.text[0];
+
+    if (spool->working)
+        return;
+    if (spool->wants_batch && spool->disk_has_more && !failing)
+        timer_after(&spool->timer, 0);
+    else if (!list_empty(&spool->unwritten) || spool->forgotten_count > 0 || spool->wants_tidying ||
+             (spool->wants_batch && spool->disk_has_more))
+        timer_at(&spool->timer, spool->worked_us + (failing ? RETRY_US : GATHER_US));
+}
+
+static void tell_drops(struct spool *spool)
+{
+    usec_t now = monotonic_us();
+
+    if (spool->dropped == spool->dropped_said ||
+        (spool->drops_said_us && now - spool->drops_said_us < DROPS_SAID_EVERY_US))
+        return;
+    log_warning("the spool is full: dropped its oldest messages, %" PRIu64 " so far",
+                spool->dropped);
+    spool->dropped_said = spool->dropped;
+    spool->drops_said_us = now;
+}
+
+static void take_out(struct spool *spool, struct spooled *message)
+{
+    spool->unwritten_bytes -= size_of(message);
+    spool->in_memory--;
+    list_remove(&message->link);
+}
+
+static void trim_memory(struct spool *spool)
+{
+    LIST_FOREACH (oldest, &spool->unwritten, struct spooled, link) {
+        if (spool->unwritten_bytes <= SPOOL_MEMORY_MAX)
+            break;
+        take_out(spool, oldest);
+        free(oldest);
+        spool->dropped++;
+    }
+    tell_drops(spool);
+}
+
+static void report(struct spool *spool)
+{
+    struct spool_file *file = spool->file;
+
+    if (file->set_aside)
+        log_error("the spool is damaged: set aside as %s, and a new one begun", file->set_aside);
+    if (file->damaged)
+        log_error("the spool is damaged: %" PRIu64 " messages are left out", file->damaged);
+    free(file->set_aside);
+    file->set_aside = NULL;
+    spool->dropped += file->dropped;
+    file->dropped = file->damaged = 0;
+
+    spool->trouble = file->error;
+    if (file->error.text[0])
+        log_complain(&spool->said, NULL,
+                     "cannot write the spool: %s; keeping the newest %zu MiB in memory",
+                     file->error.text, SPOOL_MEMORY_MAX >> 20);
+    else if (file->db && log_forgive(&spool->said))
+        log_info("the spool works again");
+}
+
+static void worked(void *data)
+{
+    struct spool_file *file = data;
+    struct spool *spool = file->owner;
+
+    spool->working = NULL;
+    spool->worked_us = monotonic_us();
+    spool->stored = file->stored;
+    spool->delivered = MAX(spool->delivered, file->delivered);
+    report(spool);
+
+    /* What could not be written goes back, ahead of what has come since. */
+    move_all(&spool->unwritten, &file->writes);
+    move_all(&file->writes, &spool->unwritten);
+    spool->unwritten_bytes = 0;
+    spool->in_memory = 0;
+    LIST_FOREACH (message, &spool->unwritten, struct spooled, link) {
+        spool->unwritten_bytes += size_of(message);
+        spool->in_memory++;
+    }
+    trim_memory(spool);
+
+    if (file->fetch) {
+        spool->wants_batch = false;
+        spool->disk_has_more =
+            !file->exhausted && (!file->error.text[0] || !list_empty(&file->fetched));
+        spool->batch_from_disk = true;
+        move_all(&file->fetched, &spool->batch);
+    } else if (!file->error.text[0]) {
+        spool->disk_has_more = file->stored > 0;
+    }
+    schedule(spool);
+    if (spool->ready)
+        spool->ready(spool->owner);
+}
+
+static void start_errand(void *owner)
+{
+    struct spool *spool = owner;
+    struct spool_file *file = spool->file;
+
+    file->limit_bytes = spool->limit_bytes;
+    file->delivered = spool->delivered;
+    file->fetch = spool->wants_batch;
+    file->forgotten = xresize(file->forgotten, spool->forgotten_count, sizeof(*file->forgotten));
+    file->forgotten_count = spool->forgotten_count;
+    memcpy(file->forgotten, spool->forgotten, spool->forgotten_count * sizeof(*file->forgotten));
+    move_all(&spool->unwritten, &file->writes);
+    spool->forgotten_count = spool->unwritten_bytes = 0;
+    spool->wants_tidying = false;
+
+    if (file->directory)
+        spool->working = work_start(spool->loop, spool_file_run, worked, file);
+    if (spool->working)
+        return;
+    error_set(&file->error, "%s",
+              file->directory ? strerror(errno) : "there is no folder for it; set state_dir");
+    worked(file);
+}
+
+struct spool *spool_new(struct loop *loop, const char *directory, void (*ready)(void *owner),
+                        void *owner)
+{
+    struct spool *spool = xalloc(1, sizeof(*spool));
+
+    spool->loop = loop;
+    spool->ready = ready;
+    spool->owner = owner;
+    spool->delivered = INT64_MIN;
+    list_init(&spool->unwritten);
+    list_init(&spool->batch);
+    timer_init(&spool->timer, loop_clock(loop), start_errand, spool);
+
+    spool->file = xalloc(1, sizeof(*spool->file));
+    spool->file->owner = spool;
+    spool->file->directory = directory ? xstrdup(directory) : NULL;
+    list_init(&spool->file->writes);
+    list_init(&spool->file->fetched);
+    /* To see what an earlier run has left. */
+    spool->disk_has_more = spool->wants_tidying = directory != NULL;
+    schedule(spool);
+    return spool;
+}
+
+void spool_free(struct spool *spool)
+{
+    if (!spool)
+        return;
+    spool->ready = NULL;
+    if (spool->working)
+        work_finish(spool->working, CLOSING_US);
+    spool->wants_batch = false;
+    if (!spool->working &&
+        (spool->in_memory > 0 || spool->forgotten_count > 0 || spool->wants_tidying)) {
+        start_errand(spool);
+        if (spool->working)
+            work_finish(spool->working, CLOSING_US);
+    }
+    if (spool->in_memory > 0)
+        log_error("%" PRIu64 " messages could not be written to the spool, and are lost",
+                  spool->in_memory);
+    if (spool->working)
+        work_abandon(spool->working, spool_file_free);
+    else
+        spool_file_free(spool->file);
+    timer_stop(&spool->timer);
+    spooled_free_all(&spool->unwritten);
+    spooled_free_all(&spool->batch);
+    free(spool);
+}
+
+void spool_limit(struct spool *spool, uint64_t bytes)
+{
+    spool->limit_bytes = bytes;
+}
+
+int64_t spool_add(struct spool *spool, const char *topic, const char *payload)
+{
+    struct spooled *message = spooled_new(++spool->last_ticket, topic, payload);
+
+    list_append(&spool->unwritten, &message->link);
+    spool->unwritten_bytes += size_of(message);
+    spool->in_memory++;
+    trim_memory(spool);
+    schedule(spool);
+    return spool->last_ticket;
+}
+
+void spool_forget(struct spool *spool, int64_t ticket)
+{
+    LIST_FOREACH (message, &spool->unwritten, struct spooled, link) {
+        if (message->ticket == ticket) {
+            take_out(spool, message);
+            free(message);
+            return;
+        }
+    }
+    /* If there is no room to note it, the message is merely replayed as well. */
+    if (spool->forgotten_count < FORGOTTEN_MAX)
+        spool->forgotten[spool->forgotten_count++] = ticket;
+    schedule(spool);
+}
+
+void spool_count_loss(struct spool *spool)
+{
+    spool->refused++;
+}
+
+struct list *spool_batch(struct spool *spool)
+{
+    size_t count = 0;
+
+    if (!list_empty(&spool->batch))
+        return &spool->batch;
+    if (spool->disk_has_more) {
+        spool->wants_batch = true;
+        schedule(spool);
+    } else if (spool->trouble.text[0] && !spool->working) {
+        spool->batch_from_disk = false;
+        LIST_FOREACH (message, &spool->unwritten, struct spooled, link) {
+            if (count++ == SPOOL_BATCH)
+                break;
+            take_out(spool, message);
+            list_append(&spool->batch, &message->link);
+        }
+    }
+    return &spool->batch;
+}
+
+void spool_batch_done(struct spool *spool)
+{
+    if (spool->batch_from_disk) {
+        spool->delivered = CONTAINER_OF(spool->batch.previous, struct spooled, link)->ticket;
+        spool->wants_tidying = true;
+    }
+    spooled_free_all(&spool->batch);
+    schedule(spool);
+}
+
+struct spool_status spool_status(const struct spool *spool)
+{
+    return (struct spool_status){spool->stored + spool->in_memory, spool->dropped + spool->refused,
+                                 spool->trouble.text[0] ? spool->trouble.text : NULL};
+}

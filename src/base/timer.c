@@ -14,7 +14,8 @@ usec_t clock_next(const struct clock *clock)
 
 static bool earlier(const struct timer *a, const struct timer *b)
 {
-    return a->deadline_us != b->deadline_us ? a->deadline_us < b->deadline_us : a->order < b->order;
+    return a->deadline_us != b->deadline_us ? a->deadline_us < b->deadline_us
+                                            : a->sequence < b->sequence;
 }
 
 static void place(struct clock *clock, struct timer *timer, size_t slot)
@@ -43,7 +44,7 @@ void clock_run(struct clock *clock)
     usec_t now = clock_now(clock);
     uint64_t newest = clock->started;
 
-    while (clock_next(clock) <= now && clock->heap[1]->order <= newest) {
+    while (clock_next(clock) <= now && clock->heap[1]->sequence <= newest) {
         struct timer *timer = clock->heap[1];
         timer_stop(timer);
         timer->expired(timer->owner);
@@ -89,7 +90,7 @@ void timer_at(struct timer *timer, usec_t deadline_us)
         timer->slot = ++clock->count;
     }
     timer->deadline_us = deadline_us;
-    timer->order = ++clock->started;
+    timer->sequence = ++clock->started;
     sift(clock, timer, timer->slot);
 }
 

@@ -18,7 +18,7 @@ struct timer {
     void (*expired)(void *owner);
     void *owner;
     usec_t deadline_us;
-    uint64_t order;
+    uint64_t sequence;
     size_t slot; /* place in the heap, from 1; 0 while stopped */
 };
 

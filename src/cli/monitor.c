@@ -3,25 +3,25 @@
 
 #define DATA_SHOWN 39 /* eight registers */
 
-static void show(struct json_object *passage)
+static void show(struct json_object *exchange)
 {
-    const char *time = strchrnul(member_text(passage, "time", ""), 'T'),
-               *data = member_text(passage, "data", "");
+    const char *time = strchrnul(member_text(exchange, "time", ""), 'T'),
+               *data = member_text(exchange, "data", "");
     AUTO_BUF line = {0};
     AUTO_BUF printable = {0};
 
-    if (member(passage, "missed"))
-        printf("(%s exchanges went by unseen)\n", member_text(passage, "missed", ""));
+    if (member(exchange, "missed"))
+        printf("(%s exchanges went by unseen)\n", member_text(exchange, "missed", ""));
     buf_printf(&line, "%s  %s %3s %-8s %6s ms  %-9s %s", time + (*time != '\0'),
-               member_text(passage, "bus", ""), member_text(passage, "address", ""),
-               member_text(passage, "device", "-"), member_text(passage, "took_ms", ""),
-               member_text(passage, "outcome", ""), member_text(passage, "what", ""));
+               member_text(exchange, "bus", ""), member_text(exchange, "address", ""),
+               member_text(exchange, "device", "-"), member_text(exchange, "took_ms", ""),
+               member_text(exchange, "outcome", ""), member_text(exchange, "what", ""));
     if (*data)
         buf_printf(&line, ": %.*s%s", DATA_SHOWN, data, strlen(data) > DATA_SHOWN ? " …" : "");
-    if (member(passage, "reply_ms"))
-        buf_printf(&line, "; reply after %s ms", member_text(passage, "reply_ms", ""));
-    if (member(passage, "fault"))
-        buf_printf(&line, "; %s", member_text(passage, "fault", ""));
+    if (member(exchange, "reply_ms"))
+        buf_printf(&line, "; reply after %s ms", member_text(exchange, "reply_ms", ""));
+    if (member(exchange, "fault"))
+        buf_printf(&line, "; %s", member_text(exchange, "fault", ""));
     text_add_printable(&printable, line.data);
     puts(printable.data);
 }

@@ -125,7 +125,7 @@ bool prober_finds(struct prober *prober, uint8_t address)
     return ask(prober, address, (struct span){TABLE_HOLDING, 0, 1}, &reply);
 }
 
-static bool bears(struct prober *prober, uint8_t address, const struct mark *mark)
+static bool has_mark(struct prober *prober, uint8_t address, const struct mark *mark)
 {
     char text[4 * POINT_WORDS_MAX + 1];
     struct value value = {.text = text};
@@ -151,11 +151,11 @@ const char *prober_identify(struct prober *prober, uint8_t address)
 {
     for (size_t i = 0; i < prober->config->device_count; i++) {
         const struct profile *profile = &prober->config->devices[i].profile;
-        size_t borne = 0;
+        size_t matched = 0;
 
-        while (borne < profile->mark_count && bears(prober, address, &profile->marks[borne]))
-            borne++;
-        if (borne > 0 && borne == profile->mark_count)
+        while (matched < profile->mark_count && has_mark(prober, address, &profile->marks[matched]))
+            matched++;
+        if (matched > 0 && matched == profile->mark_count)
             return embedded_find(builtin_profiles, profile->name)->name; /* outlives the config */
     }
     return NULL;

@@ -27,7 +27,7 @@ struct daemon {
     const char *path;
     struct loop *loop;
     struct faces faces;
-    struct signpost signpost;
+    struct locator locator;
     struct timer report;
     usec_t report_every_us;
     bool watchdog;
@@ -182,7 +182,7 @@ static int serve(struct daemon *daemon, struct config *config)
     enum preparation preparation = faces_prepare(&daemon->faces, plant->config, &error);
     if (preparation == PREPARED) {
         faces_follow(&daemon->faces);
-        signpost_init(&daemon->signpost, daemon->loop, daemon->path, &daemon->faces.control);
+        locator_init(&daemon->locator, daemon->loop, daemon->path, &daemon->faces.control);
         timer_init(&daemon->report, plant->clock, report, daemon);
         malloc_trim(0);
         sd_notify(false, "READY=1");
@@ -190,7 +190,7 @@ static int serve(struct daemon *daemon, struct config *config)
         log_info("ready");
         loop_run(daemon->loop);
         timer_stop(&daemon->report);
-        signpost_release(&daemon->signpost);
+        locator_release(&daemon->locator);
     } else {
         log_error("%s", error.text);
         /* A port may come free, so systemd is to try again; a missing token is a bad config. */

@@ -134,7 +134,7 @@ static void load(struct reader *reader, const struct node *root)
     for (size_t i = 0; i < config->device_count; i++)
         load_device(reader, &devices->entries[i], node_get(root, "modbus_tcp"),
                     &config->devices[i]);
-    load_faces(reader, root);
+    load_interfaces(reader, root);
 }
 
 /* Apart from its caller, so that nothing which the load changes is a local of the function that

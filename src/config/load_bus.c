@@ -89,7 +89,7 @@ static void load_driver(struct reader *reader, const struct node *node, struct b
 
 static void load_guest(struct reader *reader, const struct node *node, struct bus_config *bus)
 {
-    struct device_config *guest = ARENA_NEW(reader->keep, struct device_config);
+    struct device_config *unlisted = ARENA_NEW(reader->keep, struct device_config);
 
     bus->transparent = get_bool(reader, node, "transparent", false);
     for (const char *const *key = WORDS("writable", "max_age"); *key; key++)
@@ -104,7 +104,7 @@ static void load_guest(struct reader *reader, const struct node *node, struct bu
                       "bus's devices by address, with no points",
                       other->name);
 
-    *guest = (struct device_config){
+    *unlisted = (struct device_config){
         .bus = bus,
         .unit_id = UNIT_NONE,
         .timeout_us = bus->timeout_us ? bus->timeout_us : USUAL_TIMEOUT_US,
@@ -112,7 +112,7 @@ static void load_guest(struct reader *reader, const struct node *node, struct bu
         .writable = get_bool(reader, node, "writable", false),
         .profile = {.hears_broadcast = true, .timing.after_broadcast_us = USUAL_TURNAROUND_US},
     };
-    bus->guest = guest;
+    bus->unlisted = unlisted;
 }
 
 void load_bus(struct reader *reader, const struct entry *entry, struct bus_config *bus)

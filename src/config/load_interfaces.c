@@ -181,7 +181,7 @@ static const struct http_config *load_http(struct reader *reader, const struct n
     return http;
 }
 
-void load_faces(struct reader *reader, const struct node *root)
+void load_interfaces(struct reader *reader, const struct node *root)
 {
     const struct node *tcp = node_get(root, "modbus_tcp"), *mqtt = node_get(root, "mqtt");
     const struct node *http = node_get(root, "http");

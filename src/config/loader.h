@@ -95,5 +95,5 @@ void load_bus(struct reader *reader, const struct entry *entry, struct bus_confi
 /* load_maps.c */
 void load_maps(struct reader *reader, const struct node *maps, struct tcp_config *tcp);
 
-/* load_faces.c */
-void load_faces(struct reader *reader, const struct node *root);
+/* load_interfaces.c */
+void load_interfaces(struct reader *reader, const struct node *root);

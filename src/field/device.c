@@ -18,7 +18,7 @@ struct device *device_new(struct bus *bus, struct config *held, const struct dev
     device->bus = bus;
     device->held = config_hold(held);
     device->config = config;
-    device->guest = !config->name;
+    device->unlisted = !config->name;
     device->subject = (struct log_subject){
         .label = config->name ? xprintf("%s (%s, address %u)", config->name, bus->config->name,
                                         config->address)
@@ -39,17 +39,17 @@ struct device *device_new(struct bus *bus, struct config *held, const struct dev
     poll_init(device);
     jobs_init(&device->jobs);
     list_append(&bus->devices, &device->link);
-    if (!device->guest || config->address != MODBUS_BROADCAST_ADDRESS)
+    if (!device->unlisted || config->address != MODBUS_BROADCAST_ADDRESS)
         bus->by_address[config->address] = device;
     bus_wake(bus);
     return device;
 }
 
-struct device *device_new_guest(struct bus *bus, uint8_t address)
+struct device *device_new_unlisted(struct bus *bus, uint8_t address)
 {
     struct device_config *config = xalloc(1, sizeof(*config));
 
-    *config = *bus->config->guest;
+    *config = *bus->config->unlisted;
     config->address = address;
     return device_new(bus, bus->held, config);
 }
@@ -59,7 +59,7 @@ void device_free(struct device *device)
     struct bus *bus = device->bus;
 
     /* The callbacks below may ask for it anew, and must be refused. */
-    device->leaving = true;
+    device->stopping = true;
     device->health = HEALTH_OFFLINE;
     device->probe_us = USEC_NEVER;
     jobs_release(device);
@@ -82,7 +82,7 @@ void device_free(struct device *device)
         free(device->values[i].text);
     free(device->values);
     free((char *)device->subject.label);
-    if (device->guest)
+    if (device->unlisted)
         free((struct device_config *)device->config);
     config_free(device->held);
     free(device);
@@ -118,7 +118,7 @@ enum freshness device_freshness(const struct device *device, const struct point 
     if (sample->decoded_us && sample->decoded_us <= MIN(device->written_us, asked_us))
         return OVERWRITTEN;
     return sample->decoded_us &&
-                   device_now(device) - sample->decoded_us <= image_max_age_us(device, block)
+                   device_now(device) - sample->decoded_us <= cache_max_age_us(device, block)
                ? FRESH
                : STALE;
 }
@@ -130,28 +130,28 @@ usec_t device_age_us(const struct device *device)
 
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words)
 {
-    return device->guest ? recent_read(device, span, words) : image_read(device, span, words);
+    return device->unlisted ? recent_read(device, span, words) : cache_read(device, span, words);
 }
 
 bool device_writable(const struct device *device)
 {
     const struct bus *bus = device->bus;
 
-    if (device != bus->everyone)
+    if (device != bus->broadcast)
         return device->config->writable;
     /* A broadcast writes to all that hear it. */
     LIST_FOREACH (other, &bus->devices, struct device, link)
-        if (!other->guest && other->config->profile.hears_broadcast && !other->config->writable)
+        if (!other->unlisted && other->config->profile.hears_broadcast && !other->config->writable)
             return false;
     return !bus->config->transparent || device->config->writable;
 }
 
-bool device_leaving(const struct device *device)
+bool device_stopping(const struct device *device)
 {
-    if (device != device->bus->everyone)
-        return device->leaving;
+    if (device != device->bus->broadcast)
+        return device->stopping;
     LIST_FOREACH (other, &device->bus->devices, struct device, link)
-        if (other->leaving)
+        if (other->stopping)
             return true;
     return false;
 }
@@ -162,7 +162,7 @@ bool device_admits(const struct device *device, usec_t now)
         return true;
     /* With nothing to poll there is no probe, so requests must do: a guest's now and then. */
     return device->poll.plan.block_count == 0 &&
-           (device->guest ? now >= device->probe_us : !device->leaving);
+           (device->unlisted ? now >= device->probe_us : !device->stopping);
 }
 
 static void tell_changes(struct device *device, enum group group)
@@ -201,7 +201,7 @@ void device_answered(struct device *device)
     device->failures = 0;
     if (device->health == HEALTH_ONLINE)
         return;
-    if (!device->guest || device->absence_said)
+    if (!device->unlisted || device->absence_said)
         log_about(&device->subject, LOG_INFO, "online");
     /* Its rounds have been due since it went; they are not late. */
     for (size_t i = 0; device->health == HEALTH_OFFLINE && i < device->poll.plan.cycle_count; i++)
@@ -216,7 +216,7 @@ void device_failed(struct device *device)
     bool was_offline = device->health == HEALTH_OFFLINE;
     struct error why;
 
-    if (device == device->bus->everyone ||
+    if (device == device->bus->broadcast ||
         (!was_offline && ++device->failures < FAILURES_TO_OFFLINE))
         return;
     device->probe_pause_us =
@@ -224,7 +224,7 @@ void device_failed(struct device *device)
     device->probe_us = device_now(device) + device->probe_pause_us;
     if (!was_offline)
         go_offline(device);
-    else if (device->guest)
+    else if (device->unlisted)
         queue_drop(device, LANE_READ, false, OUTCOME_OFFLINE);
     if (!device->absence_said && diagnose_device(device, &why))
         log_about(&device->subject, LOG_WARNING, "%s", why.text);
@@ -255,7 +255,7 @@ void device_reachable(struct device *device)
 {
     device->probe_us = device_now(device);
     device->probe_pause_us = PROBE_FIRST_US / 2;
-    if (device == device->bus->everyone)
+    if (device == device->bus->broadcast)
         device->health = HEALTH_UNKNOWN;
 }
 

@@ -32,15 +32,15 @@ struct device {
     struct config *held;
     const struct device_config *config;
     struct log_subject subject;
-    bool guest;   /* not in the config: an address on a transparent bus, or the broadcast */
-    bool leaving; /* it takes no more commands */
+    bool unlisted; /* not in the config: an address on a transparent bus, or the broadcast */
+    bool stopping; /* it takes no more commands */
 
     enum health health;
     unsigned failures; /* running */
     usec_t probe_us, probe_pause_us;
     bool absence_said;
     struct counters counters;
-    enum ending last_ending;
+    enum exchange_result last_result;
     usec_t late_at_us, late_delay_us; /* of the last reply that came after its timeout */
 
     struct poll poll;
@@ -58,7 +58,7 @@ struct device {
 };
 
 struct device *device_new(struct bus *bus, struct config *held, const struct device_config *config);
-struct device *device_new_guest(struct bus *bus, uint8_t address);
+struct device *device_new_unlisted(struct bus *bus, uint8_t address);
 void device_free(struct device *device);
 
 static inline usec_t device_now(const struct device *device)
@@ -93,7 +93,7 @@ bool device_read_cached(const struct device *device, struct span span, uint16_t 
 bool device_writable(const struct device *device);
 
 /* Whether a reload or shutdown waits to take it down; for the broadcast, any device on its bus. */
-bool device_leaving(const struct device *device);
+bool device_stopping(const struct device *device);
 
 /* False while it is known to be offline, and a request would only waste the line's time. */
 bool device_admits(const struct device *device, usec_t now);

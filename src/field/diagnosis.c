@@ -35,9 +35,9 @@ static bool diagnose_refusals(const struct device *device, struct error *out)
 
 bool diagnose_device(const struct device *device, struct error *out)
 {
-    const uint64_t *endings = device->counters.endings;
+    const uint64_t *results = device->counters.results;
     double timeout_ms = (double)device->config->timeout_us / MSEC;
-    uint64_t good = endings[ENDING_OK] + endings[ENDING_EXCEPTION];
+    uint64_t good = results[EXCHANGE_OK] + results[EXCHANGE_EXCEPTION];
 
     if (device->bus->unreachable)
         return say(out, "the port of %s is not open", device->bus->config->name);
@@ -53,30 +53,30 @@ bool diagnose_device(const struct device *device, struct error *out)
             diagnose_refusals(device, out))
             return true;
         /* More than one in twenty, and not by a chance few. */
-        return endings[ENDING_DAMAGED] >= 10 && endings[ENDING_DAMAGED] * 20 > good &&
+        return results[EXCHANGE_DAMAGED] >= 10 && results[EXCHANGE_DAMAGED] * 20 > good &&
                say(out,
                    "%.0f %% of its replies are damaged; check termination, bias and "
                    "shielding",
-                   100.0 * (double)endings[ENDING_DAMAGED] /
-                       (double)(good + endings[ENDING_DAMAGED]));
+                   100.0 * (double)results[EXCHANGE_DAMAGED] /
+                       (double)(good + results[EXCHANGE_DAMAGED]));
     }
 
-    switch (jammed_lately(device->bus) ? ENDING_JAMMED : device->last_ending) {
-    case ENDING_DAMAGED:
+    switch (jammed_lately(device->bus) ? EXCHANGE_JAMMED : device->last_result) {
+    case EXCHANGE_DAMAGED:
         return say(out, "only damaged replies (CRC errors); check baud, parity and "
                         "termination, and that no two devices share the address");
-    case ENDING_MISFIT:
+    case EXCHANGE_MISFIT:
         return say(out, "its replies do not fit the requests; check that no other master "
                         "is on the line");
-    case ENDING_JAMMED:
+    case EXCHANGE_JAMMED:
         return say(out, "the line is never silent; look for a babbling device, another "
                         "master, or missing bias");
-    case ENDING_EXCEPTION:
+    case EXCHANGE_EXCEPTION:
         return say(out, "the gateway upstream cannot reach it; check the address there");
-    case ENDING_OK:
-    case ENDING_TIMEOUT:
-    case ENDING_DOUBTED:
-    case ENDING_COUNT:
+    case EXCHANGE_OK:
+    case EXCHANGE_TIMEOUT:
+    case EXCHANGE_DOUBTED:
+    case EXCHANGE_RESULT_COUNT:
         break;
     }
     return say(out, "no reply in %g ms; check %s", timeout_ms,
@@ -93,7 +93,7 @@ bool diagnose_bus(const struct bus *bus, struct error *out)
     LIST_FOREACH (device, &bus->devices, struct device, link) {
         tried += device->health != HEALTH_UNKNOWN;
         offline += device->health == HEALTH_OFFLINE;
-        damaged += device->last_ending == ENDING_DAMAGED;
+        damaged += device->last_result == EXCHANGE_DAMAGED;
         late += came_late(device);
     }
     if (offline > 0 && jammed_lately(bus))

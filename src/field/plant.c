@@ -13,7 +13,7 @@
 
 void plant_tell_health(struct device *device)
 {
-    if (!device->guest)
+    if (!device->unlisted)
         TELL(device->bus->plant, health, device);
 }
 
@@ -23,9 +23,9 @@ void plant_tell_values(struct device *device, enum group group)
 }
 
 void plant_tell_exchange(const struct bus *bus, const struct device *device,
-                         const struct exchange *exchange, enum ending ending)
+                         const struct exchange *exchange, enum exchange_result result)
 {
-    TELL(bus->plant, exchanged, bus, device, exchange, ending);
+    TELL(bus->plant, exchanged, bus, device, exchange, result);
 }
 
 void plant_log_failure(struct plant *plant, const struct device *device, const char *what,
@@ -41,8 +41,8 @@ void plant_observe(struct plant *plant, struct observer *observer)
     list_append(&plant->observers, &observer->link);
 }
 
-static const struct device_config *successor_of(const struct config *config,
-                                                const struct device *device)
+static const struct device_config *namesake_in(const struct config *config,
+                                               const struct device *device)
 {
     for (size_t i = 0; config && i < config->device_count; i++)
         if (streq(config->devices[i].name, device->config->name))
@@ -52,9 +52,10 @@ static const struct device_config *successor_of(const struct config *config,
 
 /* The same device under the new config, as far as anyone can tell. Its port may have a new name,
  * but not that of another line. */
-static const struct device_config *heir_of(const struct config *config, const struct device *device)
+static const struct device_config *same_device_in(const struct config *config,
+                                                  const struct device *device)
 {
-    const struct device_config *next = successor_of(config, device);
+    const struct device_config *next = namesake_in(config, device);
     const struct config *old = device->bus->plant->config;
 
     for (size_t i = 0; next && i < old->bus_count; i++)
@@ -91,23 +92,24 @@ static struct bus *bus_for(struct plant *plant, const struct bus_config *config)
     return bus_new(plant, plant->config, config);
 }
 
-static int name_order(const void *left, const void *right)
+static int compare_names(const void *left, const void *right)
 {
     return strcmp((*(struct device *const *)left)->config->name,
                   (*(struct device *const *)right)->config->name);
 }
 
-/* `heirlooms` gets the jobs that go on, by the index of their device in `config`; both may be NULL.
+/* `carried_jobs` gets the jobs that go on, by the index of their device in `config`; both may be
+ * NULL.
  */
-static void take_down(struct plant *plant, const struct config *config, struct job **heirlooms)
+static void take_down(struct plant *plant, const struct config *config, struct job **carried_jobs)
 {
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         LIST_FOREACH (device, &bus->devices, struct device, link) {
-            if (device->leaving && !device->guest) {
-                const struct device_config *heir = heir_of(config, device);
+            if (device->stopping && !device->unlisted) {
+                const struct device_config *next = same_device_in(config, device);
 
-                if (heir)
-                    heirlooms[heir - config->devices] = jobs_detach(device);
+                if (next)
+                    carried_jobs[next - config->devices] = jobs_detach(device);
                 jobs_release(device);
                 TELL(plant, removed, device);
                 device_free(device);
@@ -123,7 +125,7 @@ static struct device *device_for(struct plant *plant, const struct device_config
     struct bus *bus = bus_for(plant, config->bus);
     struct device *device = bus->by_address[config->address];
 
-    if (device && !device->guest)
+    if (device && !device->unlisted)
         return device;
     if (device)
         device_free(device);
@@ -152,12 +154,12 @@ static void apply(struct plant *plant, struct config *config)
 {
     size_t count = config->device_count;
 
-    AUTO_FREE struct job **heirlooms = xalloc(count, sizeof(struct job *));
+    AUTO_FREE struct job **carried_jobs = xalloc(count, sizeof(struct job *));
     AUTO_FREE struct ledger *ledgers = xalloc(config->bus_count, sizeof(*ledgers));
 
     plant->changing = true;
     save_ledgers(plant, config, ledgers);
-    take_down(plant, config, heirlooms);
+    take_down(plant, config, carried_jobs);
     config_free(plant->config);
     plant->config = config;
     plant->device_count = count;
@@ -169,19 +171,19 @@ static void apply(struct plant *plant, struct config *config)
         ledger_move(&bus_for(plant, &config->buses[i])->line.ledger, &ledgers[i]);
     for (size_t i = 0; i < count; i++) {
         plant->devices[i] = plant->by_name[i] = device_for(plant, &config->devices[i]);
-        if (heirlooms[i])
-            jobs_attach(plant->devices[i], heirlooms[i]);
+        if (carried_jobs[i])
+            jobs_attach(plant->devices[i], carried_jobs[i]);
         if (config->devices[i].unit_id != UNIT_NONE)
             plant->units[config->devices[i].unit_id] = plant->devices[i];
     }
-    qsort(plant->by_name, count, sizeof(struct device *), name_order);
+    qsort(plant->by_name, count, sizeof(struct device *), compare_names);
     plant->changing = false;
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         if (plant->loop && !bus->port)
             bus->port = port_new(plant->loop, bus);
-        if (bus->everyone && !device_writable(bus->everyone))
-            queue_drop(bus->everyone, LANE_WRITE, true, OUTCOME_NOT_WRITABLE);
+        if (bus->broadcast && !device_writable(bus->broadcast))
+            queue_drop(bus->broadcast, LANE_WRITE, true, OUTCOME_NOT_WRITABLE);
     }
 }
 
@@ -193,20 +195,20 @@ static void wind_down(void *owner)
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         LIST_FOREACH (device, &bus->devices, struct device, link) {
-            if (!device->leaving)
+            if (!device->stopping)
                 continue;
             if (now >= plant->cancel_at_us)
                 jobs_cancel(device, true, plant->next ? "a reload" : "shutdown");
             still &= (jobs_idle(&device->jobs) ||
-                      (jobs_only_repeat(&device->jobs) && heir_of(plant->next, device))) &&
+                      (jobs_only_repeat(&device->jobs) && same_device_in(plant->next, device))) &&
                      !(bus->turn.device == device && bus->turn.writes);
         }
     }
 
     bool ended = still || now >= plant->cancel_at_us;
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
-        if (bus->hushed != (bus->closing && ended)) {
-            bus->hushed = !bus->hushed;
+        if (bus->polls_stopped != (bus->closing && ended)) {
+            bus->polls_stopped = !bus->polls_stopped;
             bus_wake(bus);
         }
         /* The port's next user must not get the reply to our last request. */
@@ -237,14 +239,15 @@ void plant_change(struct plant *plant, struct config *config, void (*done)(void 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         bus->closing = !bus_stays(config, bus);
         LIST_FOREACH (device, &bus->devices, struct device, link) {
-            const struct device_config *next = device->guest ? NULL : successor_of(config, device);
+            const struct device_config *next =
+                device->unlisted ? NULL : namesake_in(config, device);
 
-            device->leaving = device->guest
-                                  ? bus->closing
-                                  : !next || next->fingerprint != device->config->fingerprint;
-            if (device->leaving)
+            device->stopping = device->unlisted
+                                   ? bus->closing
+                                   : !next || next->fingerprint != device->config->fingerprint;
+            if (device->stopping)
                 jobs_cancel(device, false, config ? "a reload" : "shutdown");
-            if (device->leaving && config && !jobs_idle(&device->jobs))
+            if (device->stopping && config && !jobs_idle(&device->jobs))
                 log_about(&device->subject, LOG_INFO,
                           "the reload waits for its command, for up to %d s",
                           (int)(RELOAD_PATIENCE_US / SEC));
@@ -273,7 +276,7 @@ void plant_free(struct plant *plant)
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         bus->closing = true;
         LIST_FOREACH (device, &bus->devices, struct device, link)
-            device->leaving = true;
+            device->stopping = true;
     }
     take_down(plant, NULL, NULL);
     timer_stop(&plant->timer);
@@ -324,8 +327,8 @@ struct device *plant_unit(struct plant *plant, uint8_t unit_id)
     /* A listed device keeps its own rules, such as being read-only, under whatever unit id. */
     struct device *device = transparent->by_address[unit_id];
     if (device)
-        return device->guest ? device : NULL;
-    return device_new_guest(transparent, unit_id);
+        return device->unlisted ? device : NULL;
+    return device_new_unlisted(transparent, unit_id);
 }
 
 struct device *plant_broadcast(const struct plant *plant, size_t *index)
@@ -333,9 +336,9 @@ struct device *plant_broadcast(const struct plant *plant, size_t *index)
     size_t at = 0;
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
-        if (at++ >= *index && bus->everyone && !plant->changing) {
+        if (at++ >= *index && bus->broadcast && !plant->changing) {
             *index = at;
-            return bus->everyone;
+            return bus->broadcast;
         }
     }
     return NULL;

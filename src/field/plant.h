@@ -16,7 +16,7 @@ struct observer {
     /* A round of reads has ended, and some value of the group has changed. */
     void (*values)(struct observer *observer, struct device *device, enum group group);
     void (*exchanged)(struct observer *observer, const struct bus *bus, const struct device *device,
-                      const struct exchange *exchange, enum ending ending);
+                      const struct exchange *exchange, enum exchange_result result);
 };
 
 struct plant {
@@ -70,4 +70,4 @@ void plant_log_failure(struct plant *plant, const struct device *device, const c
 void plant_tell_health(struct device *device);
 void plant_tell_values(struct device *device, enum group group);
 void plant_tell_exchange(const struct bus *bus, const struct device *device,
-                         const struct exchange *exchange, enum ending ending);
+                         const struct exchange *exchange, enum exchange_result result);

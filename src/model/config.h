@@ -53,7 +53,7 @@ struct bus_config {
     unsigned retries;
     bool echo, low_latency, broadcast, transparent;
     /* Stands for each address that no device has: on a transparent bus, and for a broadcast. */
-    const struct device_config *guest;
+    const struct device_config *unlisted;
     uint64_t fingerprint; /* the same in two loads if nothing about it has changed */
 };
 

@@ -93,25 +93,25 @@ static bool take_id(struct payload *payload, struct error *error)
 }
 
 static bool take_member(struct payload *payload, const char *name, struct json_object *json,
-                        struct order *order, struct error *error)
+                        struct job_spec *spec, struct error *error)
 {
-    struct argument member = {.name = name};
+    struct job_argument member = {.name = name};
 
     if (!to_literal(payload, name, json, &member.value, error))
         return false;
-    if (!order->is_call && !streq(name, "value"))
+    if (!spec->is_call && !streq(name, "value"))
         return error_set(error, "a set takes \"value\" and \"id\", not \"%.80s\"", name);
-    if (order->argument_count == ARRAY_SIZE(payload->arguments))
+    if (spec->argument_count == ARRAY_SIZE(payload->arguments))
         return error_set(error, "no command has so many arguments");
-    if (order->is_call)
-        payload->arguments[order->argument_count++] = member;
+    if (spec->is_call)
+        payload->arguments[spec->argument_count++] = member;
     else
-        order->value = member.value;
+        spec->value = member.value;
     return true;
 }
 
 /* It goes on after a fault, since a stop takes what it can use. `error` tells of the first. */
-static bool take_members(struct payload *payload, struct order *order, struct error *error)
+static bool take_members(struct payload *payload, struct job_spec *spec, struct error *error)
 {
     struct json_object_iterator at = json_object_iter_begin(payload->json);
     struct json_object_iterator end = json_object_iter_end(payload->json);
@@ -123,17 +123,17 @@ static bool take_members(struct payload *payload, struct order *order, struct er
     for (; !json_object_iter_equal(&at, &end); json_object_iter_next(&at))
         if (!streq(json_object_iter_peek_name(&at), "id"))
             good &= take_member(payload, json_object_iter_peek_name(&at),
-                                json_object_iter_peek_value(&at), order, good ? error : &later);
+                                json_object_iter_peek_value(&at), spec, good ? error : &later);
     return good;
 }
 
-bool payload_parse(struct payload *payload, const void *bytes, size_t length, struct order *order,
+bool payload_parse(struct payload *payload, const void *bytes, size_t length, struct job_spec *spec,
                    struct error *error)
 {
     *payload = (struct payload){0};
-    order->value = (struct literal){LITERAL_NULL, "null"};
-    order->arguments = payload->arguments;
-    order->argument_count = 0;
+    spec->value = (struct literal){LITERAL_NULL, "null"};
+    spec->arguments = payload->arguments;
+    spec->argument_count = 0;
     if (length > PAYLOAD_MAX)
         return error_set(error, "the payload has over %d bytes", PAYLOAD_MAX);
     if (length == 0)
@@ -147,14 +147,14 @@ bool payload_parse(struct payload *payload, const void *bytes, size_t length, st
 
     const char *text = payload->text + strspn(payload->text, SPACES);
     if (*text == '{')
-        return parse_json(payload, text, error) && take_members(payload, order, error);
-    if (order->is_call)
+        return parse_json(payload, text, error) && take_members(payload, spec, error);
+    if (spec->is_call)
         return !*text || error_set(error, "the arguments must be a JSON object, or nothing");
     if (*text == '"')
         return parse_json(payload, text, error) &&
-               to_literal(payload, "value", payload->json, &order->value, error);
+               to_literal(payload, "value", payload->json, &spec->value, error);
     if (*text && !streq(text, "null"))
-        order->value = literal_from_text(text);
+        spec->value = literal_from_text(text);
     return true;
 }
 

@@ -12,11 +12,11 @@ struct payload {
     /* The order's text lies in these. */
     struct json_object *json;
     char *text;
-    struct argument arguments[COMMAND_ARGUMENTS_MAX + 1];
+    struct job_argument arguments[COMMAND_ARGUMENTS_MAX + 1];
 };
 
-/* Fills in the value or the arguments of `order`, by its `is_call`. If it returns false, `id` may
+/* Fills in the value or the arguments of `spec`, by its `is_call`. If it returns false, `id` may
  * be set all the same. Release the payload in either case. */
-bool payload_parse(struct payload *payload, const void *bytes, size_t length, struct order *order,
+bool payload_parse(struct payload *payload, const void *bytes, size_t length, struct job_spec *spec,
                    struct error *error);
 void payload_release(struct payload *payload);

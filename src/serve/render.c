@@ -159,7 +159,7 @@ void render_meta(struct buf *out, const struct device *device)
     emit_close(out, '}');
 }
 
-void render_result(struct buf *out, const char *id, const struct result *result)
+void render_result(struct buf *out, const char *id, const struct job_result *result)
 {
     bool any_null = false;
 
@@ -173,9 +173,9 @@ void render_result(struct buf *out, const char *id, const struct result *result)
     if (result->reading_count == 0)
         return;
 
-    const struct reading *end = result->readings + result->reading_count;
+    const struct job_reading *end = result->readings + result->reading_count;
     emit_open(out, "values", '{');
-    for (const struct reading *reading = result->readings; reading < end; reading++) {
+    for (const struct job_reading *reading = result->readings; reading < end; reading++) {
         add_value(out, reading->point->name, reading->point, &reading->value);
         any_null |= reading->value.quality != NULL;
     }
@@ -183,7 +183,7 @@ void render_result(struct buf *out, const char *id, const struct result *result)
     if (!any_null)
         return;
     emit_open(out, "quality", '{');
-    for (const struct reading *reading = result->readings; reading < end; reading++)
+    for (const struct job_reading *reading = result->readings; reading < end; reading++)
         emit_text(out, reading->point->name, reading->value.quality);
     emit_close(out, '}');
 }

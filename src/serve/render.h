@@ -11,7 +11,7 @@ void render_values(struct buf *out, const struct device *device, enum group grou
 void render_meta(struct buf *out, const struct device *device);
 
 /* `id` is JSON, or NULL. */
-void render_result(struct buf *out, const char *id, const struct result *result);
+void render_result(struct buf *out, const char *id, const struct job_result *result);
 
 /* The number that `expr`, such as a point's `min`, has now. False if it is NULL or has none. */
 bool render_limit(const struct device *device, const struct expr *expr, struct decimal *out);

@@ -11,11 +11,11 @@ static void emit_count(struct buf *out, const char *key, uint64_t count)
 
 static void emit_counters(struct buf *out, const struct counters *counters)
 {
-    uint64_t replies = counters->endings[ENDING_OK] + counters->endings[ENDING_EXCEPTION];
+    uint64_t replies = counters->results[EXCHANGE_OK] + counters->results[EXCHANGE_EXCEPTION];
 
     emit_open(out, "exchanges", '{');
-    for (size_t i = 0; i < ENDING_COUNT; i++)
-        emit_count(out, ending_names[i], counters->endings[i]);
+    for (size_t i = 0; i < EXCHANGE_RESULT_COUNT; i++)
+        emit_count(out, exchange_result_names[i], counters->results[i]);
     emit_close(out, '}');
     emit_count(out, "noise_bytes", counters->noise_bytes);
     emit_count(out, "foreign_frames", counters->foreign_frames);

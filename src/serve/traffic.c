@@ -7,10 +7,10 @@
 #define NAME_SIZE 129
 #define POINTS_NAMED 3
 
-struct passage {
+struct traffic_entry {
     char bus[NAME_SIZE], device[NAME_SIZE]; /* copies, since a reload may come between */
     uint8_t address;
-    enum ending ending;
+    enum exchange_result result;
     bool echoed;
     struct reply_faults faults;
     usec_t wall_us, took_us, delay_us;
@@ -23,22 +23,22 @@ static void copy_name(char *to, const char *name)
 }
 
 static void exchanged(struct observer *observer, const struct bus *bus, const struct device *device,
-                      const struct exchange *exchange, enum ending ending)
+                      const struct exchange *exchange, enum exchange_result result)
 {
     struct traffic *traffic = CONTAINER_OF(observer, struct traffic, observer);
-    struct passage *passage = &traffic->ring[++traffic->count % TRAFFIC_KEPT];
+    struct traffic_entry *entry = &traffic->ring[++traffic->count % TRAFFIC_KEPT];
 
-    copy_name(passage->bus, bus->config->name);
-    copy_name(passage->device, device && !device->guest ? device->config->name : "");
-    passage->address = exchange->request->address;
-    passage->ending = ending;
-    passage->echoed = exchange->echoed;
-    passage->faults = exchange->faults;
-    passage->took_us = clock_now(traffic->plant->clock) - exchange->began_us;
-    passage->wall_us = wall_clock_us() - passage->took_us;
-    passage->delay_us = exchange->delay_us;
-    passage->request = exchange->request->pdu;
-    passage->reply = exchange->reply ? *exchange->reply : (struct pdu){0};
+    copy_name(entry->bus, bus->config->name);
+    copy_name(entry->device, device && !device->unlisted ? device->config->name : "");
+    entry->address = exchange->request->address;
+    entry->result = result;
+    entry->echoed = exchange->echoed;
+    entry->faults = exchange->faults;
+    entry->took_us = clock_now(traffic->plant->clock) - exchange->began_us;
+    entry->wall_us = wall_clock_us() - entry->took_us;
+    entry->delay_us = exchange->delay_us;
+    entry->request = exchange->request->pdu;
+    entry->reply = exchange->reply ? *exchange->reply : (struct pdu){0};
     if (traffic->wake)
         timer_after(traffic->wake, 0);
 }
@@ -82,9 +82,9 @@ static void name_points(struct buf *text, const struct device *device, struct sp
 }
 
 static void emit_meaning(struct buf *out, const struct traffic *traffic,
-                         const struct passage *passage)
+                         const struct traffic_entry *entry)
 {
-    const struct pdu *request = &passage->request, *reply = &passage->reply;
+    const struct pdu *request = &entry->request, *reply = &entry->reply;
     AUTO_BUF what = {0};
     struct span span;
     bool reads = pdu_read_span(request, &span);
@@ -96,31 +96,31 @@ static void emit_meaning(struct buf *out, const struct traffic *traffic,
                    span.start);
         if (span.count > 1)
             buf_printf(&what, "-0x%04X", span_end(span) - 1);
-        name_points(&what, plant_device(traffic->plant, passage->device), span);
+        name_points(&what, plant_device(traffic->plant, entry->device), span);
     }
     emit_text(out, "what", buf_text(&what));
     emit_bool(out, "writes", !pdu_only_reads(request));
 
     size_t header = request->length == 5 ? 3 : 6;
-    if (reads && passage->ending == ENDING_OK)
+    if (reads && entry->result == EXCHANGE_OK)
         emit_hex(out, "data", reply->bytes + 2, reply->length - 2U, true);
     else if (!reads && request->length > header)
         emit_hex(out, "data", request->bytes + header, request->length - header, true);
 }
 
-static void emit_faults(struct buf *out, const struct passage *passage)
+static void emit_faults(struct buf *out, const struct traffic_entry *entry)
 {
-    const struct reply_faults *faults = &passage->faults;
+    const struct reply_faults *faults = &entry->faults;
     const char *words[] = {"stray bytes", "bad checks", "foreign frames", "ill-fitting replies"};
     unsigned counts[] = {faults->noise, faults->damaged, faults->foreign, faults->misfit};
     AUTO_BUF text = {0};
 
-    if (passage->ending == ENDING_EXCEPTION)
-        buf_printf(&text, "%02X %s", pdu_exception(&passage->reply),
-                   pdu_exception_text(pdu_exception(&passage->reply)));
-    if (passage->ending == ENDING_DOUBTED)
+    if (entry->result == EXCHANGE_EXCEPTION)
+        buf_printf(&text, "%02X %s", pdu_exception(&entry->reply),
+                   pdu_exception_text(pdu_exception(&entry->reply)));
+    if (entry->result == EXCHANGE_DOUBTED)
         buf_puts(&text, "the reply may be an earlier request's");
-    if (passage->echoed)
+    if (entry->echoed)
         buf_join(&text, ", ", "echo");
     for (size_t i = 0; i < ARRAY_SIZE(counts); i++)
         if (counts[i] > 0)
@@ -134,24 +134,24 @@ bool traffic_next(const struct traffic *traffic, uint64_t *after, struct buf *ou
         return false;
 
     uint64_t number = traffic->count - MIN(traffic->count - *after, TRAFFIC_KEPT) + 1;
-    const struct passage *passage = &traffic->ring[number % TRAFFIC_KEPT];
+    const struct traffic_entry *entry = &traffic->ring[number % TRAFFIC_KEPT];
 
     emit_open(out, NULL, '{');
     emit_raw(out, "number", "%" PRIu64, number);
     if (number > *after + 1)
         emit_raw(out, "missed", "%" PRIu64, number - *after - 1);
-    emit_time(out, "time", passage->wall_us);
-    emit_text(out, "bus", passage->bus);
-    emit_text(out, "device", *passage->device ? passage->device : NULL);
-    emit_raw(out, "address", "%u", passage->address);
-    emit_meaning(out, traffic, passage);
-    emit_text(out, "outcome", ending_names[passage->ending]);
-    emit_faults(out, passage);
-    emit_raw(out, "took_ms", "%.1f", (double)passage->took_us / MSEC);
-    emit_hex(out, "request", passage->request.bytes, passage->request.length, false);
-    if (passage->reply.length > 0) {
-        emit_hex(out, "reply", passage->reply.bytes, passage->reply.length, false);
-        emit_raw(out, "reply_ms", "%.1f", (double)passage->delay_us / MSEC);
+    emit_time(out, "time", entry->wall_us);
+    emit_text(out, "bus", entry->bus);
+    emit_text(out, "device", *entry->device ? entry->device : NULL);
+    emit_raw(out, "address", "%u", entry->address);
+    emit_meaning(out, traffic, entry);
+    emit_text(out, "outcome", exchange_result_names[entry->result]);
+    emit_faults(out, entry);
+    emit_raw(out, "took_ms", "%.1f", (double)entry->took_us / MSEC);
+    emit_hex(out, "request", entry->request.bytes, entry->request.length, false);
+    if (entry->reply.length > 0) {
+        emit_hex(out, "reply", entry->reply.bytes, entry->reply.length, false);
+        emit_raw(out, "reply_ms", "%.1f", (double)entry->delay_us / MSEC);
     }
     emit_close(out, '}');
     *after = number;

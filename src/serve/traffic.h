@@ -9,7 +9,7 @@
 struct traffic {
     struct plant *plant;
     struct observer observer;
-    struct passage *ring;
+    struct traffic_entry *ring;
     uint64_t count;     /* ever; the newest has this number */
     struct timer *wake; /* may be NULL: started after each exchange */
 };

@@ -42,7 +42,7 @@ static void check_result(const char *id, enum job_error error, const char *messa
     AUTO_BUF out = {0};
 
     emit_open(&out, NULL, '{');
-    render_result(&out, id, &(struct result){error, .message = message});
+    render_result(&out, id, &(struct job_result){error, .message = message});
     emit_close(&out, '}');
 
     struct json_object *json = json_tokener_parse(out.data);
@@ -57,20 +57,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     struct device *device = the_plant()->devices[data[0] % 4];
     const struct profile *profile = &device->config->profile;
-    struct order order = {.is_call = data[0] & 4 && profile->command_count > 0};
+    struct job_spec spec = {.is_call = data[0] & 4 && profile->command_count > 0};
     CLEANUP(payload_release) struct payload payload;
     CLEANUP(script_release) struct script script = {0};
     struct error error = {""}, malformed;
 
-    order.name = order.is_call ? profile->commands[data[1] % profile->command_count].name
-                               : profile->points[data[1] % profile->point_count].name;
-    if (!payload_parse(&payload, data + 2, size - 2, &order, &malformed))
-        order.malformed = malformed.text;
+    spec.name = spec.is_call ? profile->commands[data[1] % profile->command_count].name
+                             : profile->points[data[1] % profile->point_count].name;
+    if (!payload_parse(&payload, data + 2, size - 2, &spec, &malformed))
+        spec.malformed = malformed.text;
 
-    enum job_error outcome = script_init(&script, device, &order, &error);
+    enum job_error outcome = script_init(&script, device, &spec, &error);
     if (outcome == JOB_OK)
         outcome = script_compile(&script, &error);
-    PROMISE(outcome == JOB_OK || !streq(order.name, "stop"));
+    PROMISE(outcome == JOB_OK || !streq(spec.name, "stop"));
     for (size_t i = 0; outcome == JOB_OK && i < script.action_count; i++)
         PROMISE(script.actions[i].kind > STEP_READ ||
                 pdu_check_request(&script.actions[i].pdu) == 0);

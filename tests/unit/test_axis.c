@@ -113,7 +113,7 @@ static double goal_of(const struct world *world, const struct call *call, const 
     case ASK_HALT:
         break;
     }
-    fail_msg("%s has started a move", world->fake->bus->source);
+    fail_msg("%s has started a move", world->fake->bus->requester);
     return 0;
 }
 
@@ -137,7 +137,7 @@ static void serve(struct fake_line *fake, const struct frame *request, struct pd
     if (!request_writes(&request->pdu))
         return;
 
-    struct call *call = &world->calls[strtoul(fake->bus->source, NULL, 10)];
+    struct call *call = &world->calls[strtoul(fake->bus->requester, NULL, 10)];
     if (axis->move_count != before.move_count) {
         world->goal = goal_of(world, call, &before);
         /* An axis within 0.1 mm of its last target counts as standing there. */
@@ -156,7 +156,7 @@ static void serve(struct fake_line *fake, const struct frame *request, struct pd
     }
 }
 
-static void ended(void *owner, const struct result *result)
+static void ended(void *owner, const struct job_result *result)
 {
     struct call *call = owner;
     struct world *world = call->world;
@@ -181,9 +181,9 @@ static PRINTF(4, 5) void call(struct world *world, enum ask ask, int amount, con
                               ...)
 {
     struct call *made = &world->calls[world->call_count];
-    struct argument arguments[WORDS_MAX];
-    struct order order = {.is_call = true, .arguments = arguments, .done = ended, .owner = made};
-    char text[128], source[24], *rest = text;
+    struct job_argument arguments[WORDS_MAX];
+    struct job_spec spec = {.is_call = true, .arguments = arguments, .done = ended, .owner = made};
+    char text[128], requester[24], *rest = text;
     va_list args;
 
     assert_true(world->call_count < CALLS_MAX);
@@ -191,13 +191,13 @@ static PRINTF(4, 5) void call(struct world *world, enum ask ask, int amount, con
     vsnprintf(text, sizeof(text), format, args);
     va_end(args);
     *made = (struct call){world, ask, amount, .waits = strstr(text, "wait=1") != NULL};
-    snprintf(source, sizeof(source), "%zu", world->call_count++);
-    order.source = source;
-    order.name = strsep(&rest, " ");
+    snprintf(requester, sizeof(requester), "%zu", world->call_count++);
+    spec.requester = requester;
+    spec.name = strsep(&rest, " ");
     for (char *name; (name = strsep(&rest, "="));)
-        arguments[order.argument_count++] =
-            (struct argument){name, literal_from_text(strsep(&rest, " "))};
-    job_start(world->fake->plant->devices[0], &order);
+        arguments[spec.argument_count++] =
+            (struct job_argument){name, literal_from_text(strsep(&rest, " "))};
+    job_start(world->fake->plant->devices[0], &spec);
 }
 
 static void call_a_move(struct world *world)

@@ -72,7 +72,7 @@ static void answered(struct request *request, enum outcome outcome, const struct
     timer_after(&user->timer, below(100) * MSEC);
 }
 
-static void written(void *owner, const struct result *result)
+static void written(void *owner, const struct job_result *result)
 {
     struct user *user = owner;
     uint32_t held = user->fake->slaves[user->device->config->address].written;
@@ -86,7 +86,7 @@ static void written(void *owner, const struct result *result)
     timer_after(&user->timer, 0);
 }
 
-static void bit_written(void *owner, const struct result *result)
+static void bit_written(void *owner, const struct job_result *result)
 {
     struct user *user = owner;
     struct fake_slave *slave = &user->fake->slaves[user->device->config->address];
@@ -110,11 +110,11 @@ static void turn_a_bit(struct user *user)
     slave->asked_bits = (uint16_t)(1U << bit);
     user->bits = slave->registers[FAKE_BITS] ^ slave->asked_bits;
     job_start(user->device,
-              &(struct order){.name = name,
-                              .value = {LITERAL_BOOL, user->bits >> bit & 1 ? "true" : "false"},
-                              .source = "test",
-                              .done = bit_written,
-                              .owner = user});
+              &(struct job_spec){.name = name,
+                                 .value = {LITERAL_BOOL, user->bits >> bit & 1 ? "true" : "false"},
+                                 .requester = "test",
+                                 .done = bit_written,
+                                 .owner = user});
 }
 
 static void act(void *owner)
@@ -132,16 +132,16 @@ static void act(void *owner)
     }
     if (user->wide && below(4) == 0) {
         snprintf(text, sizeof(text), "%" PRIu32, ++user->asked);
-        job_start(user->device, &(struct order){.name = "w",
-                                                .value = {LITERAL_NUMBER, text},
-                                                .source = "test",
-                                                .done = written,
-                                                .owner = user});
+        job_start(user->device, &(struct job_spec){.name = "w",
+                                                   .value = {LITERAL_NUMBER, text},
+                                                   .requester = "test",
+                                                   .done = written,
+                                                   .owner = user});
         return;
     }
     if (device_read_cached(user->device, span, words))
         check_words(user, span, words);
-    user->request = (struct request){.source = "test", .done = answered};
+    user->request = (struct request){.requester = "test", .done = answered};
     pdu_make_read(&user->request.pdu, span);
     if (request_submit(&user->request, user->device) != OUTCOME_PENDING)
         timer_after(&user->timer, 100 * MSEC);
@@ -301,7 +301,7 @@ TEST(a_write_waits_only_for_the_exchange_under_way)
     struct fake_line *fake = eight_devices("0");
 
     for (uint16_t value = 1; value < 200; value++) {
-        struct request request = {.source = "test", .done = note_outcome};
+        struct request request = {.requester = "test", .done = note_outcome};
 
         clock_advance(&fake->clock, 100 * MSEC + below(50000));
         pdu_make_write_many(&request.pdu, FAKE_WRITABLE, (uint16_t[]){0, value}, 2);
@@ -325,7 +325,7 @@ TEST(a_closing_write_that_is_the_only_one_outlasts_a_long_silence)
 
     fake->slaves[1].dead = true;
     job_start(fake->plant->devices[0],
-              &(struct order){.is_call = true, .name = "go", .source = "test"});
+              &(struct job_spec){.is_call = true, .name = "go", .requester = "test"});
     clock_advance(&fake->clock, 20 * SEC);
     fake->slaves[1].dead = false;
     clock_advance(&fake->clock, 5 * SEC);
@@ -388,7 +388,7 @@ static void write_again(struct request *request, enum outcome outcome, const str
         request_submit(request, CONTAINER_OF(request, struct user, request)->device);
 }
 
-static void note_result(void *owner, const struct result *result)
+static void note_result(void *owner, const struct job_result *result)
 {
     *(int *)owner = (int)result->error;
 }
@@ -399,18 +399,18 @@ TEST(a_client_that_writes_without_pause_holds_up_no_command)
         config_of("{buses: {b: {port: p}}, devices: {d1: &d {address: 1, writable: true, points: {"
                   "flag: {register: 20, bit: 0, access: rw}}}, d2: {<<: *d, address: 2}, d3: {<<: "
                   "*d, address: 3, interval: 0}}}"));
-    struct user user = {.request = {.source = "test", .done = write_again},
+    struct user user = {.request = {.requester = "test", .done = write_again},
                         .device = fake->plant->devices[1]};
     int error = -1;
 
     pdu_make_write_one(&user.request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, 5, 1);
     request_submit(&user.request, user.device);
     clock_advance(&fake->clock, 2 * SEC);
-    job_start(fake->plant->devices[0], &(struct order){.name = "flag",
-                                                       .value = {LITERAL_BOOL, "true"},
-                                                       .source = "test",
-                                                       .done = note_result,
-                                                       .owner = &error});
+    job_start(fake->plant->devices[0], &(struct job_spec){.name = "flag",
+                                                          .value = {LITERAL_BOOL, "true"},
+                                                          .requester = "test",
+                                                          .done = note_result,
+                                                          .owner = &error});
     clock_advance(&fake->clock, 200 * MSEC);
     assert_int_equal(error, JOB_OK);
     request_withdraw(&user.request);
@@ -420,7 +420,7 @@ TEST(a_client_that_writes_without_pause_holds_up_no_command)
 TEST(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect)
 {
     struct fake_line *fake = eight_devices("1h");
-    struct request request = {.source = "test", .done = note_outcome};
+    struct request request = {.requester = "test", .done = note_outcome};
 
     fake->echoes = true;
     clock_advance(&fake->clock, SEC);
@@ -443,11 +443,11 @@ TEST(a_stop_outlasts_a_long_timeout)
 
     fake->slaves[1].losses[10] = 1;
     clock_advance(&fake->clock, 100 * MSEC);
-    job_start(fake->plant->devices[0], &(struct order){.is_call = true,
-                                                       .name = "stop",
-                                                       .source = "test",
-                                                       .done = note_result,
-                                                       .owner = &error});
+    job_start(fake->plant->devices[0], &(struct job_spec){.is_call = true,
+                                                          .name = "stop",
+                                                          .requester = "test",
+                                                          .done = note_result,
+                                                          .owner = &error});
     clock_advance(&fake->clock, 10 * SEC);
     assert_int_equal(error, JOB_OK);
     fake_line_free(fake);
@@ -466,7 +466,7 @@ TEST(a_bus_that_a_reload_is_to_replace_is_polled_while_a_command_runs)
     bool done = false;
 
     job_start(fake->plant->devices[0],
-              &(struct order){.is_call = true, .name = "hold", .source = "test"});
+              &(struct job_spec){.is_call = true, .name = "hold", .requester = "test"});
     plant_change(fake->plant, next, note_done, &done);
     config_free(next);
     assert_int_equal(answers_in(fake, 9500 * MSEC), 10);

@@ -61,7 +61,7 @@ static int stop(void **state)
     return 0;
 }
 
-static void count_result(void *owner, const struct result *result)
+static void count_result(void *owner, const struct job_result *result)
 {
     (void)owner, (void)result;
     answered++;
@@ -70,10 +70,10 @@ static void count_result(void *owner, const struct result *result)
 static void set(const char *name, const char *value)
 {
     asked++;
-    job_start(device, &(struct order){.name = name,
-                                      .value = literal_from_text(value),
-                                      .source = "test",
-                                      .done = count_result});
+    job_start(device, &(struct job_spec){.name = name,
+                                         .value = literal_from_text(value),
+                                         .requester = "test",
+                                         .done = count_result});
 }
 
 static void ignore_outcome(struct request *own, enum outcome outcome, const struct pdu *reply)
@@ -86,7 +86,7 @@ static void write_raw(struct device *to, uint16_t address, unsigned value)
 {
     if (request.device)
         return;
-    request = (struct request){.source = "test", .done = ignore_outcome};
+    request = (struct request){.requester = "test", .done = ignore_outcome};
     pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, address, (uint16_t)value);
     request_submit(&request, to);
 }
@@ -245,7 +245,7 @@ TEST(a_value_is_never_seen_beside_a_unit_that_it_was_not_read_in)
 static void broadcast_after_the_read(struct fake_line *line, const struct frame *frame)
 {
     if (reads(frame, 20)) {
-        write_raw(line->bus->everyone, 20, 0);
+        write_raw(line->bus->broadcast, 20, 0);
         line->heard = NULL;
     }
 }

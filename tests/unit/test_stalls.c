@@ -136,7 +136,7 @@ static void note_outcome(struct request *request, enum outcome outcome, const st
 
 static enum outcome exchange(struct fake_line *fake, struct pdu pdu)
 {
-    struct request request = {.pdu = pdu, .source = "test", .done = note_outcome};
+    struct request request = {.pdu = pdu, .requester = "test", .done = note_outcome};
 
     assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
     while (request.device)
@@ -209,7 +209,7 @@ TEST(no_value_outlives_its_age_while_replies_are_doubted)
         /* A second of max_age, and the timeouts that no poll can foresee. */
         assert_true(device->values[0].quality || device_age_us(device) < 2 * SEC);
     }
-    assert_true(device->counters.endings[ENDING_DOUBTED] > 1);
+    assert_true(device->counters.results[EXCHANGE_DOUBTED] > 1);
     expect_recovery(fake, &watcher, SEC);
 }
 

@@ -73,7 +73,7 @@ int remote_send(struct remote *remote, const char *const *words)
     usec_t asked_us = monotonic_us(); /* first, since a gateway that hangs holds up the rest */
     /* A gateway that runs from this very file is found whatever the file holds by now. */
     AUTO_FREE char *place =
-        signpost_ask(remote->config_path ? remote->config_path : CONFIG_DEFAULT_PATH);
+        locator_ask(remote->config_path ? remote->config_path : CONFIG_DEFAULT_PATH);
     int fd = place ? control_connect(place) : -ENOENT;
     /* The folder may be one in another container. */
     bool found = fd >= 0 || fd == -EACCES;

@@ -21,11 +21,11 @@ static void log_write(const struct bus *bus, const struct device *device,
     for (size_t i = 0; i < pdu->length; i++)
         buf_printf(&bytes, i == 1 || i == 3 || i == 5 ? " %02X" : "%02X", pdu->bytes[i]);
     log_about(device ? &device->subject : &bus->subject, LOG_INFO, "write %s from %s: %s%s",
-              buf_text(&bytes), bus->source,
-              code                      ? "refused: "
-              : exchange->reply         ? "done"
-              : device == bus->everyone ? "broadcast"
-                                        : "no reply",
+              buf_text(&bytes), bus->requester,
+              code                       ? "refused: "
+              : exchange->reply          ? "done"
+              : device == bus->broadcast ? "broadcast"
+                                         : "no reply",
               code ? pdu_exception_text(code) : "");
 }
 
@@ -36,7 +36,7 @@ static void broadcast_ended(struct bus *bus, struct request *request, const stru
 
     for (size_t address = 0; address < ARRAY_SIZE(bus->by_address); address++) {
         const struct device *device = bus->by_address[address];
-        const struct profile *profile = &(device ? device->config : bus->config->guest)->profile;
+        const struct profile *profile = &(device ? device->config : bus->config->unlisted)->profile;
 
         if (profile->hears_broadcast && (device || bus->config->transparent))
             bus->not_before_us[address] =
@@ -61,14 +61,14 @@ static bool stands_for_silence(const struct pdu *reply)
 
 /* Hands the outcome to whoever asked. True if it was a failure, and the last try. */
 static bool deliver(struct bus *bus, struct turn turn, const struct pdu *asked,
-                    const struct pdu *reply, enum ending ending)
+                    const struct pdu *reply, enum exchange_result result)
 {
     struct request *request = turn.request;
     /* It may be the reply to the first try, and so too old for whoever has asked since. */
     bool maybe_old = reply && ledger_has_debts(&bus->line.ledger, turn.device->config->address);
-    enum outcome outcome = reply                     ? OUTCOME_REPLY
-                           : ending == ENDING_JAMMED ? OUTCOME_OFFLINE
-                                                     : OUTCOME_NO_REPLY;
+    enum outcome outcome = reply                       ? OUTCOME_REPLY
+                           : result == EXCHANGE_JAMMED ? OUTCOME_OFFLINE
+                                                       : OUTCOME_NO_REPLY;
 
     switch (turn.kind) {
     case TURN_FENCE:
@@ -105,10 +105,10 @@ static void expire_while_held(const struct bus *bus, struct device *device)
     usec_t hold_us = ledger_hold_us(&bus->line.ledger, device->config->address);
 
     if (hold_us && device->health == HEALTH_ONLINE)
-        image_expire_by(device, MAX(hold_us, now_of(bus)));
+        cache_expire_by(device, MAX(hold_us, now_of(bus)));
 }
 
-static void conclude(struct bus *bus, const struct exchange *exchange, enum ending ending)
+static void conclude(struct bus *bus, const struct exchange *exchange, enum exchange_result result)
 {
     struct turn turn = bus->turn;
     struct device *device = turn.device;
@@ -118,12 +118,12 @@ static void conclude(struct bus *bus, const struct exchange *exchange, enum endi
     bus->turn = (struct turn){0};
     bus_wake(bus);
     *not_before_us = MAX(*not_before_us, exchange->safe_after_us);
-    plant_tell_exchange(bus, device, exchange, ending);
-    counters_add(&bus->counters, ending, exchange);
+    plant_tell_exchange(bus, device, exchange, result);
+    counters_add(&bus->counters, result, exchange);
     if (!device)
         return;
 
-    counters_add(&device->counters, ending, exchange);
+    counters_add(&device->counters, result, exchange);
     if (reply || exchange->doubted)
         *not_before_us = MAX(*not_before_us, now + device->config->profile.timing.rest_us);
     if (exchange->doubted || turn.kind == TURN_FENCE)
@@ -135,7 +135,7 @@ static void conclude(struct bus *bus, const struct exchange *exchange, enum endi
         return;
     }
     if (turn.kind != TURN_FENCE)
-        device->last_ending = ending;
+        device->last_result = result;
     if (reply && stands_for_silence(reply))
         reply = NULL;
     if (reply) {
@@ -143,7 +143,7 @@ static void conclude(struct bus *bus, const struct exchange *exchange, enum endi
     } else if (device->health == HEALTH_OFFLINE && turn.kind != TURN_FENCE) {
         schedule_probe_failed(bus, now - exchange->began_us, now);
     }
-    if (deliver(bus, turn, &exchange->request->pdu, reply, ending) && bus->line.state != LINE_DOWN)
+    if (deliver(bus, turn, &exchange->request->pdu, reply, result) && bus->line.state != LINE_DOWN)
         device_failed(device);
 }
 
@@ -159,13 +159,13 @@ static void exchange_ended(void *owner, const struct exchange *exchange)
                      "the adapter echoes its own requests; set \"echo: true\" on this bus");
     if (turn.writes)
         log_write(bus, turn.device, exchange);
-    if (turn.device && turn.device == bus->everyone) {
+    if (turn.device && turn.device == bus->broadcast) {
         bus->turn = (struct turn){0};
         bus_wake(bus);
-        plant_tell_exchange(bus, NULL, exchange, ENDING_OK);
+        plant_tell_exchange(bus, NULL, exchange, EXCHANGE_OK);
         broadcast_ended(bus, turn.request, &exchange->request->pdu);
     } else {
-        conclude(bus, exchange, ending_of(exchange));
+        conclude(bus, exchange, exchange_result_of(exchange));
     }
 }
 
@@ -249,18 +249,18 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
     if (jammed) {
         bus->jammed_us = now_of(bus);
         conclude(bus, &(struct exchange){.request = &frame, .began_us = now_of(bus)},
-                 ENDING_JAMMED);
+                 EXCHANGE_JAMMED);
         return;
     }
     if (turn->writes && turn->request) {
-        free(bus->source);
-        bus->source = xstrdup(turn->request->source);
+        free(bus->requester);
+        bus->requester = xstrdup(turn->request->requester);
         LIST_FOREACH (other, &bus->devices, struct device, link)
-            if (other == device || device == bus->everyone)
+            if (other == device || device == bus->broadcast)
                 device_written(other, &frame.pdu, other == device && turn->request->from_job);
     }
     line_send(&bus->line, frame.address, &frame.pdu, attempt,
-              device == bus->everyone ? 0 : device->config->timeout_us);
+              device == bus->broadcast ? 0 : device->config->timeout_us);
 }
 
 /* Takes the turn if the line is ready for it; else returns when to look again. */
@@ -333,7 +333,7 @@ struct bus *bus_new(struct plant *plant, struct config *held, const struct bus_c
     line_init(&bus->line, plant->clock, config, &events, bus);
     bus->load.marks[0].at_us = bus->load.marks[1].at_us = now_of(bus);
     if (config->broadcast)
-        bus->everyone = device_new_guest(bus, MODBUS_BROADCAST_ADDRESS);
+        bus->broadcast = device_new_unlisted(bus, MODBUS_BROADCAST_ADDRESS);
     list_append(&plant->buses, &bus->link);
     return bus;
 }
@@ -348,7 +348,7 @@ void bus_free(struct bus *bus)
     line_release(&bus->line);
     timer_stop(&bus->timer);
     config_free(bus->held);
-    free(bus->source);
+    free(bus->requester);
     free(bus);
 }
 

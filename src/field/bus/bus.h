@@ -33,7 +33,7 @@ struct turn {
 struct schedule {
     usec_t chosen_us; /* when the read that now waits for its silence was chosen, or 0 */
     usec_t probes_after_us, spare_probes_after_us;
-    unsigned writes_running, since_settings;
+    unsigned writes_in_a_row, since_settings;
     bool forward_next, demand_next;
 };
 
@@ -46,13 +46,13 @@ struct bus {
     struct port *port; /* NULL in tests */
     struct line line;
     struct timer timer;
-    bool unreachable; /* its port cannot be opened */
-    bool closing;     /* a reload or shutdown is to remove it */
-    bool hushed;      /* and the commands have ended, so nothing more is polled */
+    bool unreachable;   /* its port cannot be opened */
+    bool closing;       /* a reload or shutdown is to remove it */
+    bool polls_stopped; /* and the commands have ended, so nothing more is polled */
 
     struct list devices;
     struct device *by_address[256];
-    struct device *everyone;   /* takes the broadcasts; NULL unless they are allowed */
+    struct device *broadcast;  /* takes the broadcasts; NULL unless they are allowed */
     usec_t not_before_us[256]; /* by address, so that it outlives a device that is reloaded */
 
     struct list lanes[LANE_COUNT];
@@ -61,7 +61,7 @@ struct bus {
     struct turn next; /* as chosen; it stands until then, or until bus_wake() */
     usec_t next_until_us;
     struct turn turn; /* the one on the wire */
-    char *source;     /* of the write on the wire, whose request may be withdrawn meanwhile */
+    char *requester;  /* of the write on the wire, whose request may be withdrawn meanwhile */
     usec_t waiting_since_us; /* for the line to fall silent, or 0 */
 
     struct counters counters;

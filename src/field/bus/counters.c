@@ -5,32 +5,33 @@
 /* A stray byte or two is no sign that anybody answered. */
 #define NOISE_BYTES_MAX 2
 
-const char *const ending_names[] = {"ok",     "exception", "timeout", "damaged",
-                                    "misfit", "jammed",    "doubted"};
+const char *const exchange_result_names[] = {"ok",     "exception", "timeout", "damaged",
+                                             "misfit", "jammed",    "doubted"};
 
 const usec_t reply_bucket_us[REPLY_BUCKETS] = {
     2500, 5 * MSEC, 10 * MSEC, 25 * MSEC, 50 * MSEC, 100 * MSEC, 250 * MSEC, 500 * MSEC, SEC,
 };
 
-enum ending ending_of(const struct exchange *exchange)
+enum exchange_result exchange_result_of(const struct exchange *exchange)
 {
     if (exchange->reply)
-        return pdu_exception(exchange->reply) ? ENDING_EXCEPTION : ENDING_OK;
+        return pdu_exception(exchange->reply) ? EXCHANGE_EXCEPTION : EXCHANGE_OK;
     if (exchange->doubted)
-        return ENDING_DOUBTED;
+        return EXCHANGE_DOUBTED;
     if (exchange->faults.misfit > 0)
-        return ENDING_MISFIT;
+        return EXCHANGE_MISFIT;
     if (exchange->faults.damaged > 0 || exchange->faults.noise > NOISE_BYTES_MAX)
-        return ENDING_DAMAGED;
-    return ENDING_TIMEOUT;
+        return EXCHANGE_DAMAGED;
+    return EXCHANGE_TIMEOUT;
 }
 
-void counters_add(struct counters *counters, enum ending ending, const struct exchange *exchange)
+void counters_add(struct counters *counters, enum exchange_result result,
+                  const struct exchange *exchange)
 {
-    counters->endings[ending]++;
+    counters->results[result]++;
     counters->noise_bytes += exchange->faults.noise;
     counters->foreign_frames += exchange->faults.foreign;
-    if (ending != ENDING_OK && ending != ENDING_EXCEPTION)
+    if (result != EXCHANGE_OK && result != EXCHANGE_EXCEPTION)
         return;
     counters->reply_sum_us += exchange->delay_us;
     for (size_t i = 0; i < REPLY_BUCKETS; i++)

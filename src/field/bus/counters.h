@@ -4,24 +4,24 @@
 #include "field/bus/line.h"
 
 /* How an exchange ended. */
-enum ending {
-    ENDING_OK,
-    ENDING_EXCEPTION,
-    ENDING_TIMEOUT, /* nothing was heard */
-    ENDING_DAMAGED, /* bytes came, but no frame with a good check */
-    ENDING_MISFIT,  /* a good frame came that was not the answer */
-    ENDING_JAMMED,  /* the line never fell silent, so nothing was sent */
-    ENDING_DOUBTED, /* a reply came that may be an earlier request's */
-    ENDING_COUNT,
+enum exchange_result {
+    EXCHANGE_OK,
+    EXCHANGE_EXCEPTION,
+    EXCHANGE_TIMEOUT, /* nothing was heard */
+    EXCHANGE_DAMAGED, /* bytes came, but no frame with a good check */
+    EXCHANGE_MISFIT,  /* a good frame came that was not the answer */
+    EXCHANGE_JAMMED,  /* the line never fell silent, so nothing was sent */
+    EXCHANGE_DOUBTED, /* a reply came that may be an earlier request's */
+    EXCHANGE_RESULT_COUNT,
 };
 
-extern const char *const ending_names[];
+extern const char *const exchange_result_names[];
 
 #define REPLY_BUCKETS 9
 extern const usec_t reply_bucket_us[REPLY_BUCKETS]; /* upper bounds */
 
 struct counters {
-    uint64_t endings[ENDING_COUNT];
+    uint64_t results[EXCHANGE_RESULT_COUNT];
     uint64_t noise_bytes, foreign_frames, late_replies;
     uint64_t reply_buckets[REPLY_BUCKETS];
     usec_t reply_sum_us;
@@ -29,8 +29,9 @@ struct counters {
     usec_t lateness_us; /* summed */
 };
 
-enum ending ending_of(const struct exchange *exchange);
-void counters_add(struct counters *counters, enum ending ending, const struct exchange *exchange);
+enum exchange_result exchange_result_of(const struct exchange *exchange);
+void counters_add(struct counters *counters, enum exchange_result result,
+                  const struct exchange *exchange);
 
 /* The time that a line has been taken: exchanges, and the silences that they needed. */
 struct load {

@@ -20,7 +20,7 @@ static bool lane_has_room(const struct request *request, const struct device *de
         return bus->lane_lengths[LANE_READ] < BUS_READS_MAX ||
                equal_read_waits(bus, device, &request->pdu);
     /* Few requests insist: one for each running job, and one raw stop for each client. */
-    return request->insist || bus->lane_lengths[request->lane] < BUS_WRITES_MAX;
+    return request->must_send || bus->lane_lengths[request->lane] < BUS_WRITES_MAX;
 }
 
 enum outcome request_submit(struct request *request, struct device *device)
@@ -31,11 +31,11 @@ enum outcome request_submit(struct request *request, struct device *device)
 
     assert(!request->device && pdu_check_request(&request->pdu) == 0);
     request->lane = request->urgent ? LANE_STOP : writes ? LANE_WRITE : LANE_READ;
-    if (writes && !request->insist && !device_writable(device))
+    if (writes && !request->must_send && !device_writable(device))
         return OUTCOME_NOT_WRITABLE;
     if (framing_refuses(&bus->config->framing, &request->pdu))
         return OUTCOME_UNSUPPORTED;
-    if (bus->unreachable || (!request->insist && !device_admits(device, now)))
+    if (bus->unreachable || (!request->must_send && !device_admits(device, now)))
         return OUTCOME_OFFLINE;
     if (writes && request->asked_us && request->asked_us < device->stopped_us)
         return OUTCOME_CANCELLED;
@@ -80,9 +80,9 @@ void queue_finish(struct request *request, enum outcome outcome, const struct pd
 
 /* A callback may submit and withdraw anything. So those to be ended first move to a list of their
  * own, which nothing new can join. */
-static void finish_all(struct list *ending, enum outcome outcome, const struct pdu *reply)
+static void finish_all(struct list *finished, enum outcome outcome, const struct pdu *reply)
 {
-    for (struct request *request; (request = LIST_FIRST(ending, struct request, link));) {
+    for (struct request *request; (request = LIST_FIRST(finished, struct request, link));) {
         bool was_sent = outcome != OUTCOME_REPLY && request->attempts > 0;
         queue_finish(request, was_sent ? OUTCOME_NO_REPLY : outcome, reply);
     }
@@ -97,42 +97,42 @@ static void move_to(struct list *list, struct request *request)
 void queue_share(struct bus *bus, struct device *device, const struct pdu *asked,
                  enum outcome outcome, const struct pdu *reply)
 {
-    struct list ending;
+    struct list finished;
 
-    list_init(&ending);
+    list_init(&finished);
     LIST_FOREACH (request, &bus->lanes[LANE_READ], struct request, link)
         if (request->device == device && pdu_equal(&request->pdu, asked))
-            move_to(&ending, request);
-    finish_all(&ending, outcome, reply);
+            move_to(&finished, request);
+    finish_all(&finished, outcome, reply);
 }
 
 void queue_drop(struct device *device, enum lane lane, bool all, enum outcome outcome)
 {
-    struct list ending;
+    struct list finished;
 
-    list_init(&ending);
+    list_init(&finished);
     LIST_FOREACH (request, &device->bus->lanes[lane], struct request, link)
-        if (request->device == device && (all || !request->insist) && !request_on_wire(request))
-            move_to(&ending, request);
-    finish_all(&ending, outcome, NULL);
+        if (request->device == device && (all || !request->must_send) && !request_on_wire(request))
+            move_to(&finished, request);
+    finish_all(&finished, outcome, NULL);
 }
 
 usec_t queue_expire(struct bus *bus, usec_t now)
 {
     usec_t next_us = USEC_NEVER;
-    struct list ending;
+    struct list finished;
 
-    list_init(&ending);
+    list_init(&finished);
     for (size_t lane = 0; lane < LANE_COUNT; lane++) {
         LIST_FOREACH (request, &bus->lanes[lane], struct request, link) {
             if (request_on_wire(request))
                 continue;
             if (request->expires_us <= now)
-                move_to(&ending, request);
+                move_to(&finished, request);
             else
                 next_us = MIN(next_us, request->expires_us);
         }
     }
-    finish_all(&ending, OUTCOME_EXPIRED, NULL);
+    finish_all(&finished, OUTCOME_EXPIRED, NULL);
     return next_us;
 }

@@ -27,13 +27,13 @@ enum outcome {
 
 struct request {
     struct pdu pdu;
-    const char *source; /* who asks, for the log */
-    usec_t asked_us;    /* if before it is submitted; else 0. A stop since then cancels a write */
-    usec_t expires_us;  /* 0 for the usual lifetime from then */
-    bool urgent;        /* overtakes all else */
-    bool insist;        /* must go, whatever has become of the device; no stop cancels it */
-    bool first;         /* follows a read that it depends on, with no other write in between */
-    bool from_job;      /* a step of a set or a call, not a client's own request */
+    const char *requester; /* who asks, for the log */
+    usec_t asked_us;   /* if before it is submitted; else 0. A stop since then cancels a write */
+    usec_t expires_us; /* 0 for the usual lifetime from then */
+    bool urgent;       /* overtakes all else */
+    bool must_send;    /* must go, whatever has become of the device; no stop cancels it */
+    bool first;        /* follows a read that it depends on, with no other write in between */
+    bool from_job;     /* a step of a set or a call, not a client's own request */
     /* `reply` is NULL unless the outcome is OUTCOME_REPLY. */
     void (*done)(struct request *request, enum outcome outcome, const struct pdu *reply);
 

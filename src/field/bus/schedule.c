@@ -2,7 +2,7 @@
  * and polls, turn about; settings. No rank can shut out those below it for long. */
 #include "field/plant.h"
 
-#define WRITES_RUNNING_MAX 16 /* then a read gets one turn */
+#define WRITES_IN_A_ROW_MAX 16 /* then a read gets one turn */
 #define PATIENCE_US (2 * SEC)
 #define SETTINGS_EVERY 8 /* turns, on a line with no time to spare */
 
@@ -53,7 +53,7 @@ static struct turn next_stop(const struct choice *choice)
 
     LIST_FOREACH (request, &choice->bus->lanes[LANE_STOP], struct request, link) {
         int rank = 2 * rested(choice, request->device) +
-                   (request->device->last_ending <= ENDING_EXCEPTION);
+                   (request->device->last_result <= EXCHANGE_EXCEPTION);
 
         if (rank > best_rank) {
             best = request;
@@ -65,9 +65,9 @@ static struct turn next_stop(const struct choice *choice)
 
 /* A write stays out from between a command's read of a register and its write, which goes to the
  * head of the lane. A broadcast is a write to each device. */
-static bool must_stay_out(const struct bus *bus, const struct device *device)
+static bool write_must_wait(const struct bus *bus, const struct device *device)
 {
-    if (device != bus->everyone)
+    if (device != bus->broadcast)
         return device->poll.demanded;
     LIST_FOREACH (other, &bus->devices, struct device, link)
         if (other->poll.demanded)
@@ -80,7 +80,7 @@ static struct turn from_lane(const struct choice *choice, enum lane lane)
     LIST_FOREACH (request, &choice->bus->lanes[lane], struct request, link) {
         struct device *device = request->device;
 
-        if (ready(choice, device) && (lane != LANE_WRITE || !must_stay_out(choice->bus, device)))
+        if (ready(choice, device) && (lane != LANE_WRITE || !write_must_wait(choice->bus, device)))
             return turn_for(request);
     }
     return (struct turn){0};
@@ -92,7 +92,7 @@ static struct turn next_demand(const struct choice *choice)
 
     LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
         /* Or watching a long move would break each silence that a slow device needs. */
-        if (device->poll.patient && choice->bus->schedule.chosen_us)
+        if (device->poll.demand_yields && choice->bus->schedule.chosen_us)
             continue;
         if (device->poll.demanded && ready(choice, device) && poll_next_demanded(device, &block))
             return (struct turn){TURN_DEMAND, device, .block = block};
@@ -122,7 +122,8 @@ static struct polls find_polls(const struct choice *choice)
 
     LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
         polls.any_online |= device->health == HEALTH_ONLINE;
-        if (choice->bus->hushed || device->poll.plan.block_count == 0 || !ready(choice, device))
+        if (choice->bus->polls_stopped || device->poll.plan.block_count == 0 ||
+            !ready(choice, device))
             continue;
         if (device->health == HEALTH_OFFLINE) {
             if (reached(choice, device->probe_us, choice->due_by_us) &&
@@ -189,8 +190,8 @@ struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
 
         write = demand.kind ? demand : write;
     }
-    if (write.kind &&
-        (schedule->writes_running < WRITES_RUNNING_MAX || (write.request && write.request->first)))
+    if (write.kind && (schedule->writes_in_a_row < WRITES_IN_A_ROW_MAX ||
+                       (write.request && write.request->first)))
         return write;
 
     turn = next_read(&choice);
@@ -205,10 +206,10 @@ void schedule_taken(struct bus *bus, const struct turn *turn)
     schedule->chosen_us = 0;
     schedule->demand_next = turn->writes;
     if (turn->writes || turn->kind == TURN_DEMAND) {
-        schedule->writes_running = MIN(schedule->writes_running + 1, WRITES_RUNNING_MAX);
+        schedule->writes_in_a_row = MIN(schedule->writes_in_a_row + 1, WRITES_IN_A_ROW_MAX);
         return;
     }
-    schedule->writes_running = 0;
+    schedule->writes_in_a_row = 0;
     schedule->since_settings =
         turn->kind == TURN_SETTINGS ? 0 : MIN(schedule->since_settings + 1, SETTINGS_EVERY);
     if (turn->kind == TURN_POLL || turn->kind == TURN_REQUEST)

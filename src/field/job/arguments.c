@@ -33,13 +33,13 @@ static bool take(struct script *script, const struct point *point, struct litera
     return taken && value_in_range(point, out, NULL, device_unit(script->device, point), error);
 }
 
-static enum job_error init_set(struct script *script, const struct order *order,
+static enum job_error init_set(struct script *script, const struct job_spec *spec,
                                struct error *error)
 {
     const struct device_config *config = script->device->config;
-    struct guess guess = {.typed = order->name};
+    struct guess guess = {.typed = spec->name};
 
-    script->point = profile_point(&config->profile, order->name);
+    script->point = profile_point(&config->profile, spec->name);
     if (!script->point) {
         for (size_t i = 0; i < config->profile.point_count; i++)
             guess_offer(&guess, config->profile.points[i].name);
@@ -52,11 +52,11 @@ static enum job_error init_set(struct script *script, const struct order *order,
     if (!config->writable)
         return read_only(script->device, error);
     script->arguments = xalloc(1, sizeof(*script->arguments));
-    return take(script, script->point, order->value, script->arguments, error) ? JOB_OK
-                                                                               : JOB_BAD_VALUE;
+    return take(script, script->point, spec->value, script->arguments, error) ? JOB_OK
+                                                                              : JOB_BAD_VALUE;
 }
 
-static enum job_error take_argument(struct script *script, const struct argument *given,
+static enum job_error take_argument(struct script *script, const struct job_argument *given,
                                     struct error *error)
 {
     const struct command *command = script->command;
@@ -80,10 +80,10 @@ static enum job_error take_argument(struct script *script, const struct argument
 }
 
 static enum job_error init_call(struct script *script, const struct command *command,
-                                const struct order *order, struct error *error)
+                                const struct job_spec *spec, struct error *error)
 {
     const struct device_config *config = script->device->config;
-    struct guess guess = {.typed = order->name};
+    struct guess guess = {.typed = spec->name};
     bool confirmed = false;
 
     if (!command) {
@@ -98,8 +98,8 @@ static enum job_error init_call(struct script *script, const struct command *com
     script->arguments = xalloc(ARGUMENT_SLOTS, sizeof(*script->arguments));
     for (size_t i = 0; i < ARGUMENT_SLOTS; i++)
         script->arguments[i].quality = quality_absent;
-    for (size_t i = 0; i < order->argument_count; i++) {
-        const struct argument *given = &order->arguments[i];
+    for (size_t i = 0; i < spec->argument_count; i++) {
+        const struct job_argument *given = &spec->arguments[i];
 
         if (streq(given->name, "confirm"))
             confirmed = given->value.kind == LITERAL_BOOL && streq(given->value.text, "true");
@@ -122,15 +122,15 @@ static enum job_error init_call(struct script *script, const struct command *com
     return JOB_OK;
 }
 
-enum job_error arguments_take(struct script *script, const struct order *order, struct error *error)
+enum job_error arguments_take(struct script *script, const struct job_spec *spec,
+                              struct error *error)
 {
     const struct command *command =
-        order->is_call ? profile_command(&script->device->config->profile, order->name) : NULL;
+        spec->is_call ? profile_command(&script->device->config->profile, spec->name) : NULL;
 
-    if (order->malformed && !(command && command->urgent)) {
-        error_set(error, "%s", order->malformed);
+    if (spec->malformed && !(command && command->urgent)) {
+        error_set(error, "%s", spec->malformed);
         return JOB_BAD_VALUE;
     }
-    return order->is_call ? init_call(script, command, order, error)
-                          : init_set(script, order, error);
+    return spec->is_call ? init_call(script, command, spec, error) : init_set(script, spec, error);
 }

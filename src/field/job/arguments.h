@@ -4,5 +4,5 @@
 #include "field/job/script.h"
 
 /* Fills in `point` or `command`, and `arguments`. */
-enum job_error arguments_take(struct script *script, const struct order *order,
+enum job_error arguments_take(struct script *script, const struct job_spec *spec,
                               struct error *error);

@@ -10,7 +10,7 @@ const char *const job_error_names[] = {
     "cancelled", "timeout", "duplicate",    "not_ready", "interrupted",
 };
 
-void job_blame(struct job *job, enum job_error error, const char *format, ...)
+void job_fail(struct job *job, enum job_error error, const char *format, ...)
 {
     va_list args;
 
@@ -22,7 +22,7 @@ void job_blame(struct job *job, enum job_error error, const char *format, ...)
     va_end(args);
 }
 
-void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
+void job_fail_outcome(struct job *job, enum outcome outcome, uint8_t code)
 {
     const struct device_config *config = job->device->config;
     const char *name = config->name, *hint = config->profile.write_hint;
@@ -31,41 +31,41 @@ void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code)
 
     switch (outcome) {
     case OUTCOME_REPLY:
-        job_blame(job, JOB_REJECTED, "%s refused it with exception %02X, %s%s%s%s", name, code,
-                  pdu_exception_text(code), partly, hint && writes ? "; " : "",
-                  hint && writes ? hint : "");
+        job_fail(job, JOB_REJECTED, "%s refused it with exception %02X, %s%s%s%s", name, code,
+                 pdu_exception_text(code), partly, hint && writes ? "; " : "",
+                 hint && writes ? hint : "");
         break;
     case OUTCOME_PENDING:
     case OUTCOME_NO_REPLY:
-        job_blame(job, JOB_NO_REPLY, "%s did not answer%s", name,
-                  writes ? "; the write may have been carried out, and is not sent again" : partly);
+        job_fail(job, JOB_NO_REPLY, "%s did not answer%s", name,
+                 writes ? "; the write may have been carried out, and is not sent again" : partly);
         break;
     case OUTCOME_NOT_WRITABLE:
     case OUTCOME_UNSUPPORTED:
-        job_blame(job, JOB_NOT_WRITABLE, "the protocol of %s cannot carry this request%s", name,
-                  partly);
+        job_fail(job, JOB_NOT_WRITABLE, "the protocol of %s cannot carry this request%s", name,
+                 partly);
         break;
     case OUTCOME_OFFLINE:
-        job_blame(job, JOB_OFFLINE, "%s is offline%s", name, partly);
+        job_fail(job, JOB_OFFLINE, "%s is offline%s", name, partly);
         break;
     case OUTCOME_BUSY:
-        job_blame(job, JOB_BUSY, "too many requests wait for the bus%s", partly);
+        job_fail(job, JOB_BUSY, "too many requests wait for the bus%s", partly);
         break;
     case OUTCOME_EXPIRED:
-        job_blame(job, JOB_EXPIRED, "it did not reach the wire in time%s", partly);
+        job_fail(job, JOB_EXPIRED, "it did not reach the wire in time%s", partly);
         break;
     case OUTCOME_CANCELLED:
-        job_blame(job, JOB_CANCELLED, "cancelled by a stop%s", partly);
+        job_fail(job, JOB_CANCELLED, "cancelled by a stop%s", partly);
         break;
     }
 }
 
-void job_blame_closing(struct job *job, enum outcome outcome, uint8_t code)
+void job_fail_closing(struct job *job, enum outcome outcome, uint8_t code)
 {
     job->error = JOB_OK;
-    job_blame_outcome(job, outcome, code);
+    job_fail_outcome(job, outcome, code);
 
     struct error cause = job->message;
     error_set(&job->message, "the closing write failed, so check the machine: %s", cause.text);
-    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->source, job->message.text);
+    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->requester, job->message.text);
 }

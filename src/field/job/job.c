@@ -12,16 +12,16 @@ static void perform(struct job *job);
 
 void job_report(struct job *job)
 {
-    void (*done)(void *, const struct result *) = job->done;
+    void (*done)(void *, const struct job_result *) = job->done;
 
     if (job->error != JOB_OK && !job->reported)
-        plant_log_failure(job->device->bus->plant, job->device, job->source,
+        plant_log_failure(job->device->bus->plant, job->device, job->requester,
                           job_error_names[job->error], job->message.text);
     job->reported = true;
     job->done = NULL;
     if (done)
-        done(job->owner, &(struct result){job->error, job->error ? job->message.text : NULL,
-                                          job->readings, job->error ? 0 : job->reading_count});
+        done(job->owner, &(struct job_result){job->error, job->error ? job->message.text : NULL,
+                                              job->readings, job->error ? 0 : job->reading_count});
 }
 
 /* Whether running it again could do something twice. */
@@ -47,7 +47,7 @@ void job_destroy(struct job *job)
         free(job->readings[i].value.text);
     free(job->readings);
     script_release(&job->script);
-    free(job->source);
+    free(job->requester);
     free(job);
 }
 
@@ -55,11 +55,11 @@ void job_finish(struct job *job)
 {
     struct device *device = job->device;
     /* Those behind a job that was to wait count on its having ended well. */
-    bool lets_down =
+    bool cancels_queue =
         job->error != JOB_OK && job->error != JOB_CANCELLED && script_waits(&job->script);
 
     job_destroy(job);
-    if (lets_down)
+    if (cancels_queue)
         jobs_cancel(device, false, "the failure of the command before it");
     jobs_start_next(device);
 }
@@ -89,8 +89,8 @@ static struct value *add_reading(struct job *job, const struct point *point)
 {
     job->readings = xresize(job->readings, job->reading_count + 1, sizeof(*job->readings));
 
-    struct reading *reading = &job->readings[job->reading_count++];
-    *reading = (struct reading){point, {.text = xalloc(VALUE_TEXT_SIZE(point), 1)}};
+    struct job_reading *reading = &job->readings[job->reading_count++];
+    *reading = (struct job_reading){point, {.text = xalloc(VALUE_TEXT_SIZE(point), 1)}};
     return &reading->value;
 }
 
@@ -110,11 +110,11 @@ static void repeat_later(struct job *job)
         log_about(&job->device->subject, LOG_ERR,
                   "the closing write of %s is not confirmed; the machine may still be moving, and "
                   "the write is repeated until it is",
-                  job->source);
+                  job->requester);
         job->error = JOB_OK;
-        job_blame(job, JOB_NO_REPLY,
-                  "%s has not confirmed the closing write, which is being repeated",
-                  job->device->config->name);
+        job_fail(job, JOB_NO_REPLY,
+                 "%s has not confirmed the closing write, which is being repeated",
+                 job->device->config->name);
         job_report(job);
     }
     job->state = JOB_RETRYING;
@@ -135,9 +135,9 @@ static void exchanged(struct request *request, enum outcome outcome, const struc
         return;
     }
     if (!good && action->phase == PHASE_CLOSING)
-        job_blame_closing(job, outcome, code);
+        job_fail_closing(job, outcome, code);
     else if (!good)
-        job_blame_outcome(job, outcome, code);
+        job_fail_outcome(job, outcome, code);
     job->may_have_written |= action->kind != STEP_READ && outcome <= OUTCOME_NO_REPLY;
     /* A stop of several steps goes on, since the device may well hear them. */
     if (!good && !(job->urgent && outcome == OUTCOME_NO_REPLY)) {
@@ -157,10 +157,10 @@ static void send_request(struct job *job, const struct action *action)
     job->state = JOB_EXCHANGING;
     job->request = (struct request){
         .pdu = action->pdu,
-        .source = job->source,
+        .requester = job->requester,
         .expires_us = job->at == 0 && !action->repeat ? job->expires_us : 0,
         .urgent = job->urgent || action->repeat,
-        .insist = job->urgent || action->phase == PHASE_CLOSING,
+        .must_send = job->urgent || action->phase == PHASE_CLOSING,
         .first = job->just_read && job->at == 0,
         .from_job = true,
         .done = exchanged,
@@ -172,16 +172,16 @@ static void send_request(struct job *job, const struct action *action)
         exchanged(&job->request, outcome, NULL);
 }
 
-static void blame_timeout(struct job *job, const struct action *action)
+static void fail_timeout(struct job *job, const struct action *action)
 {
     double seconds = (double)action->wait_us / SEC;
 
     if (action->phase == PHASE_WAITING)
-        job_blame(job, JOB_TIMEOUT, "%s has not ended in %g s, and has not been stopped",
-                  job->script.command->name, seconds);
+        job_fail(job, JOB_TIMEOUT, "%s has not ended in %g s, and has not been stopped",
+                 job->script.command->name, seconds);
     else
-        job_blame(job, JOB_TIMEOUT, "\"%s\" did not come true in %g s", action->step->message,
-                  seconds);
+        job_fail(job, JOB_TIMEOUT, "\"%s\" did not come true in %g s", action->step->message,
+                 seconds);
 }
 
 /* A move may last minutes. Watching it takes about a quarter of the line's time at most. */
@@ -203,16 +203,16 @@ static void watch(struct job *job, bool fresh)
     struct error why;
 
     if (fresh && checks_judge(action->step->meanwhile, present, &why) != CHECKS_HOLD) {
-        job_blame(job, JOB_INTERRUPTED, "%s", why.text);
+        job_fail(job, JOB_INTERRUPTED, "%s", why.text);
     } else if (fresh && present_holds(present, action->step->operand)) {
         job->watch_until_us = 0;
         job->at++;
         perform(job);
         return;
     } else if (job->device->health == HEALTH_OFFLINE) {
-        job_blame_outcome(job, OUTCOME_OFFLINE, 0);
+        job_fail_outcome(job, OUTCOME_OFFLINE, 0);
     } else if (now >= job->watch_until_us) {
-        blame_timeout(job, action);
+        fail_timeout(job, action);
     } else {
         job->state = JOB_RETRYING;
         timer_at(&job->timer, MIN(now + watch_pause_us(job), job->watch_until_us));
@@ -241,7 +241,7 @@ static void perform(struct job *job)
         return;
     }
     if (job->cancelled_by && !job_in_phase(job, PHASE_CLOSING))
-        job_blame(job, JOB_CANCELLED, "cancelled by %s", job->cancelled_by);
+        job_fail(job, JOB_CANCELLED, "cancelled by %s", job->cancelled_by);
     if (job->error != JOB_OK && !job->urgent && !job_in_phase(job, PHASE_CLOSING)) {
         job_give_up(job);
         return;
@@ -282,7 +282,7 @@ void job_begin(struct job *job)
 
     job->state = JOB_PREPARING;
     if (device->health == HEALTH_OFFLINE && device->poll.plan.block_count > 0 && !job->urgent) {
-        job_blame_outcome(job, OUTCOME_OFFLINE, 0);
+        job_fail_outcome(job, OUTCOME_OFFLINE, 0);
         job_finish(job);
     } else if (device->health == HEALTH_OFFLINE || !script_demand(&job->script)) {
         compile(job);
@@ -294,7 +294,7 @@ static void timer_expired(void *owner)
     struct job *job = owner;
 
     if (job->state <= JOB_PREPARING) {
-        job_blame_outcome(job, OUTCOME_EXPIRED, 0);
+        job_fail_outcome(job, OUTCOME_EXPIRED, 0);
         job_finish(job);
         return;
     }
@@ -321,28 +321,28 @@ void job_refreshed(struct job *job, bool fresh)
         job->just_read = true;
         compile(job);
     } else {
-        job_blame(job, JOB_OFFLINE,
-                  "%s did not answer the read that comes first; nothing was written",
-                  job->device->config->name);
+        job_fail(job, JOB_OFFLINE,
+                 "%s did not answer the read that comes first; nothing was written",
+                 job->device->config->name);
         job_finish(job);
     }
 }
 
-char *order_describe(const struct order *order)
+char *job_describe(const struct job_spec *spec)
 {
-    return xprintf("%s, %s %s", order->source, order->is_call ? "call" : "set", order->name);
+    return xprintf("%s, %s %s", spec->requester, spec->is_call ? "call" : "set", spec->name);
 }
 
-struct job *job_new(struct device *device, const struct order *order)
+struct job *job_new(struct device *device, const struct job_spec *spec)
 {
     struct job *job = xalloc(1, sizeof(*job));
 
     job->device = device;
-    job->source = order_describe(order);
-    job->done = order->done;
-    job->owner = order->owner;
+    job->requester = job_describe(spec);
+    job->done = spec->done;
+    job->owner = spec->owner;
     timer_init(&job->timer, device->bus->timer.clock, timer_expired, job);
-    job->error = script_init(&job->script, device, order, &job->message);
+    job->error = script_init(&job->script, device, spec, &job->message);
     job->urgent = job->script.command && job->script.command->urgent;
     return job;
 }

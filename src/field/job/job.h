@@ -23,7 +23,7 @@ struct job {
     enum job_state state;
     struct timer timer;
     struct request request;
-    char *source;
+    char *requester;
     bool urgent;
     bool may_have_written;
     bool just_read;   /* it is in the callback of its preparing read */
@@ -38,28 +38,28 @@ struct job {
 
     enum job_error error; /* the first */
     struct error message;
-    struct reading *readings;
+    struct job_reading *readings;
     size_t reading_count;
-    void (*done)(void *owner, const struct result *result);
+    void (*done)(void *owner, const struct job_result *result);
     void *owner;
 };
 
 /* "MQTT, call home", for the log. The caller frees it. */
-char *order_describe(const struct order *order);
+char *job_describe(const struct job_spec *spec);
 
 /* Its `error` says whether the order has passed its checks. */
-struct job *job_new(struct device *device, const struct order *order);
+struct job *job_new(struct device *device, const struct job_spec *spec);
 
 /* These three may end the job. */
 void job_begin(struct job *job);
 void job_refreshed(struct job *job, bool fresh);
 void job_give_up(struct job *job);
 
-/* In job_blame.c. Only the first error counts. */
-void job_blame(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
-void job_blame_outcome(struct job *job, enum outcome outcome, uint8_t code);
+/* In job_fail.c. Only the first error counts. */
+void job_fail(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
+void job_fail_outcome(struct job *job, enum outcome outcome, uint8_t code);
 /* It matters more than whatever went wrong before it, and so takes that one's place. */
-void job_blame_closing(struct job *job, enum outcome outcome, uint8_t code);
+void job_fail_closing(struct job *job, enum outcome outcome, uint8_t code);
 
 /* Whether the action under way is of that phase. */
 bool job_in_phase(const struct job *job, enum phase phase);

@@ -64,7 +64,7 @@ void jobs_cancel(struct device *device, bool running, const char *by)
 
     LIST_FOREACH (job, queue, struct job, link) {
         if (job->state == JOB_QUEUED) {
-            job_blame(job, JOB_CANCELLED, "cancelled by %s", by);
+            job_fail(job, JOB_CANCELLED, "cancelled by %s", by);
             job_destroy(job);
         }
     }
@@ -76,7 +76,7 @@ void jobs_cancel(struct device *device, bool running, const char *by)
         if (request_on_wire(&job->request) || job_in_phase(job, PHASE_CLOSING) ||
             job->state == JOB_READING_BACK)
             continue;
-        job_blame(job, JOB_CANCELLED, "cancelled by %s", by);
+        job_fail(job, JOB_CANCELLED, "cancelled by %s", by);
         job_give_up(job);
     }
 }
@@ -97,8 +97,8 @@ void jobs_cancel_for_stop(struct device *device, const struct command *stop, use
     device->last_target.stopped = true;
     jobs_cancel(device, true, stopper(stop));
     drop_writes(device, stopped_us);
-    if (device->bus->everyone)
-        drop_writes(device->bus->everyone, stopped_us);
+    if (device->bus->broadcast)
+        drop_writes(device->bus->broadcast, stopped_us);
 }
 
 static void note_id(struct job *job, const char *id)
@@ -111,11 +111,11 @@ static void note_id(struct job *job, const char *id)
         job->id_hash = hash;
         break;
     case ID_SEEN:
-        job_blame(job, JOB_DUPLICATE,
-                  "this id has been seen in the last minute; it is not carried out again");
+        job_fail(job, JOB_DUPLICATE,
+                 "this id has been seen in the last minute; it is not carried out again");
         break;
     case ID_NO_ROOM:
-        job_blame(job, JOB_BUSY, "over %d commands have come in the last minute", SEEN_IDS_MAX);
+        job_fail(job, JOB_BUSY, "over %d commands have come in the last minute", SEEN_IDS_MAX);
         break;
     }
 }
@@ -127,7 +127,7 @@ usec_t jobs_stop_deadline(const struct device *device)
 }
 
 /* Gives it its deadline, and an error if it may not join the queue. */
-static void admit(struct job *job, const struct order *order)
+static void admit(struct job *job, const struct job_spec *spec)
 {
     const struct device *device = job->device;
     usec_t now = device_now(device);
@@ -135,29 +135,29 @@ static void admit(struct job *job, const struct order *order)
     if (job->urgent) {
         job->expires_us = jobs_stop_deadline(device);
     } else {
-        job->expires_us = (order->asked_us ? order->asked_us : now) + REQUEST_LIFETIME_US;
-        if (order->expires_us)
-            job->expires_us = MIN(job->expires_us, order->expires_us);
+        job->expires_us = (spec->asked_us ? spec->asked_us : now) + REQUEST_LIFETIME_US;
+        if (spec->expires_us)
+            job->expires_us = MIN(job->expires_us, spec->expires_us);
     }
-    if (order->id && job->error == JOB_OK && !job->urgent)
-        note_id(job, order->id);
+    if (spec->id && job->error == JOB_OK && !job->urgent)
+        note_id(job, spec->id);
     if (job->expires_us <= now)
-        job_blame(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
-    if (order->asked_us && order->asked_us < device->stopped_us && !job->urgent)
-        job_blame_outcome(job, OUTCOME_CANCELLED, 0);
-    if (device->leaving && !job->urgent)
-        job_blame(job, JOB_BUSY, "%s is being reloaded or shut down", device->config->name);
+        job_fail(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
+    if (spec->asked_us && spec->asked_us < device->stopped_us && !job->urgent)
+        job_fail_outcome(job, OUTCOME_CANCELLED, 0);
+    if (device->stopping && !job->urgent)
+        job_fail(job, JOB_BUSY, "%s is being reloaded or shut down", device->config->name);
     if (device->jobs.lengths[job->urgent] >= JOBS_MAX)
-        job_blame(job, JOB_BUSY, "%d commands already wait for %s", JOBS_MAX, device->config->name);
+        job_fail(job, JOB_BUSY, "%d commands already wait for %s", JOBS_MAX, device->config->name);
     if (!job->urgent && !device_admits(device, now))
-        job_blame_outcome(job, OUTCOME_OFFLINE, 0);
+        job_fail_outcome(job, OUTCOME_OFFLINE, 0);
 }
 
-void job_start(struct device *device, const struct order *order)
+void job_start(struct device *device, const struct job_spec *spec)
 {
-    struct job *job = job_new(device, order);
+    struct job *job = job_new(device, spec);
 
-    admit(job, order);
+    admit(job, spec);
     if (job->error != JOB_OK) {
         job_destroy(job);
         return;
@@ -175,24 +175,24 @@ void job_start(struct device *device, const struct order *order)
         jobs_cancel_for_stop(device, stop, device_now(device));
 }
 
-void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
+void job_refuse(struct plant *plant, const struct device *device, const struct job_spec *spec,
                 enum job_error error, const char *message)
 {
-    AUTO_FREE char *what = order_describe(order);
+    AUTO_FREE char *what = job_describe(spec);
 
     plant_log_failure(plant, device, what, job_error_names[error], message);
-    order->done(order->owner, &(struct result){error, .message = message});
+    spec->done(spec->owner, &(struct job_result){error, .message = message});
 }
 
-enum job_error job_check(struct device *device, const struct order *order)
+enum job_error job_check(struct device *device, const struct job_spec *spec)
 {
     struct script script;
     struct error message;
-    enum job_error error = script_init(&script, device, order, &message);
+    enum job_error error = script_init(&script, device, spec, &message);
 
     script_release(&script);
     if (error != JOB_OK) {
-        AUTO_FREE char *what = order_describe(order);
+        AUTO_FREE char *what = job_describe(spec);
 
         plant_log_failure(device->bus->plant, device, what, job_error_names[error], message.text);
     }
@@ -261,8 +261,8 @@ struct job *jobs_detach(struct device *device)
 
     if (!job || !job_in_phase(job, PHASE_CLOSING) || !job->script.actions[job->at].repeat)
         return NULL;
-    job_blame(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
-              device->config->name);
+    job_fail(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
+             device->config->name);
     job_report(job);
     request_withdraw(&job->request);
     timer_stop(&job->timer);
@@ -290,11 +290,11 @@ void jobs_release(struct device *device)
             if (job->may_have_written &&
                 (job_in_phase(job, PHASE_MAIN) || job_in_phase(job, PHASE_CLOSING)))
                 log_about(&device->subject, LOG_ERR, "%s is left unfinished; check the machine",
-                          job->source);
-            job_blame(job,
-                      job->may_have_written || request_on_wire(&job->request) ? JOB_NO_REPLY
-                                                                              : JOB_CANCELLED,
-                      "%s was taken out of service first", device->config->name);
+                          job->requester);
+            job_fail(job,
+                     job->may_have_written || request_on_wire(&job->request) ? JOB_NO_REPLY
+                                                                             : JOB_CANCELLED,
+                     "%s was taken out of service first", device->config->name);
             job_destroy(job);
         }
     }

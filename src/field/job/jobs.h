@@ -32,51 +32,51 @@ enum job_error {
 
 extern const char *const job_error_names[];
 
-struct argument {
+struct job_argument {
     const char *name;
     struct literal value;
 };
 
-struct reading {
+struct job_reading {
     const struct point *point;
     struct value value;
 };
 
-struct result {
+struct job_result {
     enum job_error error;
     const char *message; /* NULL with JOB_OK */
-    const struct reading *readings;
+    const struct job_reading *readings;
     size_t reading_count;
 };
 
 /* What is asked for. It need not outlive job_start(). */
-struct order {
+struct job_spec {
     bool is_call;
     const char *name;     /* of the point or the command */
     struct literal value; /* of a set */
-    const struct argument *arguments;
+    const struct job_argument *arguments;
     size_t argument_count;
     /* NULL, or what is wrong with the payload. It is then refused, unless it is urgent. */
     const char *malformed;
     const char *id; /* may be NULL; the same one within a minute is refused, unless it is urgent */
-    const char *source; /* who asks, for the log */
+    const char *requester; /* who asks, for the log */
     /* When it was asked for, if that was a while ago, and by when it must be on the wire, if that
      * is sooner than usual; else 0. A stop is never too late. */
     usec_t asked_us, expires_us;
     /* Called exactly once, perhaps before job_start() returns. */
-    void (*done)(void *owner, const struct result *result);
+    void (*done)(void *owner, const struct job_result *result);
     void *owner;
 };
 
-void job_start(struct device *device, const struct order *order);
+void job_start(struct device *device, const struct job_spec *spec);
 
 /* For a face that refuses an order by itself: logs that, and calls `done`. `device` may be NULL. */
-void job_refuse(struct plant *plant, const struct device *device, const struct order *order,
+void job_refuse(struct plant *plant, const struct device *device, const struct job_spec *spec,
                 enum job_error error, const char *message);
 
 /* What job_start() would refuse the order with before it looks at the device's state. A
  * refusal is logged. */
-enum job_error job_check(struct device *device, const struct order *order);
+enum job_error job_check(struct device *device, const struct job_spec *spec);
 
 /* The owner of a job that has not reported has gone: `done` is not called, and the job is dropped
  * unless it has begun to write. It does not wait for the device. */

@@ -36,18 +36,19 @@ void raw_stop_prepare(struct device *device, struct request *request)
     request->urgent = !last_us || now - last_us >= CYCLE_US || jobs_have_call(&device->jobs);
     if (request->urgent)
         jobs_cancel_for_stop(device, stop, request->asked_us);
-    request->insist = true;
+    request->must_send = true;
     request->asked_us = 0;
     request->expires_us = jobs_stop_deadline(device);
 }
 
 void raw_stop_keep(const struct request *request)
 {
-    const struct command *stop = request->device && request->insist && !request_on_wire(request)
+    const struct command *stop = request->device && request->must_send && !request_on_wire(request)
                                      ? script_find_stop(request->device, &request->pdu)
                                      : NULL;
 
     if (stop)
-        job_start(request->device,
-                  &(struct order){.is_call = true, .name = stop->name, .source = request->source});
+        job_start(request->device, &(struct job_spec){.is_call = true,
+                                                      .name = stop->name,
+                                                      .requester = request->requester});
 }

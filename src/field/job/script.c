@@ -16,11 +16,11 @@ static const char *get_variable(const struct environment *environment, struct va
     return value->quality;
 }
 
-enum job_error script_init(struct script *script, struct device *device, const struct order *order,
-                           struct error *error)
+enum job_error script_init(struct script *script, struct device *device,
+                           const struct job_spec *spec, struct error *error)
 {
     *script = (struct script){.present = {{get_variable}, device}, .device = device};
-    return arguments_take(script, order, error);
+    return arguments_take(script, spec, error);
 }
 
 void script_release(struct script *script)
@@ -121,7 +121,7 @@ bool script_demand_watched(struct script *script, const struct step *step)
     bool any = demand_for(script, step->operand);
 
     any |= demand_for_checks(script, step->meanwhile);
-    script->device->poll.patient = any;
+    script->device->poll.demand_yields = any;
     return any;
 }
 
@@ -143,10 +143,10 @@ static enum job_error compile_set(struct script *script, struct error *error)
     const char *unit = device_unit(device, point);
     uint16_t words[POINT_WORDS_MAX] = {0};
     size_t size = point->span.count * sizeof(*words);
-    bool known = needs_present_value(point) && image_words(device, point);
+    bool known = needs_present_value(point) && cache_words(device, point);
 
     if (known) {
-        memcpy(words, image_words(device, point), size);
+        memcpy(words, cache_words(device, point), size);
     } else if (point->bit_count > 0) {
         error_set(error, "the register of %s cannot be read, so its other bits are not known",
                   point->name);
@@ -157,7 +157,7 @@ static enum job_error compile_set(struct script *script, struct error *error)
         return JOB_BAD_VALUE;
 
     script->actions = xalloc(1, sizeof(*script->actions));
-    if (point->eeprom && known && memcmp(words, image_words(device, point), size) == 0)
+    if (point->eeprom && known && memcmp(words, cache_words(device, point), size) == 0)
         return JOB_OK;
     script->actions[0].kind = STEP_WRITE;
     make_write(&device->config->profile, point->span, words, &script->actions[0].pdu);
@@ -358,10 +358,10 @@ void script_keep_closing(struct script *script, struct device *device)
 
 static bool only_sends(struct device *device, const struct command *command, const struct pdu *pdu)
 {
-    struct order order = {.is_call = true, .name = command->name};
+    struct job_spec spec = {.is_call = true, .name = command->name};
     struct script script;
     struct error ignored;
-    bool same = script_init(&script, device, &order, &ignored) == JOB_OK &&
+    bool same = script_init(&script, device, &spec, &ignored) == JOB_OK &&
                 script_compile(&script, &ignored) == JOB_OK && script.action_count == 1 &&
                 pdu_equal(&script.actions[0].pdu, pdu);
 

@@ -25,8 +25,8 @@ struct script {
 };
 
 /* Checks all that can be checked without asking the device. */
-enum job_error script_init(struct script *script, struct device *device, const struct order *order,
-                           struct error *error);
+enum job_error script_init(struct script *script, struct device *device,
+                           const struct job_spec *spec, struct error *error);
 void script_release(struct script *script);
 
 /* Demands the points that script_compile() will look at. False if there are none. */

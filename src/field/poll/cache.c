@@ -11,7 +11,7 @@ static const uint16_t *words_in(const struct device *device, size_t block, struc
            (span.start - device->poll.plan.blocks[block].span.start);
 }
 
-const uint16_t *image_words(const struct device *device, const struct point *point)
+const uint16_t *cache_words(const struct device *device, const struct point *point)
 {
     size_t block = device->poll.plan.home[point - device->config->profile.points];
     const struct sample *sample = &device->poll.samples[block];
@@ -30,7 +30,7 @@ static bool splits_a_point(const struct profile *profile, struct span rest)
     return false;
 }
 
-bool image_read(const struct device *device, struct span span, uint16_t *words)
+bool cache_read(const struct device *device, struct span span, uint16_t *words)
 {
     const struct poll *poll = &device->poll;
     usec_t oldest_us = device_now(device) - device->config->max_age_us;
@@ -88,7 +88,8 @@ static bool unit_rests_on(const struct profile *profile, const struct point *poi
 }
 
 /* A value from before its unit changed must not be seen beside the new one. */
-static void disown_values(struct device *device, const struct point *changed, size_t block)
+static void null_values_in_old_unit(struct device *device, const struct point *changed,
+                                    size_t block)
 {
     const struct profile *profile = &device->config->profile;
 
@@ -104,13 +105,13 @@ static void disown_values(struct device *device, const struct point *changed, si
     }
 }
 
-bool image_store(struct device *device, size_t index, const struct pdu *reply)
+bool cache_store(struct device *device, size_t index, const struct pdu *reply)
 {
     const struct block *block = &device->poll.plan.blocks[index];
     struct sample *sample = &device->poll.samples[index];
     uint16_t words[MODBUS_MAX_READ_BITS];
     size_t size = block->span.count * sizeof(*words);
-    bool moved = !sample->known;
+    bool changed = !sample->known;
 
     pdu_get_read_reply(reply, block->span, words);
     if (!sample->known || memcmp(words, sample->words, size) != 0) {
@@ -122,8 +123,8 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
                 (sample->known &&
                  value_raw(point, words + at) == value_raw(point, sample->words + at)))
                 continue;
-            moved = true;
-            disown_values(device, point, index);
+            changed = true;
+            null_values_in_old_unit(device, point, index);
         }
         memcpy(sample->words, words, size);
         sample->decoded = false;
@@ -131,7 +132,7 @@ bool image_store(struct device *device, size_t index, const struct pdu *reply)
     sample->known = sample->current = true;
     sample->read_us = device_now(device);
     sample->read_wall_us = wall_clock_us();
-    return moved && block->is_source;
+    return changed && block->is_source;
 }
 
 /* The other points, as the points of one block see them. */
@@ -159,7 +160,7 @@ static const char *get_point(const struct environment *environment, struct varia
     return value.quality;
 }
 
-void image_decode(struct device *device, size_t index, const char *quality)
+void cache_decode(struct device *device, size_t index, const char *quality)
 {
     const struct block *block = &device->poll.plan.blocks[index];
     struct sample *sample = &device->poll.samples[index];
@@ -189,7 +190,7 @@ void image_decode(struct device *device, size_t index, const char *quality)
         device->groups[GROUP_SETTINGS].wall_us = wall_us;
 }
 
-usec_t image_max_age_us(const struct device *device, size_t block)
+usec_t cache_max_age_us(const struct device *device, size_t block)
 {
     const struct plan *plan = &device->poll.plan;
     usec_t interval_us = plan->cycles[plan->blocks[block].cycle].interval_us;
@@ -208,20 +209,20 @@ static void expire(struct device *device, enum group group, usec_t time_us, usec
 
         if (cycle.group == group && sample->decoded_us &&
             time_us - sample->decoded_us >
-                MAX(image_max_age_us(device, i), 3 * cycle.interval_us + grace_us)) {
+                MAX(cache_max_age_us(device, i), 3 * cycle.interval_us + grace_us)) {
             sample->decoded_us = 0;
-            image_decode(device, i, quality_offline);
+            cache_decode(device, i, quality_offline);
         }
     }
 }
 
-void image_expire(struct device *device, enum group group)
+void cache_expire(struct device *device, enum group group)
 {
     expire(device, group, device_now(device),
-           device->last_ending <= ENDING_EXCEPTION ? EXPIRY_GRACE_US : 0);
+           device->last_result <= EXCHANGE_EXCEPTION ? EXPIRY_GRACE_US : 0);
 }
 
-void image_expire_by(struct device *device, usec_t time_us)
+void cache_expire_by(struct device *device, usec_t time_us)
 {
     for (enum group group = 0; group < GROUP_COUNT; group++) {
         expire(device, group, time_us, 0);

@@ -16,8 +16,8 @@ void poll_end_plan(struct poll *poll);
 /* Has the block read, and opens its round if need be. */
 void poll_want(struct device *device, size_t block);
 
-/* `fault` is the quality that the try has earned, or NULL; `moved` is what image_store() said. */
-void poll_end_try(struct device *device, size_t block, const char *fault, bool moved);
+/* `fault` is the quality that the try has earned, or NULL; `changed` is what cache_store() said. */
+void poll_end_try(struct device *device, size_t block, const char *fault, bool changed);
 
 /* Decodes what is confirmed, and ends the rounds and the demand that are done. */
 void poll_settle(struct device *device);

@@ -53,7 +53,7 @@ void poll_want(struct device *device, size_t block)
 
     if (!poll->samples[block].wanted) {
         sources_age(poll, block, device_now(device));
-        poll->samples[block].wanted_at = poll->tries;
+        poll->samples[block].wanted_at_try = poll->tries;
     }
     poll->samples[block].wanted = true;
     poll->samples[block].unconfirmed = poll->samples[block].again = false;
@@ -92,7 +92,7 @@ void poll_open_round(struct device *device, size_t cycle, usec_t now)
         return;
     }
     round->scheduled = true;
-    round->troubled = false;
+    round->had_failure = false;
     round->deadline_us = round->due_us + poll->plan.cycles[cycle].interval_us;
 }
 
@@ -118,7 +118,7 @@ static bool find_next(const struct poll *poll, size_t cycle, bool demanded, size
                                                           rank_of(&poll->plan.blocks[i])))
             wanted = i;
         if (sample->unconfirmed &&
-            (waiting == PLAN_NONE || sample->order < poll->samples[waiting].order))
+            (waiting == PLAN_NONE || sample->last_try < poll->samples[waiting].last_try))
             waiting = i;
     }
     if (wanted == PLAN_NONE)
@@ -150,13 +150,13 @@ struct span poll_probe_span(const struct device *device)
 }
 
 /* There is no new value, for now. The old ones stand as long as they may. */
-static bool bear_with(struct device *device, size_t block)
+static bool may_keep_values(struct device *device, size_t block)
 {
     struct sample *sample = &device->poll.samples[block];
 
     device->poll.demand_failed |= sample->demanded;
     return sample->decoded_us &&
-           device_now(device) - sample->decoded_us <= image_max_age_us(device, block);
+           device_now(device) - sample->decoded_us <= cache_max_age_us(device, block);
 }
 
 static void confirm(struct device *device, size_t index)
@@ -166,15 +166,15 @@ static void confirm(struct device *device, size_t index)
     bool source_silent = false;
 
     poll->samples[index].unconfirmed = false;
-    poll->samples[index].let_down = false;
+    poll->samples[index].source_failed = false;
     for (size_t i = 0; i < block->source_count; i++) {
         const char *fault = poll->samples[block->sources[i]].fault;
 
-        poll->samples[index].let_down |= fault != NULL;
+        poll->samples[index].source_failed |= fault != NULL;
         source_silent |= fault == quality_offline;
     }
-    if (!source_silent || !bear_with(device, index))
-        image_decode(device, index, NULL);
+    if (!source_silent || !may_keep_values(device, index))
+        cache_decode(device, index, NULL);
 }
 
 static void close_round(struct device *device, size_t cycle)
@@ -188,18 +188,18 @@ static void close_round(struct device *device, size_t cycle)
         bool timed = planned.interval_us > 0 && planned.group == GROUP_LIVE;
         usec_t late_us = timed ? MAX(now - round->deadline_us, 0) : 0;
 
-        if (late_us == 0 || round->troubled)
-            round->late_running = 0;
-        else if (round->late_running <= LATE_ROUNDS_TOLERATED)
-            round->late_running++;
-        bus_note_round(device->bus, device, late_us, round->late_running > LATE_ROUNDS_TOLERATED);
+        if (late_us == 0 || round->had_failure)
+            round->late_in_a_row = 0;
+        else if (round->late_in_a_row <= LATE_ROUNDS_TOLERATED)
+            round->late_in_a_row++;
+        bus_note_round(device->bus, device, late_us, round->late_in_a_row > LATE_ROUNDS_TOLERATED);
         round->closed_us = now;
         /* A write may have brought the next round forward meanwhile. */
         if (round->due_us <= round->deadline_us - planned.interval_us)
             round->due_us = MAX(round->deadline_us, now);
     }
     round->scheduled = false;
-    image_expire(device, planned.group);
+    cache_expire(device, planned.group);
     device_round_ended(device, planned.group);
     for (size_t i = 0; i < device->poll.plan.block_count; i++) {
         if (device->poll.plan.blocks[i].cycle != cycle)
@@ -254,13 +254,13 @@ static void redo(struct device *device, size_t block)
     } else {
         sample->unconfirmed = false;
         sample->given_up = true;
-        image_decode(device, block, quality_invalid);
+        cache_decode(device, block, quality_invalid);
     }
 }
 
 /* A source has been tried. If it has moved, all that depends on it is read anew; else only what was
  * read while its last reading did not vouch for it, or has gone without it. */
-static void tell_dependents(struct device *device, size_t source, const char *fault, bool moved)
+static void update_dependents(struct device *device, size_t source, const char *fault, bool changed)
 {
     struct poll *poll = &device->poll;
     struct sample *seen = &poll->samples[source];
@@ -270,24 +270,25 @@ static void tell_dependents(struct device *device, size_t source, const char *fa
 
         if (!source_feeds(poll, source, i))
             continue;
-        sample->decoded &= !moved && fault == seen->fault;
+        sample->decoded &= !changed && fault == seen->fault;
 
         /* Words that have not changed give the values that were confirmed before. */
-        bool doubtful = sample->unconfirmed ? sample->order > seen->vouches_to && !sample->decoded
-                                            : sample->let_down && seen->fault;
-        if (moved || (doubtful && !fault))
+        bool doubtful = sample->unconfirmed
+                            ? sample->last_try > seen->trusted_to_try && !sample->decoded
+                            : sample->source_failed && seen->fault;
+        if (changed || (doubtful && !fault))
             redo(device, i);
     }
     if (!fault)
-        seen->vouches_to = UINT64_MAX;
+        seen->trusted_to_try = UINT64_MAX;
 }
 
-void poll_end_try(struct device *device, size_t block, const char *fault, bool moved)
+void poll_end_try(struct device *device, size_t block, const char *fault, bool changed)
 {
     struct sample *sample = &device->poll.samples[block];
 
     if (device->poll.plan.blocks[block].is_source)
-        tell_dependents(device, block, fault, moved);
+        update_dependents(device, block, fault, changed);
     /* One that was read only for the sake of others keeps its values, unless it can have new ones
      * for free, or they are now known to be old. */
     sample->unconfirmed =
@@ -295,8 +296,8 @@ void poll_end_try(struct device *device, size_t block, const char *fault, bool m
     sample->wanted = false;
     sample->attempts = 0;
     sample->fault = fault;
-    sample->order = ++device->poll.tries;
-    if (moved && !sample->unconfirmed)
+    sample->last_try = ++device->poll.tries;
+    if (changed && !sample->unconfirmed)
         redo(device, block);
     poll_settle(device);
 }
@@ -308,7 +309,7 @@ void poll_answered(struct device *device, size_t block, const struct pdu *reply)
         return;
     }
     device->poll.samples[block].refused_until_us = 0;
-    poll_end_try(device, block, NULL, image_store(device, block, reply));
+    poll_end_try(device, block, NULL, cache_store(device, block, reply));
 }
 
 bool poll_is_retry(const struct device *device, size_t block)
@@ -321,11 +322,11 @@ bool poll_missed(struct device *device, size_t block)
     struct poll *poll = &device->poll;
 
     for (size_t i = 0; i < poll->plan.cycle_count; i++)
-        poll->rounds[i].troubled = true;
+        poll->rounds[i].had_failure = true;
     if (poll->samples[block].attempts++ < device->bus->config->retries)
         return false;
-    if (!bear_with(device, block))
-        image_decode(device, block, quality_offline);
+    if (!may_keep_values(device, block))
+        cache_decode(device, block, quality_offline);
     poll_end_try(device, block, quality_offline, false);
     return true;
 }
@@ -376,7 +377,7 @@ void poll_demand(struct device *device, const struct point *point)
     size_t block = poll->plan.home[point - device->config->profile.points];
 
     poll->demand_failed &= poll->demanded;
-    poll->patient = false;
+    poll->demand_yields = false;
     poll->demanded = poll->samples[block].demanded = true;
     poll_want(device, block);
     bus_wake(device->bus);

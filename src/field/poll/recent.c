@@ -16,7 +16,7 @@ void recent_store(struct device *device, const struct pdu *request, const struct
     struct span span;
     size_t oldest = 0;
 
-    if (!device->guest || device->config->max_age_us == 0 || pdu_exception(reply) ||
+    if (!device->unlisted || device->config->max_age_us == 0 || pdu_exception(reply) ||
         !pdu_read_span(request, &span))
         return;
     if (!device->recent)

@@ -30,16 +30,16 @@ static void replan(struct device *device)
         for (size_t j = 0; j < block->point_count; j++)
             poll->samples[i].demanded |= old.samples[old.plan.home[block->points[j]]].demanded;
         /* What a command has had read for it may have moved into a new block. */
-        poll->samples[i].demanded |= old.demanded && poll->samples[i].order == 0;
+        poll->samples[i].demanded |= old.demanded && poll->samples[i].last_try == 0;
         if (sample_pending(&poll->samples[i]) || poll->samples[i].again ||
-            poll->samples[i].order == 0)
+            poll->samples[i].last_try == 0)
             poll_want(device, i);
     }
     /* A round that was under way goes on as one that was due. */
     for (size_t i = 0; i < poll->plan.cycle_count; i++) {
         struct round *round = &poll->rounds[i];
 
-        round->scheduled = round->troubled = round->open && round->due_us <= device_now(device);
+        round->scheduled = round->had_failure = round->open && round->due_us <= device_now(device);
         if (round->scheduled)
             round->deadline_us = round->due_us + poll->plan.cycles[i].interval_us;
     }
@@ -75,6 +75,6 @@ void poll_refused(struct device *device, size_t index, uint8_t code)
     sample->refused_until_us = lacks ? device_now(device) + REFUSED_RETRY_US : 0;
     sample->current = false;
     sample->decoded_us = 0;
-    image_decode(device, index, quality_rejected);
+    cache_decode(device, index, quality_rejected);
     poll_end_try(device, index, quality_rejected, false);
 }

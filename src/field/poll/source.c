@@ -15,7 +15,7 @@ void sources_age(struct poll *poll, size_t block, usec_t now)
         struct sample *source = &poll->samples[poll->plan.blocks[block].sources[i]];
 
         if (now - source->read_us > PLAN_TRUST_US)
-            source->vouches_to = MIN(source->vouches_to, poll->tries);
+            source->trusted_to_try = MIN(source->trusted_to_try, poll->tries);
     }
 }
 
@@ -27,20 +27,20 @@ void source_written(struct device *device, size_t source, struct span span)
         size_t point = plan->blocks[source].points[i];
 
         if (plan->feeds[point] && span_overlaps(span, device->config->profile.points[point].span))
-            device->poll.samples[source].vouches_to = 0;
+            device->poll.samples[source].trusted_to_try = 0;
     }
 }
 
-/* One that has not been tried since `order`. What was refused stays so. */
-static bool find(const struct poll *poll, size_t block, uint64_t order, bool even_if_it_vouches,
+/* One that has not been tried since `last_try`. What was refused stays so. */
+static bool find(const struct poll *poll, size_t block, uint64_t last_try, bool even_if_trusted,
                  size_t *source)
 {
     for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++) {
         *source = poll->plan.blocks[block].sources[i];
 
         const struct sample *sample = &poll->samples[*source];
-        if (sample->order <= order && !sample->refused_until_us &&
-            (even_if_it_vouches || sample->vouches_to <= poll->tries))
+        if (sample->last_try <= last_try && !sample->refused_until_us &&
+            (even_if_trusted || sample->trusted_to_try <= poll->tries))
             return true;
     }
     return false;
@@ -49,10 +49,10 @@ static bool find(const struct poll *poll, size_t block, uint64_t order, bool eve
 /* Each gets one try. If that is not enough, the reading afterwards has the block read again. */
 bool source_before(const struct poll *poll, size_t block, size_t *source)
 {
-    return find(poll, block, poll->samples[block].wanted_at, false, source);
+    return find(poll, block, poll->samples[block].wanted_at_try, false, source);
 }
 
 bool source_after(const struct poll *poll, size_t block, size_t *source)
 {
-    return find(poll, block, poll->samples[block].order, true, source);
+    return find(poll, block, poll->samples[block].last_try, true, source);
 }

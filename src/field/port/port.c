@@ -33,7 +33,7 @@ struct port {
     struct watch watch;
     struct timer timer; /* while closed, to open; while open, to end a flood's pause */
     struct serial serial;
-    struct work *dialling;
+    struct work *connecting;
     usec_t opened_us, window_us;
     size_t window_bytes;
     uint64_t answers_at_open;
@@ -45,7 +45,8 @@ struct port {
 
 static uint64_t answers(const struct port *port)
 {
-    return port->bus->counters.endings[ENDING_OK] + port->bus->counters.endings[ENDING_EXCEPTION];
+    return port->bus->counters.results[EXCHANGE_OK] +
+           port->bus->counters.results[EXCHANGE_EXCEPTION];
 }
 
 static void close_port(struct port *port)
@@ -208,7 +209,7 @@ static void dial_opened(void *data)
     struct dial *dial = data;
     struct port *port = dial->port;
 
-    port->dialling = NULL;
+    port->connecting = NULL;
     port->answers_at_open = answers(port);
     if (dial->fd >= 0 && dial->config->host) {
         opened(port, dial->fd);
@@ -230,7 +231,7 @@ static void dial_closed(void *data)
 {
     struct port *port = ((struct dial *)data)->port;
 
-    port->dialling = NULL;
+    port->connecting = NULL;
     dial_discard(data);
     timer_after(&port->timer, RETRY_US);
 }
@@ -243,8 +244,8 @@ static void dial_start(struct port *port, void (*run)(void *data), void (*done)(
     *dial = (struct dial){port, config_hold(port->bus->held), port->bus->config, port->watch.fd,
                           .serial = port->serial};
     watch_stop(&port->watch);
-    port->dialling = work_start(port->loop, run, done, dial);
-    if (!port->dialling) {
+    port->connecting = work_start(port->loop, run, done, dial);
+    if (!port->connecting) {
         error_set(&dial->error, "%s", strerror(errno));
         done(dial);
     }
@@ -311,8 +312,8 @@ void port_free(struct port *port)
 {
     if (!port)
         return;
-    if (port->dialling)
-        work_abandon(port->dialling, dial_discard);
+    if (port->connecting)
+        work_abandon(port->connecting, dial_discard);
     close_port(port);
     timer_stop(&port->timer);
     free(port);

@@ -18,7 +18,7 @@ struct control_client {
     struct watch watch;
     struct buf in;
     size_t sent;
-    struct errand errand;
+    struct session session;
     bool asked;
 };
 
@@ -58,7 +58,7 @@ int control_connect(const char *directory)
 
 static void close_client(struct control_client *client)
 {
-    errand_release(&client->errand);
+    session_release(&client->session);
     watch_close(&client->watch);
     list_remove(&client->link);
     client->control->client_count--;
@@ -68,13 +68,13 @@ static void close_client(struct control_client *client)
 
 static void send_more(struct control_client *client)
 {
-    struct errand *errand = &client->errand;
-    struct buf *out = &errand->out;
+    struct session *session = &client->session;
+    struct buf *out = &session->out;
 
     if (client->sent == out->length)
         buf_truncate(out, client->sent = 0);
-    while (errand->monitors && out->length < MONITOR_BACKLOG &&
-           traffic_next(&errand->faces->traffic, &errand->seen, out))
+    while (session->monitors && out->length < MONITOR_BACKLOG &&
+           traffic_next(&session->faces->traffic, &session->seen, out))
         buf_putc(out, '\n');
 
     ssize_t sent = out->length > 0 ? send(client->watch.fd, out->data + client->sent,
@@ -83,8 +83,8 @@ static void send_more(struct control_client *client)
     client->sent += (size_t)MAX(sent, 0);
 
     bool more = client->sent < out->length ||
-                (errand->monitors && errand->seen < errand->faces->traffic.count);
-    if ((sent < 0 && errno != EAGAIN) || (errand->done && !more))
+                (session->monitors && session->seen < session->faces->traffic.count);
+    if ((sent < 0 && errno != EAGAIN) || (session->done && !more))
         close_client(client);
     else
         watch_change(&client->watch, more ? EPOLLOUT : 0);
@@ -110,16 +110,16 @@ static void client_ready(void *owner, uint32_t events)
         client->asked = memchr(bytes, '\n', (size_t)got) != NULL;
         if (!client->asked)
             return;
-        errand_start(&client->errand, client->in.data);
-        if (client->errand.monitors)
-            client->errand.faces->traffic.wake = &client->control->feed;
+        session_start(&client->session, client->in.data);
+        if (client->session.monitors)
+            client->session.faces->traffic.wake = &client->control->feed;
     }
     send_more(client);
 }
 
-static void errand_ended(struct errand *errand)
+static void session_ended(struct session *session)
 {
-    watch_change(&CONTAINER_OF(errand, struct control_client, errand)->watch, EPOLLOUT);
+    watch_change(&CONTAINER_OF(session, struct control_client, session)->watch, EPOLLOUT);
 }
 
 static void feed_monitors(void *owner)
@@ -128,8 +128,8 @@ static void feed_monitors(void *owner)
     bool any = false;
 
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
-        any |= client->errand.monitors;
-        if (client->errand.monitors && !(client->watch.events & EPOLLOUT))
+        any |= client->session.monitors;
+        if (client->session.monitors && !(client->watch.events & EPOLLOUT))
             send_more(client);
     }
     if (!any)
@@ -149,9 +149,9 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
         close_client(CONTAINER_OF(control->clients.next, struct control_client, link));
     getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &who, &size);
     client->control = control;
-    client->errand = (struct errand){.faces = control->faces, .ended = errand_ended};
-    snprintf(client->errand.source, sizeof(client->errand.source), "the command line (uid %u)",
-             who.uid);
+    client->session = (struct session){.faces = control->faces, .ended = session_ended};
+    snprintf(client->session.requester, sizeof(client->session.requester),
+             "the command line (uid %u)", who.uid);
     watch_init(&client->watch, control->faces->plant->loop, client_ready, client);
     list_append(&control->clients, &client->link);
     control->client_count++;
@@ -220,9 +220,9 @@ void control_release(struct control *control)
 {
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
         /* A result that shutdown has just brought about. */
-        if (client->errand.done)
-            send(client->watch.fd, client->errand.out.data + client->sent,
-                 client->errand.out.length - client->sent, 0);
+        if (client->session.done)
+            send(client->watch.fd, client->session.out.data + client->sent,
+                 client->session.out.length - client->sent, 0);
         close_client(client);
     }
     control->faces->traffic.wake = NULL;

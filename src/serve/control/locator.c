@@ -36,7 +36,7 @@ static socklen_t make_address(const char *config_path, struct sockaddr_un *addre
 
 static void accepted(void *owner, int fd, const struct endpoint *peer)
 {
-    const char *directory = ((const struct signpost *)owner)->control->directory;
+    const char *directory = ((const struct locator *)owner)->control->directory;
     AUTO_FREE char *whole = directory ? realpath(directory, NULL) : NULL;
 
     (void)peer;
@@ -45,24 +45,24 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     close(fd);
 }
 
-void signpost_init(struct signpost *signpost, struct loop *loop, const char *config_path,
-                   const struct control *control)
+void locator_init(struct locator *locator, struct loop *loop, const char *config_path,
+                  const struct control *control)
 {
     struct sockaddr_un address;
     socklen_t size = make_address(config_path, &address);
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
-    signpost->control = control;
-    listener_init(&signpost->listener, loop, "the control socket", accepted, signpost);
+    locator->control = control;
+    listener_init(&locator->listener, loop, "the control socket", accepted, locator);
     if (bind(fd, (struct sockaddr *)&address, size) == 0 && listen(fd, CONTROL_CLIENTS_MAX) == 0)
-        listener_adopt(&signpost->listener, fd);
+        listener_adopt(&locator->listener, fd);
     else if (fd >= 0)
         close(fd);
 }
 
-void signpost_release(struct signpost *signpost)
+void locator_release(struct locator *locator)
 {
-    listener_close(&signpost->listener);
+    listener_close(&locator->listener);
 }
 
 /* Any user can take an abstract name, and a false gateway could swallow a stop. */
@@ -83,7 +83,7 @@ static bool is_trusted(int fd, const char *config_path)
     return service && who.uid == service->pw_uid;
 }
 
-char *signpost_ask(const char *config_path)
+char *locator_ask(const char *config_path)
 {
     struct sockaddr_un address;
     socklen_t size = make_address(config_path, &address);

@@ -7,15 +7,15 @@
 
 #include "serve/control/control.h"
 
-struct signpost {
+struct locator {
     struct listener listener;
     const struct control *control;
 };
 
 /* If another gateway runs from the same file, this one goes without. */
-void signpost_init(struct signpost *signpost, struct loop *loop, const char *config_path,
-                   const struct control *control);
-void signpost_release(struct signpost *signpost);
+void locator_init(struct locator *locator, struct loop *loop, const char *config_path,
+                  const struct control *control);
+void locator_release(struct locator *locator);
 
 /* The folder, which the caller frees; or NULL if no gateway is known to run from that file. */
-char *signpost_ask(const char *config_path);
+char *locator_ask(const char *config_path);

@@ -7,25 +7,26 @@
 
 #define WORDS_MAX (COMMAND_ARGUMENTS_MAX + 8)
 
-static void end(struct errand *errand)
+static void end(struct session *session)
 {
-    buf_putc(&errand->out, '\n');
-    errand->done = true;
-    errand->ended(errand);
+    buf_putc(&session->out, '\n');
+    session->done = true;
+    session->ended(session);
 }
 
-static void job_ended(void *owner, const struct result *result)
+static void job_ended(void *owner, const struct job_result *result)
 {
-    struct errand *errand = owner;
+    struct session *session = owner;
 
-    errand->working = NULL;
-    emit_open(&errand->out, NULL, '{');
-    render_result(&errand->out, NULL, result);
-    emit_close(&errand->out, '}');
-    end(errand);
+    session->working = NULL;
+    emit_open(&session->out, NULL, '{');
+    render_result(&session->out, NULL, result);
+    emit_close(&session->out, '}');
+    end(session);
 }
 
-static PRINTF(3, 4) void fail(struct errand *errand, enum job_error error, const char *format, ...)
+static PRINTF(3, 4) void fail(struct session *session, enum job_error error, const char *format,
+                              ...)
 {
     AUTO_BUF message = {0};
     va_list args;
@@ -33,13 +34,13 @@ static PRINTF(3, 4) void fail(struct errand *errand, enum job_error error, const
     va_start(args, format);
     buf_vprintf(&message, format, args);
     va_end(args);
-    job_ended(errand, &(struct result){error, .message = message.data});
+    job_ended(session, &(struct job_result){error, .message = message.data});
 }
 
 /* "DEVICE", or with `rest` also "DEVICE.POINT". A name may have dots of its own. */
-static struct device *find(struct errand *errand, const char *target, const char **rest)
+static struct device *find(struct session *session, const char *target, const char **rest)
 {
-    const struct plant *plant = errand->faces->plant;
+    const struct plant *plant = session->faces->plant;
     struct device *device = plant_device(plant, target);
     AUTO_FREE char *name = xstrdup(target);
 
@@ -49,21 +50,21 @@ static struct device *find(struct errand *errand, const char *target, const char
         device = plant_device(plant, name);
     }
     if (!device)
-        fail(errand, JOB_UNKNOWN, "there is no device \"%s\"; rtugate status lists them", name);
+        fail(session, JOB_UNKNOWN, "there is no device \"%s\"; rtugate status lists them", name);
     return device;
 }
 
-static void do_status(struct errand *errand, const char *const *words)
+static void do_status(struct session *session, const char *const *words)
 {
     (void)words;
-    report_status(&errand->out, errand->faces);
-    end(errand);
+    report_status(&session->out, session->faces);
+    end(session);
 }
 
-static void do_get(struct errand *errand, const char *const *words)
+static void do_get(struct session *session, const char *const *words)
 {
     const char *name = NULL;
-    const struct device *device = find(errand, words[0], &name);
+    const struct device *device = find(session, words[0], &name);
     const struct point *point =
         device && name ? profile_point(&device->config->profile, name) : NULL;
     char room[DECIMAL_TEXT_MAX];
@@ -71,37 +72,37 @@ static void do_get(struct errand *errand, const char *const *words)
     if (!device)
         return;
     if (name && (!point || !point->readable)) {
-        fail(errand, JOB_UNKNOWN, "%s has no point \"%s\" to read; rtugate get %s lists them",
+        fail(session, JOB_UNKNOWN, "%s has no point \"%s\" to read; rtugate get %s lists them",
              device->config->name, name, device->config->name);
         return;
     }
     if (point) {
-        emit_open(&errand->out, NULL, '{');
-        emit_text(&errand->out, "device", device->config->name);
-        emit_text(&errand->out, "point", point->name);
-        emit_literal(&errand->out, "value", look_show(point, device_value(device, point), room));
-        emit_text(&errand->out, "unit", device_unit(device, point));
-        emit_text(&errand->out, "quality", device_value(device, point)->quality);
+        emit_open(&session->out, NULL, '{');
+        emit_text(&session->out, "device", device->config->name);
+        emit_text(&session->out, "point", point->name);
+        emit_literal(&session->out, "value", look_show(point, device_value(device, point), room));
+        emit_text(&session->out, "unit", device_unit(device, point));
+        emit_text(&session->out, "quality", device_value(device, point)->quality);
         if (device->groups[point->group].wall_us)
-            emit_time(&errand->out, "time", device->groups[point->group].wall_us);
-        emit_close(&errand->out, '}');
+            emit_time(&session->out, "time", device->groups[point->group].wall_us);
+        emit_close(&session->out, '}');
     } else {
-        report_device(&errand->out, device, true);
+        report_device(&session->out, device, true);
     }
-    end(errand);
+    end(session);
 }
 
 static void read_ended(struct request *request, enum outcome outcome, const struct pdu *reply)
 {
-    struct errand *errand = CONTAINER_OF(request, struct errand, request);
+    struct session *session = CONTAINER_OF(request, struct session, request);
     uint16_t words[MODBUS_MAX_READ_BITS];
 
     if (outcome == OUTCOME_UNSUPPORTED) {
-        fail(errand, JOB_BAD_VALUE, "the bus's protocol cannot carry this read");
+        fail(session, JOB_BAD_VALUE, "the bus's protocol cannot carry this read");
         return;
     }
     if (!reply) {
-        fail(errand,
+        fail(session,
              outcome == OUTCOME_NO_REPLY  ? JOB_NO_REPLY
              : outcome == OUTCOME_OFFLINE ? JOB_OFFLINE
                                           : JOB_BUSY,
@@ -109,131 +110,131 @@ static void read_ended(struct request *request, enum outcome outcome, const stru
         return;
     }
     if (pdu_exception(reply)) {
-        fail(errand, JOB_REJECTED, "the device refuses with exception %02X, %s",
+        fail(session, JOB_REJECTED, "the device refuses with exception %02X, %s",
              pdu_exception(reply), pdu_exception_text(pdu_exception(reply)));
         return;
     }
-    pdu_get_read_reply(reply, errand->span, words);
-    emit_open(&errand->out, NULL, '{');
-    emit_open(&errand->out, "words", '[');
-    for (size_t i = 0; i < errand->span.count; i++)
-        emit_raw(&errand->out, NULL, "%u", words[i]);
-    emit_close(&errand->out, ']');
-    emit_close(&errand->out, '}');
-    end(errand);
+    pdu_get_read_reply(reply, session->span, words);
+    emit_open(&session->out, NULL, '{');
+    emit_open(&session->out, "words", '[');
+    for (size_t i = 0; i < session->span.count; i++)
+        emit_raw(&session->out, NULL, "%u", words[i]);
+    emit_close(&session->out, ']');
+    emit_close(&session->out, '}');
+    end(session);
 }
 
 /* A device or a unit id, and a table, a start and a count, all as numbers. */
-static void do_read(struct errand *errand, const char *const *words)
+static void do_read(struct session *session, const char *const *words)
 {
-    struct plant *plant = errand->faces->plant;
+    struct plant *plant = session->faces->plant;
     char *end_of_unit;
     unsigned long unit = strtoul(words[0], &end_of_unit, 10);
     struct device *device = plant_device(plant, words[0]);
 
     if (!device && *words[0] && !*end_of_unit && unit <= UINT8_MAX)
         device = plant_unit(plant, (uint8_t)unit);
-    if (!device && !(device = find(errand, words[0], NULL)))
+    if (!device && !(device = find(session, words[0], NULL)))
         return;
-    errand->span =
+    session->span =
         (struct span){(enum table)(strtoul(words[1], NULL, 10) % 4),
                       (uint16_t)strtoul(words[2], NULL, 10), (uint16_t)strtoul(words[3], NULL, 10)};
-    errand->request = (struct request){.source = errand->source, .done = read_ended};
-    pdu_make_read(&errand->request.pdu, errand->span);
-    if (pdu_check_request(&errand->request.pdu) != 0) {
-        fail(errand, JOB_BAD_VALUE, "Modbus cannot read so many, or past address 65535");
+    session->request = (struct request){.requester = session->requester, .done = read_ended};
+    pdu_make_read(&session->request.pdu, session->span);
+    if (pdu_check_request(&session->request.pdu) != 0) {
+        fail(session, JOB_BAD_VALUE, "Modbus cannot read so many, or past address 65535");
         return;
     }
 
-    enum outcome outcome = request_submit(&errand->request, device);
+    enum outcome outcome = request_submit(&session->request, device);
     if (outcome != OUTCOME_PENDING)
-        read_ended(&errand->request, outcome, NULL);
+        read_ended(&session->request, outcome, NULL);
 }
 
-static void log_no_device(const struct errand *errand, const char *verb, const char *target)
+static void log_no_device(const struct session *session, const char *verb, const char *target)
 {
-    AUTO_FREE char *what = xprintf("%s, %s %s", errand->source, verb, target);
+    AUTO_FREE char *what = xprintf("%s, %s %s", session->requester, verb, target);
 
-    plant_log_failure(errand->faces->plant, NULL, what, job_error_names[JOB_UNKNOWN],
+    plant_log_failure(session->faces->plant, NULL, what, job_error_names[JOB_UNKNOWN],
                       "there is no such device");
 }
 
-static void start_job(struct errand *errand, struct device *device, struct order order)
+static void start_job(struct session *session, struct device *device, struct job_spec spec)
 {
-    order.source = errand->source;
-    order.asked_us = errand->asked_us;
-    order.done = job_ended;
-    order.owner = errand;
-    errand->working = device;
-    job_start(device, &order);
+    spec.requester = session->requester;
+    spec.asked_us = session->asked_us;
+    spec.done = job_ended;
+    spec.owner = session;
+    session->working = device;
+    job_start(device, &spec);
 }
 
-static void do_set(struct errand *errand, const char *const *words)
+static void do_set(struct session *session, const char *const *words)
 {
     const char *name = NULL;
-    struct device *device = find(errand, words[0], &name);
+    struct device *device = find(session, words[0], &name);
 
     if (!device)
-        log_no_device(errand, "set", words[0]);
+        log_no_device(session, "set", words[0]);
     else if (!name)
-        fail(errand, JOB_UNKNOWN, "name a point too: %s.POINT", words[0]);
+        fail(session, JOB_UNKNOWN, "name a point too: %s.POINT", words[0]);
     else
-        start_job(errand, device,
-                  (struct order){.name = name, .value = literal_from_text(words[1])});
+        start_job(session, device,
+                  (struct job_spec){.name = name, .value = literal_from_text(words[1])});
 }
 
-static void do_call(struct errand *errand, const char *const *words)
+static void do_call(struct session *session, const char *const *words)
 {
-    struct device *device = find(errand, words[0], NULL);
-    struct argument arguments[WORDS_MAX];
-    struct order order = {.is_call = true, .name = words[1], .arguments = arguments};
+    struct device *device = find(session, words[0], NULL);
+    struct job_argument arguments[WORDS_MAX];
+    struct job_spec spec = {.is_call = true, .name = words[1], .arguments = arguments};
     struct arena arena = {0};
 
     for (const char *const *word = words + 2; *word; word++) {
         size_t length = strcspn(*word, "=");
 
         if ((*word)[length])
-            arguments[order.argument_count++] = (struct argument){
+            arguments[spec.argument_count++] = (struct job_argument){
                 arena_strndup(&arena, *word, length), literal_from_text(*word + length + 1)};
         else
-            order.malformed = "an argument is NAME=VALUE";
+            spec.malformed = "an argument is NAME=VALUE";
     }
     if (device)
-        start_job(errand, device, order);
+        start_job(session, device, spec);
     else
-        log_no_device(errand, "call", words[0]);
+        log_no_device(session, "call", words[0]);
     arena_free(&arena);
 }
 
-static void do_monitor(struct errand *errand, const char *const *words)
+static void do_monitor(struct session *session, const char *const *words)
 {
-    const struct plant *plant = errand->faces->plant;
+    const struct plant *plant = session->faces->plant;
     bool known = !words[0] || plant_device(plant, words[0]);
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link)
         known |= same_text(words[0], bus->config->name);
     if (!known) {
-        fail(errand, JOB_UNKNOWN, "there is no device or bus \"%s\"; rtugate status lists them",
+        fail(session, JOB_UNKNOWN, "there is no device or bus \"%s\"; rtugate status lists them",
              words[0]);
         return;
     }
-    errand->monitors = true;
-    errand->seen = errand->faces->traffic.count;
+    session->monitors = true;
+    session->seen = session->faces->traffic.count;
 }
 
-void errand_start(struct errand *errand, const char *line)
+void session_start(struct session *session, const char *line)
 {
     static const struct {
         const char *name;
         size_t operands;
-        void (*run)(struct errand *errand, const char *const *words);
+        void (*run)(struct session *session, const char *const *words);
     } verbs[] = {{"status", 0, do_status}, {"get", 1, do_get},   {"read", 4, do_read},
                  {"set", 2, do_set},       {"call", 2, do_call}, {"monitor", 0, do_monitor}};
     struct json_object *array = json_tokener_parse(line);
     size_t count =
                json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0,
            verb = 0;
-    const char *words[WORDS_MAX + 1] = {0}, *gateway = errand->faces->plant->config->gateway;
+    const char *words[WORDS_MAX + 1] = {0}, *gateway = session->faces->plant->config->gateway;
 
     for (size_t i = 0; i < count; i++)
         if (i == WORDS_MAX ||
@@ -242,20 +243,20 @@ void errand_start(struct errand *errand, const char *line)
     while (count >= 3 && verb < ARRAY_SIZE(verbs) && !streq(words[2], verbs[verb].name))
         verb++;
 
-    errand->asked_us = count >= 3 ? MIN(strtoll(words[1], NULL, 10), monotonic_us()) : 0;
+    session->asked_us = count >= 3 ? MIN(strtoll(words[1], NULL, 10), monotonic_us()) : 0;
     if (count < 3 || verb == ARRAY_SIZE(verbs) || count < 3 + verbs[verb].operands)
-        fail(errand, JOB_UNKNOWN, "the gateway does not understand this; is it another version?");
+        fail(session, JOB_UNKNOWN, "the gateway does not understand this; is it another version?");
     else if (*words[0] && !streq(words[0], gateway))
-        fail(errand, JOB_UNKNOWN, "the gateway that runs here is %s, not %s", gateway, words[0]);
+        fail(session, JOB_UNKNOWN, "the gateway that runs here is %s, not %s", gateway, words[0]);
     else
-        verbs[verb].run(errand, words + 3);
+        verbs[verb].run(session, words + 3);
     json_object_put(array);
 }
 
-void errand_release(struct errand *errand)
+void session_release(struct session *session)
 {
-    if (errand->working)
-        job_withdraw(errand->working, errand);
-    request_withdraw(&errand->request);
-    buf_free(&errand->out);
+    if (session->working)
+        job_withdraw(session->working, session);
+    request_withdraw(&session->request);
+    buf_free(&session->out);
 }

@@ -3,11 +3,11 @@
 
 #include "serve/gateway.h"
 
-struct errand {
+struct session {
     struct faces *faces;
-    char source[48];
+    char requester[48];
     usec_t asked_us;
-    void (*ended)(struct errand *errand); /* `done` has become true */
+    void (*ended)(struct session *session); /* `done` has become true */
 
     struct buf out;
     bool done;     /* `out` is all that there will be */
@@ -18,5 +18,5 @@ struct errand {
     struct span span;
 };
 
-void errand_start(struct errand *errand, const char *line);
-void errand_release(struct errand *errand);
+void session_start(struct session *session, const char *line);
+void session_release(struct session *session);

@@ -31,7 +31,7 @@ static bool has_token(const struct buf *token, const char *authorization)
     return differences == 0 && length == token->length;
 }
 
-static void call_ended(void *owner, const struct result *result)
+static void call_ended(void *owner, const struct job_result *result)
 {
     static const unsigned statuses[] = {
         [JOB_OK] = 200,        [JOB_UNKNOWN] = 404,     [JOB_NOT_WRITABLE] = 403,
@@ -69,17 +69,17 @@ static usec_t expiry_of(const struct call *call)
                                                            : asked_us + REQUEST_LIFETIME_US;
 }
 
-#define SOURCE_SIZE (sizeof("HTTP ") + NET_TEXT_MAX)
+#define REQUESTER_SIZE (sizeof("HTTP ") + NET_TEXT_MAX)
 
-static const char *name_source(struct MHD_Connection *connection, char source[SOURCE_SIZE])
+static const char *name_requester(struct MHD_Connection *connection, char requester[REQUESTER_SIZE])
 {
     const struct sockaddr_in6 *peer =
         (void *)MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)
             ->client_addr;
 
     endpoint_format(&(struct endpoint){peer->sin6_addr, ntohs(peer->sin6_port)},
-                    stpcpy(source, "HTTP "));
-    return source;
+                    stpcpy(requester, "HTTP "));
+    return requester;
 }
 
 /* What a path names: "DEVICE/set/POINT" or "DEVICE/call/COMMAND". */
@@ -103,28 +103,28 @@ static struct target find_target(const struct http *http, const char *path)
 static void start_call(struct call *call, const char *path)
 {
     struct target target = find_target(call->http, path);
-    char source[SOURCE_SIZE];
-    struct order order = {.is_call = target.is_call,
-                          .name = target.name,
-                          .source = name_source(call->connection, source),
-                          .done = call_ended,
-                          .owner = call};
+    char requester[REQUESTER_SIZE];
+    struct job_spec spec = {.is_call = target.is_call,
+                            .name = target.name,
+                            .requester = name_requester(call->connection, requester),
+                            .done = call_ended,
+                            .owner = call};
     CLEANUP(payload_release) struct payload payload;
     struct error error;
 
-    if (!payload_parse(&payload, buf_text(&call->body), call->body.length, &order, &error))
-        order.malformed = error.text;
+    if (!payload_parse(&payload, buf_text(&call->body), call->body.length, &spec, &error))
+        spec.malformed = error.text;
     call->id = payload.id ? xstrdup(payload.id) : NULL;
     if (!target.device) {
-        job_refuse(call->http->faces->plant, NULL, &order, JOB_UNKNOWN,
+        job_refuse(call->http->faces->plant, NULL, &spec, JOB_UNKNOWN,
                    "there is no such device or path");
         return;
     }
-    order.id = call->id;
-    order.expires_us = expiry_of(call);
-    order.asked_us = net_last_heard_us(http_descriptor(call->connection));
+    spec.id = call->id;
+    spec.expires_us = expiry_of(call);
+    spec.asked_us = net_last_heard_us(http_descriptor(call->connection));
     call->device = target.device;
-    job_start(target.device, &order);
+    job_start(target.device, &spec);
 }
 
 static bool is_stop(const struct http *http, const char *path)
@@ -173,8 +173,8 @@ enum MHD_Result call_begin(struct http *http, struct MHD_Connection *connection,
     struct refusal refusal = judge_headers(http, connection, path);
 
     if (refusal.status) {
-        char source[SOURCE_SIZE];
-        AUTO_FREE char *what = xprintf("%s, POST %s", name_source(connection, source), path);
+        char requester[REQUESTER_SIZE];
+        AUTO_FREE char *what = xprintf("%s, POST %s", name_requester(connection, requester), path);
 
         plant_log_failure(http->faces->plant, NULL, what, refusal.error, refusal.message);
         return http_refuse(connection, refusal.status, refusal.error, refusal.message);
@@ -219,6 +219,6 @@ void http_withdraw_calls(struct http *http, int fd)
         if (fd >= 0 && fd != http_descriptor(call->connection))
             continue;
         job_withdraw(call->device, call);
-        call_ended(call, &(struct result){JOB_NO_REPLY, .message = "the gateway is stopping"});
+        call_ended(call, &(struct job_result){JOB_NO_REPLY, .message = "the gateway is stopping"});
     }
 }

@@ -115,10 +115,10 @@ static void add_buses(struct buf *out, const struct plant *plant)
     }
     family(out, "bus_exchanges_total", "counter", "Exchanges on the bus, by outcome.");
     LIST_FOREACH (bus, &plant->buses, struct bus, link)
-        for (size_t i = 0; i < ENDING_COUNT; i++)
+        for (size_t i = 0; i < EXCHANGE_RESULT_COUNT; i++)
             number(out, "bus_exchanges_total",
-                   WORDS("bus", bus->config->name, "outcome", ending_names[i]),
-                   (double)bus->counters.endings[i]);
+                   WORDS("bus", bus->config->name, "outcome", exchange_result_names[i]),
+                   (double)bus->counters.results[i]);
 }
 
 static void add_online(struct buf *out, const struct device *device)
@@ -130,17 +130,18 @@ static void add_online(struct buf *out, const struct device *device)
 
 static void add_exchanges(struct buf *out, const struct device *device)
 {
-    for (size_t i = 0; i < ENDING_COUNT; i++)
+    for (size_t i = 0; i < EXCHANGE_RESULT_COUNT; i++)
         number(out, "exchanges_total",
                WORDS("bus", device->config->bus->name, "device", device->config->name, "outcome",
-                     ending_names[i]),
-               (double)device->counters.endings[i]);
+                     exchange_result_names[i]),
+               (double)device->counters.results[i]);
 }
 
 static void add_reply_times(struct buf *out, const struct device *device)
 {
     const struct counters *counters = &device->counters;
-    double replies = (double)(counters->endings[ENDING_OK] + counters->endings[ENDING_EXCEPTION]);
+    double replies =
+        (double)(counters->results[EXCHANGE_OK] + counters->results[EXCHANGE_EXCEPTION]);
     const char *name = device->config->name;
 
     for (size_t i = 0; i < REPLY_BUCKETS; i++) {

@@ -111,7 +111,7 @@ static uint8_t exception_for(enum job_error error)
     }
 }
 
-static void row_set(void *owner, const struct result *result)
+static void row_set(void *owner, const struct job_result *result)
 {
     struct query *query = owner;
 
@@ -154,20 +154,20 @@ static uint8_t write_row(struct query *query, const struct map *map, struct span
     }
 
     /* The row holds an enum's code or a date's seconds; a set takes them as they look. */
-    struct order order = {
+    struct job_spec spec = {
         .name = point->name,
         .value = look_show(point->look == LOOK_BOOL ? &row->layout : point, &value, room),
-        .source = query->request.source,
+        .requester = query->request.requester,
         .asked_us = query->asked_us,
         .done = row_set,
         .owner = query,
     };
-    if (point->look == LOOK_ENUM && order.value.kind != LITERAL_TEXT)
+    if (point->look == LOOK_ENUM && spec.value.kind != LITERAL_TEXT)
         return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
     if (!start)
-        return exception_for(job_check(device, &order));
+        return exception_for(job_check(device, &spec));
     query->setting = device;
-    job_start(device, &order);
+    job_start(device, &spec);
     return 0;
 }
 

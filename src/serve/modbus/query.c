@@ -29,7 +29,7 @@ static void log_refused_write(const struct query *query, uint8_t code)
 
     if (pdu_only_reads(&request->pdu))
         return;
-    snprintf(what, sizeof(what), "%s, function %u to unit %u", request->source,
+    snprintf(what, sizeof(what), "%s, function %u to unit %u", request->requester,
              request->pdu.bytes[0], query->unit);
     snprintf(error, sizeof(error), "exception %02X", code);
     plant_log_failure(query->plant, NULL, what, error, pdu_exception_text(code));
@@ -43,10 +43,10 @@ static uint8_t forward(struct query *query, struct device *device)
 
     request->asked_us = writes ? query->asked_us : 0;
     request->expires_us = 0;
-    request->urgent = request->insist = false;
+    request->urgent = request->must_send = false;
     if (writes)
         raw_stop_prepare(device, request);
-    if (writes && !request->insist && device_leaving(device))
+    if (writes && !request->must_send && device_stopping(device))
         return MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
 
     enum outcome outcome = request_submit(request, device);
@@ -75,10 +75,10 @@ static void forwarded(struct request *request, enum outcome outcome, const struc
 }
 
 void query_init(struct query *query, struct plant *plant, struct query_counters *counters,
-                const char *source, void (*answered)(struct query *, const struct pdu *))
+                const char *requester, void (*answered)(struct query *, const struct pdu *))
 {
     *query = (struct query){.plant = plant, .counters = counters, .answered = answered};
-    query->request.source = source;
+    query->request.requester = requester;
     query->request.done = forwarded;
     timer_init(&query->timer, plant->clock, map_resume, query);
 }

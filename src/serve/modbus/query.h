@@ -28,7 +28,7 @@ struct query {
 };
 
 void query_init(struct query *query, struct plant *plant, struct query_counters *counters,
-                const char *source, void (*answered)(struct query *, const struct pdu *));
+                const char *requester, void (*answered)(struct query *, const struct pdu *));
 
 /* True if `reply` holds the answer; else `answered` is called later, from the loop. */
 bool query_start(struct query *query, uint8_t unit, const struct pdu *request, struct pdu *reply);

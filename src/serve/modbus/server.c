@@ -22,7 +22,7 @@ struct client {
     struct query query;
     uint16_t transaction; /* of the query */
     bool waiting;         /* for its answer */
-    bool leaving;         /* it has shut its side: it may get answers yet, but writes nothing */
+    bool half_closed;     /* it has shut its side: it may get answers yet, but writes nothing */
     bool drained;         /* and all that it sent has been read */
     /* When the bytes in `in` arrived, up to each end. The last takes in whatever follows. */
     struct arrival {
@@ -33,7 +33,7 @@ struct client {
     usec_t backlog_us; /* since when bytes may have waited in the kernel for room; else 0 */
     size_t in_length, out_length;
     uint8_t in[BUFFER_SIZE], out[BUFFER_SIZE];
-    char source[sizeof("Modbus TCP ") + NET_TEXT_MAX];
+    char requester[sizeof("Modbus TCP ") + NET_TEXT_MAX];
 };
 
 static bool listed(const struct access_list *list, const struct in6_addr *address)
@@ -144,7 +144,7 @@ static bool take_requests(struct client *client)
         if (!has_room(client))
             break;
         if (pdu_check_request(&message.pdu) == 0 && !pdu_only_reads(&message.pdu)) {
-            if (client->leaving && !query_is_stop(&client->query, message.unit, &message.pdu))
+            if (client->half_closed && !query_is_stop(&client->query, message.unit, &message.pdu))
                 return false;
             client->query.may_write = allowed(client->server->plant, &client->address, true);
             client->query.asked_us =
@@ -176,17 +176,17 @@ static void serve(struct client *client)
     watch_change(&client->watch,
                  (client->out_length > 0 || blocked ? EPOLLOUT : 0) |
                      (client->in_length < BUFFER_SIZE && !client->drained ? EPOLLIN : 0) |
-                     (client->leaving ? 0 : EPOLLRDHUP));
+                     (client->half_closed ? 0 : EPOLLRDHUP));
 }
 
 static void client_ready(void *owner, uint32_t events)
 {
     struct client *client = owner;
 
-    client->leaving |= (events & EPOLLRDHUP) != 0;
+    client->half_closed |= (events & EPOLLRDHUP) != 0;
     /* Nobody is left to want the write that waits. */
     if (events & (EPOLLERR | EPOLLHUP) ||
-        (client->leaving && client->waiting && !pdu_only_reads(&client->query.request.pdu))) {
+        (client->half_closed && client->waiting && !pdu_only_reads(&client->query.request.pdu))) {
         close_client(client);
         return;
     }
@@ -198,7 +198,7 @@ static void client_ready(void *owner, uint32_t events)
             note_arrival(client, (size_t)got);
 
         } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
-            client->drained = client->leaving = true;
+            client->drained = client->half_closed = true;
         }
     }
     serve(client);
@@ -271,8 +271,8 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     struct client *client = xalloc(1, sizeof(*client));
     client->server = server;
     client->address = peer->address;
-    snprintf(client->source, sizeof(client->source), "Modbus TCP %s", name);
-    query_init(&client->query, server->plant, &server->counters, client->source, answered);
+    snprintf(client->requester, sizeof(client->requester), "Modbus TCP %s", name);
+    query_init(&client->query, server->plant, &server->counters, client->requester, answered);
     watch_init(&client->watch, server->plant->loop, client_ready, client);
     timer_init(&client->resume, server->plant->clock, resume, client);
     list_append(&server->clients, &client->link);

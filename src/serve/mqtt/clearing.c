@@ -16,7 +16,7 @@ static void collect(void *context, char *topic)
     topics->items[topics->count++] = topic;
 }
 
-static int topic_order(const void *left, const void *right)
+static int compare_topics(const void *left, const void *right)
 {
     return strcmp(*(char *const *)left, *(char *const *)right);
 }
@@ -38,11 +38,11 @@ void clearing_plan(struct clearing *clearing, const struct config *old, const st
     for (size_t i = 0; i < clearing->count; i++)
         collect(&was, clearing->topics[i]);
     free(clearing->topics);
-    qsort(is.items, is.count, sizeof(char *), topic_order);
+    qsort(is.items, is.count, sizeof(char *), compare_topics);
     *clearing = (struct clearing){.topics = was.items};
     for (size_t i = 0; i < was.count; i++) {
         if (clearing->count < CLEARING_MAX &&
-            !bsearch(&was.items[i], is.items, is.count, sizeof(char *), topic_order))
+            !bsearch(&was.items[i], is.items, is.count, sizeof(char *), compare_topics))
             clearing->topics[clearing->count++] = was.items[i];
         else
             free(was.items[i]);

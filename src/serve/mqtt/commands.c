@@ -79,7 +79,7 @@ static void forget_answered(struct commands *commands, struct caller *caller)
     caller_free(caller);
 }
 
-bool commands_pay(struct commands *commands)
+bool commands_publish(struct commands *commands)
 {
     struct mqtt_link *link = &commands->mqtt->link;
 
@@ -111,13 +111,13 @@ void commands_acknowledged(struct commands *commands, int id)
     }
 }
 
-void commands_send_anew(struct commands *commands)
+void commands_resend(struct commands *commands)
 {
     LIST_FOREACH (caller, &commands->answered, struct caller, link)
         caller->sent_as = LINK_UNSENT;
 }
 
-static void answer(void *owner, const struct result *result)
+static void answer(void *owner, const struct job_result *result)
 {
     struct caller *caller = owner;
     struct commands *commands = caller->commands;
@@ -135,7 +135,7 @@ static void answer(void *owner, const struct result *result)
     list_remove(&caller->link);
     list_append(&commands->answered, &caller->link);
     commands->answered_count++;
-    commands_pay(commands);
+    commands_publish(commands);
 }
 
 /* A caller must not be able to have a result pass for a value, a status or a command. */
@@ -197,8 +197,8 @@ static bool is_retained(struct commands *commands, const struct mosquitto_messag
     return message->retain || (known && clears);
 }
 
-void commands_take(struct commands *commands, const struct mosquitto_message *message,
-                   const mosquitto_property *properties, bool stale)
+void commands_receive(struct commands *commands, const struct mosquitto_message *message,
+                      const mosquitto_property *properties, bool stale)
 {
     const struct mqtt *mqtt = commands->mqtt;
     size_t root_length = strlen(mqtt->root);
@@ -213,35 +213,35 @@ void commands_take(struct commands *commands, const struct mosquitto_message *me
 
     struct device *device = plant_device(mqtt->plant, name);
     struct caller *caller = caller_new(commands, name, properties);
-    struct order order = {.is_call = streq(verb, "call"),
-                          .name = rest,
-                          .source = "MQTT",
-                          .done = answer,
-                          .owner = caller};
+    struct job_spec spec = {.is_call = streq(verb, "call"),
+                            .name = rest,
+                            .requester = "MQTT",
+                            .done = answer,
+                            .owner = caller};
     CLEANUP(payload_release) struct payload payload;
     struct error error;
     uint32_t seconds_left;
 
-    if (!payload_parse(&payload, message->payload, (size_t)message->payloadlen, &order, &error))
-        order.malformed = error.text;
+    if (!payload_parse(&payload, message->payload, (size_t)message->payloadlen, &spec, &error))
+        spec.malformed = error.text;
     caller->id = payload.id ? xstrdup(payload.id) : NULL;
     if (is_retained(commands, message)) {
-        job_refuse(mqtt->plant, device, &order, JOB_RETAINED,
+        job_refuse(mqtt->plant, device, &spec, JOB_RETAINED,
                    "a retained command is never carried out; publish it without retain");
         return;
     }
     if (!device) {
         AUTO_FREE char *why = xprintf("there is no such device: \"%s\"", name);
 
-        job_refuse(mqtt->plant, NULL, &order, JOB_UNKNOWN, why);
+        job_refuse(mqtt->plant, NULL, &spec, JOB_UNKNOWN, why);
         return;
     }
 
-    order.id = caller->id;
+    spec.id = caller->id;
     if (stale)
-        order.expires_us = monotonic_us();
+        spec.expires_us = monotonic_us();
     else if (mosquitto_property_read_int32(properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL,
                                            &seconds_left, false))
-        order.expires_us = monotonic_us() + seconds_left * SEC;
-    job_start(device, &order);
+        spec.expires_us = monotonic_us() + seconds_left * SEC;
+    job_start(device, &spec);
 }

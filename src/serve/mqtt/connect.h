@@ -7,7 +7,7 @@
 
 #include "model/config.h"
 
-struct mqtt_dial {
+struct mqtt_connect {
     struct arena arena; /* its own copy of the settings */
     struct mqtt_config config;
     const char *will_topic;
@@ -19,16 +19,16 @@ struct mqtt_dial {
     uint32_t packet_max;
     bool retains;
     struct error error;
-    bool refused; /* the broker is there, and will not have us */
-    bool vague;   /* it hung up; whether we hear its reason first is a matter of chance */
+    bool refused;     /* the broker is there, and will not have us */
+    bool unexplained; /* it hung up; whether we hear its reason first is a matter of chance */
 
     int connack; /* -1 until it has come */
     char tls_complaint[200];
 };
 
-struct mqtt_dial *mqtt_dial_new(const struct mqtt_config *config, const char *will_topic,
-                                void *owner);
-void mqtt_dial_run(void *dial);
+struct mqtt_connect *mqtt_connect_new(const struct mqtt_config *config, const char *will_topic,
+                                      void *owner);
+void mqtt_connect_run(void *attempt);
 
 /* Also closes `handle`, unless the owner has taken it and set it to NULL. */
-void mqtt_dial_free(void *dial);
+void mqtt_connect_free(void *attempt);

@@ -117,7 +117,7 @@ static void subscribed(struct mosquitto *handle, void *owner, int id, int count,
  * connection has held it up. Unsubscribing from nothing is one that any broker answers. */
 static void probe(struct mqtt_link *link)
 {
-    if (!link->vigilant || !link_up(link) || link->probed_us ||
+    if (!link->probes_delay || !link_up(link) || link->probed_us ||
         link->ticked_us < link->probe_due_us)
         return;
     link->probed_us = link->ticked_us;
@@ -135,32 +135,33 @@ static void probe_answered(struct mosquitto *handle, void *owner, int id)
     link->probed_us = 0;
 }
 
-static void dialled(void *data)
+static void connect_ended(void *data)
 {
-    struct mqtt_dial *dial = data;
-    struct mqtt_link *link = dial->owner;
+    struct mqtt_connect *attempt = data;
+    struct mqtt_link *link = attempt->owner;
     const struct mqtt_config *config = link->config;
 
-    link->dialling = NULL;
-    if (!dial->handle || watch_start(&link->watch, mosquitto_socket(dial->handle), EPOLLIN) < 0) {
-        link->trouble = dial->error;
-        if (!dial->vague || !link->was_vague)
+    link->connecting = NULL;
+    if (!attempt->handle ||
+        watch_start(&link->watch, mosquitto_socket(attempt->handle), EPOLLIN) < 0) {
+        link->trouble = attempt->error;
+        if (!attempt->unexplained || !link->was_unexplained)
             log_complain(&link->said, NULL,
                          "cannot connect to the MQTT broker %s:%u: %s; trying again", config->host,
-                         config->port, dial->error.text);
-        link->was_vague = dial->vague;
-        try_later(link, dial->refused ? PAUSE_REFUSED_US : PAUSE_LAST_US);
-        mqtt_dial_free(dial);
+                         config->port, attempt->error.text);
+        link->was_unexplained = attempt->unexplained;
+        try_later(link, attempt->refused ? PAUSE_REFUSED_US : PAUSE_LAST_US);
+        mqtt_connect_free(attempt);
         return;
     }
 
-    link->handle = dial->handle;
-    link->v5 = dial->v5;
-    link->qos_max = dial->qos_max;
-    link->packet_max = dial->packet_max;
-    link->retains = dial->retains;
-    dial->handle = NULL;
-    mqtt_dial_free(dial);
+    link->handle = attempt->handle;
+    link->v5 = attempt->v5;
+    link->qos_max = attempt->qos_max;
+    link->packet_max = attempt->packet_max;
+    link->retains = attempt->retains;
+    attempt->handle = NULL;
+    mqtt_connect_free(attempt);
     mosquitto_user_data_set(link->handle, link);
     mosquitto_connect_v5_callback_set(link->handle, NULL);
     mosquitto_log_callback_set(link->handle, NULL);
@@ -170,7 +171,7 @@ static void dialled(void *data)
     mosquitto_unsubscribe_callback_set(link->handle, probe_answered);
 
     log_forgive(&link->said);
-    link->was_vague = false;
+    link->was_unexplained = false;
     log_info("connected to the MQTT broker %s:%u (MQTT %s%s)", config->host, config->port,
              link->v5 ? "5" : "3.1.1", config->tls ? ", TLS" : "");
     link->up_since_us = link->ticked_us = monotonic_us();
@@ -201,12 +202,12 @@ static void timer_expired(void *owner)
         check(link, stuck ? MOSQ_ERR_KEEPALIVE : mosquitto_loop_misc(link->handle));
         probe(link);
     } else {
-        struct mqtt_dial *dial = mqtt_dial_new(link->config, link->will_topic, link);
+        struct mqtt_connect *attempt = mqtt_connect_new(link->config, link->will_topic, link);
 
-        link->dialling = work_start(link->loop, mqtt_dial_run, dialled, dial);
-        if (!link->dialling) {
-            error_set(&dial->error, "%s", strerror(errno));
-            dialled(dial);
+        link->connecting = work_start(link->loop, mqtt_connect_run, connect_ended, attempt);
+        if (!link->connecting) {
+            error_set(&attempt->error, "%s", strerror(errno));
+            connect_ended(attempt);
         }
     }
 }
@@ -243,9 +244,9 @@ void link_flush(struct mqtt_link *link, usec_t deadline_us)
 
 void link_stop(struct mqtt_link *link)
 {
-    if (link->dialling)
-        work_abandon(link->dialling, mqtt_dial_free);
-    link->dialling = NULL;
+    if (link->connecting)
+        work_abandon(link->connecting, mqtt_connect_free);
+    link->connecting = NULL;
     /* If our last words may not have got through, let the broker send the will. */
     if (link_up(link) && link->outstanding == 0) {
         watch_stop(&link->watch);

@@ -28,13 +28,13 @@ struct mqtt_link {
     const struct mqtt_link_events *events;
     void *owner;
 
-    struct work *dialling;
+    struct work *connecting;
     struct mosquitto *handle; /* NULL unless connected */
     struct watch watch;
     struct timer timer; /* to dial; once connected, libmosquitto's tick */
-    bool v5, retains, broken, was_vague;
-    bool vigilant;    /* set by its owner while a command could move something */
-    usec_t probed_us; /* when the unanswered probe was sent, or 0 */
+    bool v5, retains, broken, was_unexplained;
+    bool probes_delay; /* set by its owner while a command could move something */
+    usec_t probed_us;  /* when the unanswered probe was sent, or 0 */
     int qos_max;
     uint32_t packet_max;
     size_t outstanding;

@@ -1,6 +1,6 @@
 #include "serve/mqtt/mqtt.h"
 
-#define FAREWELL_US SEC
+#define DISCONNECT_US SEC
 #define UNTRIED_US (2 * SEC) /* most devices have been tried by then */
 
 void mqtt_pump(struct mqtt *mqtt)
@@ -8,7 +8,7 @@ void mqtt_pump(struct mqtt *mqtt)
     if (mqtt->pumping || mqtt->plant->changing)
         return;
     mqtt->pumping = true;
-    commands_pay(mqtt->commands);
+    commands_publish(mqtt->commands);
     clearing_send(&mqtt->clearing, &mqtt->link);
     /* Turn about, or on a saturated link the states would shut out a device's status. */
     if (!list_empty(&mqtt->owing) && link_has_room(&mqtt->link) && (mqtt->owing_first ^= true))
@@ -44,7 +44,7 @@ static void link_came_up(void *owner)
 {
     struct mqtt *mqtt = owner;
 
-    commands_send_anew(mqtt->commands);
+    commands_resend(mqtt->commands);
     mqtt->clearing.sent = 0;
     timer_after(&mqtt->untried, UNTRIED_US);
     /* In this order, so that whoever sees us online is heard. */
@@ -70,7 +70,7 @@ static void acknowledged(void *owner, int id, bool refused)
 static void message_came(void *owner, const struct mosquitto_message *message,
                          const mosquitto_property *properties, bool stale)
 {
-    commands_take(((struct mqtt *)owner)->commands, message, properties, stale);
+    commands_receive(((struct mqtt *)owner)->commands, message, properties, stale);
 }
 
 static void connect_anew(struct mqtt *mqtt)
@@ -83,12 +83,12 @@ static void connect_anew(struct mqtt *mqtt)
     link_start(&mqtt->link, mqtt->plant->loop, mqtt->config, mqtt->status_topic, &events, mqtt);
 }
 
-static void take_leave(struct mqtt *mqtt, usec_t patience_us)
+static void disconnect(struct mqtt *mqtt, usec_t patience_us)
 {
     usec_t deadline_us = monotonic_us() + patience_us;
 
     while (link_up(&mqtt->link) && monotonic_us() < deadline_us &&
-           !(commands_pay(mqtt->commands) && clearing_send(&mqtt->clearing, &mqtt->link)))
+           !(commands_publish(mqtt->commands) && clearing_send(&mqtt->clearing, &mqtt->link)))
         link_flush(&mqtt->link, deadline_us);
 
     for (size_t i = 0; i < mqtt->held->device_count; i++) {
@@ -124,9 +124,9 @@ static void follow_spool(struct mqtt *mqtt, bool moved)
 
 static void follow_devices(struct mqtt *mqtt)
 {
-    mqtt->link.vigilant = false;
+    mqtt->link.probes_delay = false;
     for (size_t i = 0; i < mqtt->held->device_count; i++)
-        mqtt->link.vigilant |= mqtt->held->devices[i].writable;
+        mqtt->link.probes_delay |= mqtt->held->devices[i].writable;
 }
 
 struct mqtt *mqtt_new(struct plant *plant)
@@ -157,7 +157,7 @@ void mqtt_reconfigure(struct mqtt *mqtt)
                 !same_text(new->mqtt->discovery, old->mqtt->discovery);
 
     if (reconnect)
-        take_leave(mqtt, 0);
+        disconnect(mqtt, 0);
     mqtt->held = config_hold(new);
     mqtt->config = mqtt->link.config = new->mqtt;
     if (reconnect)
@@ -179,7 +179,7 @@ void mqtt_free(struct mqtt *mqtt)
     if (!mqtt)
         return;
     mqtt->pumping = true;
-    take_leave(mqtt, FAREWELL_US);
+    disconnect(mqtt, DISCONNECT_US);
     commands_free(mqtt->commands);
     spool_free(mqtt->outbox.spool);
     for (size_t i = 0; i < mqtt->plant->device_count; i++)

@@ -54,8 +54,8 @@ void commands_free(struct commands *commands);
 void commands_subscribe(struct commands *commands);
 /* Publishes the results that wait, as far as the link has room; true if that was all. Each is kept
  * until it is acknowledged, and sent anew on a new connection. */
-bool commands_pay(struct commands *commands);
+bool commands_publish(struct commands *commands);
 void commands_acknowledged(struct commands *commands, int id);
-void commands_send_anew(struct commands *commands);
-void commands_take(struct commands *commands, const struct mosquitto_message *message,
-                   const mosquitto_property *properties, bool stale);
+void commands_resend(struct commands *commands);
+void commands_receive(struct commands *commands, const struct mosquitto_message *message,
+                      const mosquitto_property *properties, bool stale);

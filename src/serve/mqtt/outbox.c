@@ -6,7 +6,7 @@
  * access rules must not empty it before anyone can notice. */
 #define REFUSED_PAUSE_US (60 * SEC)
 
-struct letter {
+struct message {
     struct list link;
     usec_t posted_us;
     int id;         /* LINK_UNSENT until it is sent */
@@ -20,35 +20,35 @@ static void count_loss(struct outbox *outbox)
         spool_count_loss(outbox->spool);
 }
 
-static void drop_text(struct outbox *outbox, struct letter *letter)
+static void drop_text(struct outbox *outbox, struct message *message)
 {
-    outbox->bytes -= letter->payload ? strlen(letter->payload) : 0;
-    free(letter->topic);
-    free(letter->payload);
-    letter->topic = letter->payload = NULL;
+    outbox->bytes -= message->payload ? strlen(message->payload) : 0;
+    free(message->topic);
+    free(message->payload);
+    message->topic = message->payload = NULL;
 }
 
-static void discard(struct outbox *outbox, struct letter *letter)
+static void discard(struct outbox *outbox, struct message *message)
 {
-    outbox->unsent -= letter->id == LINK_UNSENT;
-    outbox->overdue -= !letter->payload;
-    drop_text(outbox, letter);
-    list_remove(&letter->link);
-    free(letter);
-    if (list_empty(&outbox->letters))
+    outbox->unsent -= message->id == LINK_UNSENT;
+    outbox->overdue -= !message->payload;
+    drop_text(outbox, message);
+    list_remove(&message->link);
+    free(message);
+    if (list_empty(&outbox->messages))
         timer_stop(&outbox->timer);
 }
 
-static void spool_letter(struct outbox *outbox, struct letter *letter)
+static void spool_message(struct outbox *outbox, struct message *message)
 {
-    AUTO_FREE char *history =
-        xprintf("%.*s/history", (int)(strrchr(letter->topic, '/') - letter->topic), letter->topic);
+    AUTO_FREE char *history = xprintf(
+        "%.*s/history", (int)(strrchr(message->topic, '/') - message->topic), message->topic);
 
     if (outbox->spool)
-        letter->ticket = spool_add(outbox->spool, history, letter->payload);
-    drop_text(outbox, letter);
+        message->ticket = spool_add(outbox->spool, history, message->payload);
+    drop_text(outbox, message);
     outbox->overdue++;
-    outbox->missed |= letter->id == LINK_UNSENT;
+    outbox->missed |= message->id == LINK_UNSENT;
 }
 
 static void spool_overdue(void *owner)
@@ -56,51 +56,51 @@ static void spool_overdue(void *owner)
     struct outbox *outbox = owner;
     usec_t now = monotonic_us();
 
-    LIST_FOREACH (letter, &outbox->letters, struct letter, link) {
-        if (!letter->payload)
+    LIST_FOREACH (message, &outbox->messages, struct message, link) {
+        if (!message->payload)
             continue;
-        if (now < letter->posted_us + PATIENCE_US && outbox->bytes <= BYTES_MAX) {
-            timer_at(&outbox->timer, letter->posted_us + PATIENCE_US);
+        if (now < message->posted_us + PATIENCE_US && outbox->bytes <= BYTES_MAX) {
+            timer_at(&outbox->timer, message->posted_us + PATIENCE_US);
             return;
         }
-        spool_letter(outbox, letter);
-        if (letter->id == LINK_UNSENT)
-            discard(outbox, letter);
+        spool_message(outbox, message);
+        if (message->id == LINK_UNSENT)
+            discard(outbox, message);
     }
 }
 
 void outbox_init(struct outbox *outbox, struct mqtt_link *link, struct clock *clock)
 {
     *outbox = (struct outbox){.link = link};
-    list_init(&outbox->letters);
+    list_init(&outbox->messages);
     timer_init(&outbox->timer, clock, spool_overdue, outbox);
 }
 
 void outbox_send(struct outbox *outbox)
 {
-    LIST_FOREACH (letter, &outbox->letters, struct letter, link) {
+    LIST_FOREACH (message, &outbox->messages, struct message, link) {
         if (outbox->unsent == 0 || !link_has_room(outbox->link))
             return;
-        if (letter->id != LINK_UNSENT)
+        if (message->id != LINK_UNSENT)
             continue;
-        letter->id = link_publish(outbox->link, letter->topic, letter->payload, true, NULL);
-        outbox->unsent -= letter->id != LINK_UNSENT;
-        if (letter->id == LINK_UNFIT)
+        message->id = link_publish(outbox->link, message->topic, message->payload, true, NULL);
+        outbox->unsent -= message->id != LINK_UNSENT;
+        if (message->id == LINK_UNFIT)
             count_loss(outbox);
-        if (letter->id == 0 || letter->id == LINK_UNFIT)
-            discard(outbox, letter);
+        if (message->id == 0 || message->id == LINK_UNFIT)
+            discard(outbox, message);
     }
 }
 
 void outbox_post(struct outbox *outbox, const char *topic, const char *payload)
 {
-    struct letter *letter = xalloc(1, sizeof(*letter));
+    struct message *message = xalloc(1, sizeof(*message));
 
-    *letter = (struct letter){.posted_us = monotonic_us(),
-                              .id = LINK_UNSENT,
-                              .topic = xstrdup(topic),
-                              .payload = xstrdup(payload)};
-    list_append(&outbox->letters, &letter->link);
+    *message = (struct message){.posted_us = monotonic_us(),
+                                .id = LINK_UNSENT,
+                                .topic = xstrdup(topic),
+                                .payload = xstrdup(payload)};
+    list_append(&outbox->messages, &message->link);
     outbox->bytes += strlen(payload);
     outbox->unsent++;
     outbox_send(outbox);
@@ -153,26 +153,26 @@ void outbox_acknowledged(struct outbox *outbox, int id, bool refused)
             return;
         }
     }
-    LIST_FOREACH (letter, &outbox->letters, struct letter, link) {
-        if (letter->id == LINK_UNSENT)
+    LIST_FOREACH (message, &outbox->messages, struct message, link) {
+        if (message->id == LINK_UNSENT)
             return;
-        if (letter->id != id)
+        if (message->id != id)
             continue;
-        if (refused && !letter->ticket)
+        if (refused && !message->ticket)
             count_loss(outbox);
-        if (!refused && letter->ticket && outbox->spool)
-            spool_forget(outbox->spool, letter->ticket);
-        discard(outbox, letter);
+        if (!refused && message->ticket && outbox->spool)
+            spool_forget(outbox->spool, message->ticket);
+        discard(outbox, message);
         return;
     }
 }
 
 void outbox_give_up(struct outbox *outbox)
 {
-    LIST_FOREACH (letter, &outbox->letters, struct letter, link) {
-        if (letter->payload)
-            spool_letter(outbox, letter);
-        discard(outbox, letter);
+    LIST_FOREACH (message, &outbox->messages, struct message, link) {
+        if (message->payload)
+            spool_message(outbox, message);
+        discard(outbox, message);
     }
     outbox->replay_sent = outbox->replay_awaited = 0;
     outbox->missed = true;

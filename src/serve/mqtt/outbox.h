@@ -7,8 +7,8 @@
 
 struct outbox {
     struct mqtt_link *link;
-    struct spool *spool; /* NULL when that is off; its owner keeps it */
-    struct list letters; /* oldest first */
+    struct spool *spool;  /* NULL when that is off; its owner keeps it */
+    struct list messages; /* oldest first */
     size_t bytes, unsent, overdue;
     struct timer timer;
     bool missed; /* some retained state may be out of date; the owner clears this */

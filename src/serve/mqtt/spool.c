@@ -155,7 +155,7 @@ static void worked(void *data)
         spool->ready(spool->owner);
 }
 
-static void start_errand(void *owner)
+static void start_task(void *owner)
 {
     struct spool *spool = owner;
     struct spool_file *file = spool->file;
@@ -190,7 +190,7 @@ struct spool *spool_new(struct loop *loop, const char *directory, void (*ready)(
     spool->delivered = INT64_MIN;
     list_init(&spool->unwritten);
     list_init(&spool->batch);
-    timer_init(&spool->timer, loop_clock(loop), start_errand, spool);
+    timer_init(&spool->timer, loop_clock(loop), start_task, spool);
 
     spool->file = xalloc(1, sizeof(*spool->file));
     spool->file->owner = spool;
@@ -213,7 +213,7 @@ void spool_free(struct spool *spool)
     spool->wants_batch = false;
     if (!spool->working &&
         (spool->in_memory > 0 || spool->forgotten_count > 0 || spool->wants_tidying)) {
-        start_errand(spool);
+        start_task(spool);
         if (spool->working)
             work_finish(spool->working, CLOSING_US);
     }

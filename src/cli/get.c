@@ -1,5 +1,6 @@
 /* `rtugate get`: a device's values, one point's, or raw registers as each type and word order. */
 #include "base/text.h"
+#include "cli/cli.h"
 #include "cli/common/columns.h"
 #include "cli/common/remote.h"
 #include "serve/emit.h"

@@ -1,4 +1,4 @@
-/* `rtugate import`: a vendor's register list as a profile. */
+/* `rtugate import` and `rtugate map`: a vendor's register list in, a tag list out. */
 #include <errno.h>
 #include <stdio.h>
 
@@ -7,6 +7,7 @@
 #include "import/convert.h"
 #include "import/sheet.h"
 #include "import/spelling.h"
+#include "import/tag_list.h"
 
 static void read_options(int argc, char **argv, struct convert_options *options)
 {
@@ -85,4 +86,23 @@ int import_main(int argc, char **argv)
     fputs(buf_text(&messages), stderr);
     fputs(buf_text(&profile), stdout);
     return done ? EXIT_SUCCESS : EXIT_USAGE;
+}
+
+int map_main(int argc, char **argv)
+{
+    cli_option(argc, argv, "", NULL, 0, 1);
+
+    struct config *config = cli_config(argv[optind]);
+    if (!config)
+        return EXIT_USAGE;
+    if (!config->tcp) {
+        config_free(config);
+        return cli_fail(EXIT_USAGE,
+                        "%s has no modbus_tcp section, so nothing is served and there is no map; "
+                        "add \"modbus_tcp: {listen: 0.0.0.0:502}\"",
+                        argv[optind] ? argv[optind] : CONFIG_DEFAULT_PATH);
+    }
+    tag_list_print(config);
+    config_free(config);
+    return EXIT_SUCCESS;
 }

@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "config/load.h"
 #include "model/plan.h"
 #include "model/value.h"
 #include "wire/reply.h"

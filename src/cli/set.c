@@ -1,6 +1,7 @@
 /* `rtugate set` and `rtugate call`. */
 #include <limits.h>
 
+#include "cli/cli.h"
 #include "cli/common/columns.h"
 #include "cli/common/remote.h"
 #include "serve/payload.h"

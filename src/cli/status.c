@@ -1,4 +1,5 @@
 #include "base/text.h"
+#include "cli/cli.h"
 #include "cli/common/columns.h"
 #include "cli/common/remote.h"
 

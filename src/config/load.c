@@ -164,17 +164,3 @@ struct config *config_load(const char *path, struct error *error)
 {
     return config_parse(path, NULL, 0, error);
 }
-
-struct config *config_hold(struct config *config)
-{
-    config->holders++;
-    return config;
-}
-
-void config_free(struct config *config)
-{
-    if (config && --config->holders == 0) {
-        arena_free(&config->arena);
-        free(config);
-    }
-}

@@ -9,7 +9,7 @@
 #include <setjmp.h>
 
 #include "config/document.h"
-#include "model/config.h"
+#include "config/load.h"
 
 #define NAME_BYTES_MAX 128
 #define LOAD_BYTES_MAX ((size_t)512 << 20)

@@ -10,6 +10,7 @@
 #include "import/spelling.h"
 
 #define DIGITS "0123456789"
+#define NAME_BYTES 64
 
 enum role {
     ROLE_ADDRESS,
@@ -154,7 +155,10 @@ bool scale_read(struct register_list *list, struct draft_point *point, bool *sca
 /* meaning.c: those, and access, labels and limits. */
 bool meaning_read(struct register_list *list, struct draft_point *point);
 
-/* row.c. rows_read() adds a line for each row to `points`. */
+/* yaml.c. next_code() steps over one character; a broken one counts as a space. */
+uint32_t next_code(const char **text);
 void draft_add(struct draft_point *point, const char *format, ...) PRINTF(2, 3);
 const char *yaml_text(struct register_list *list, const char *text);
+
+/* row.c: adds a line for each row to `points`. */
 void rows_read(struct register_list *list, struct buf *points);

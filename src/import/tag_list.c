@@ -1,8 +1,8 @@
-/* `rtugate map`: all that Modbus TCP serves, as CSV for a SCADA system's tag import. */
+#include "import/tag_list.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/cli.h"
 #include "import/sheet.h"
 #include "import/spelling.h"
 
@@ -227,23 +227,9 @@ static void print_unit(const struct config *config, int unit_id)
     }
 }
 
-int map_main(int argc, char **argv)
+void tag_list_print(const struct config *config)
 {
-    cli_option(argc, argv, "", NULL, 0, 1);
-
-    struct config *config = cli_config(argv[optind]);
-    if (!config)
-        return EXIT_USAGE;
-    if (!config->tcp) {
-        config_free(config);
-        return cli_fail(EXIT_USAGE,
-                        "%s has no modbus_tcp section, so nothing is served and there is no map; "
-                        "add \"modbus_tcp: {listen: 0.0.0.0:502}\"",
-                        argv[optind] ? argv[optind] : CONFIG_DEFAULT_PATH);
-    }
     puts(HEADINGS);
     for (int unit_id = 0; unit_id <= UINT8_MAX; unit_id++)
         print_unit(config, unit_id);
-    config_free(config);
-    return EXIT_SUCCESS;
 }

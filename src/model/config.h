@@ -19,9 +19,6 @@ struct line_settings {
     bool no_wire; /* Modbus TCP: characters take no time, and frames need no silence */
 };
 
-/* "8N1" and its like; leaves the baud rate. */
-bool line_parse_format(const char *text, struct line_settings *line);
-
 /* How long `count` characters take on the wire, rounded up. */
 static inline usec_t line_time_us(const struct line_settings *line, size_t count)
 {
@@ -135,11 +132,6 @@ struct config {
     const struct mqtt_config *mqtt; /* NULL when off */
     const struct http_config *http; /* NULL when off */
 };
-
-/* Each returns NULL on a bad config, with "FILE:LINE:COLUMN: what; what to do" in `error`.
- * config_parse() takes the contents that a file at `path` would have. */
-struct config *config_load(const char *path, struct error *error);
-struct config *config_parse(const char *path, const char *text, size_t length, struct error *error);
 
 /* A device that a reload leaves as it is holds on to the config that it came from. config_free()
  * drops one hold; the loader's caller has the first. */

@@ -2,7 +2,6 @@
  * entry in the config adds. It lives in the config's arena and never changes. */
 #pragma once
 
-#include "base/embedded.h"
 #include "model/command.h"
 #include "model/point.h"
 
@@ -62,6 +61,3 @@ struct profile {
 const struct point *profile_point(const struct profile *profile, const char *name);
 const struct command *profile_command(const struct profile *profile, const char *name);
 const char *profile_param(const struct profile *profile, const char *name);
-
-/* The files of conf/profiles, compiled in and named without ".yaml". */
-extern const struct embedded builtin_profiles[];

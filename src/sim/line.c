@@ -23,14 +23,6 @@ static usec_t wire_us(const struct line *line, size_t bytes)
     return line_time_us(&line->bus->line, bytes);
 }
 
-struct station *line_station_at(struct line *line, unsigned address)
-{
-    for (size_t i = 0; i < line->station_count; i++)
-        if (line->stations[i].slave.address == address)
-            return &line->stations[i];
-    return NULL;
-}
-
 static usec_t silence_needed_us(const struct line *line, const struct station *station)
 {
     bool rtu = line->bus->framing.protocol == PROTOCOL_RTU;

@@ -94,4 +94,10 @@ void line_unplug(struct line *line);
 void line_faults_changed(struct line *line);
 
 /* NULL if no device has the address. */
-struct station *line_station_at(struct line *line, unsigned address);
+static inline struct station *line_station_at(struct line *line, unsigned address)
+{
+    for (size_t i = 0; i < line->station_count; i++)
+        if (line->stations[i].slave.address == address)
+            return &line->stations[i];
+    return NULL;
+}

@@ -6,6 +6,7 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "config/load.h"
 #include "sim/console.h"
 #include "sim/words.h"
 

@@ -6,6 +6,8 @@
 #define STEPS_MAX 2000
 #define COIL_ON 0xFF00
 
+/* slave.c and iai.c call each other: the list of models is here, and so is what a model may ask
+ * about a request. */
 static const struct model *const models[] = {
     &iai_model, &trx_model, &fp93_model, &toky_model, &pr720_model,
 };

@@ -2,6 +2,7 @@
  * point decoded and encoded. */
 #include <stdio.h>
 
+#include "config/load.h"
 #include "fuzz.h"
 #include "model/look.h"
 #include "model/plan.h"

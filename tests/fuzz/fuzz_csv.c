@@ -1,8 +1,8 @@
 /* A register list of any bytes gives either a profile that loads, or a message. */
 #include <assert.h>
 
+#include "config/load.h"
 #include "import/convert.h"
-#include "model/config.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -2,6 +2,7 @@
  * first two bytes choose the point or the command. */
 #include <json.h>
 
+#include "config/load.h"
 #include "field/job/script.h"
 #include "field/plant.h"
 #include "fuzz.h"

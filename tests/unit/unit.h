@@ -9,7 +9,7 @@
 #include <cmocka.h>
 
 #include "base/text.h"
-#include "model/config.h"
+#include "config/load.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
 

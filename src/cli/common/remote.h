@@ -4,7 +4,7 @@
 #include <json.h>
 #include <stdio.h>
 
-#include "cli/cli.h"
+#include "cli/common/options.h"
 
 #define REMOTE_OPTIONS                                                                             \
     {"config", required_argument, NULL, 'c'},                                                      \

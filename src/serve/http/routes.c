@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <unistd.h>
 
+#include "base/embedded.h"
 #include "serve/emit.h"
 #include "serve/http/metrics.h"
 #include "serve/http/routes.h"

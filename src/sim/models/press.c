@@ -1,4 +1,7 @@
-/* The programs of an IAI servo press. All 64 are the same short cycle, and always judged good. */
+/* The programs of an IAI servo press. All 64 are the same short cycle, and always judged good.
+ *
+ * press.c and axis.c call each other: they are one machine, in which a program drives the axis and
+ * the axis's time drives the program. */
 #include "sim/models/axis.h"
 
 #define PROGRAMS 64

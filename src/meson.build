@@ -6,8 +6,8 @@ base = declare_dependency(
   dependencies: [libsystemd, threads],
   link_with: static_library('base',
     'base/arena.c', 'base/buf.c', 'base/date.c', 'base/listener.c', 'base/log.c',
-    'base/log_limit.c', 'base/loop.c', 'base/net.c', 'base/text.c', 'base/timer.c', 'base/util.c',
-    'base/work.c',
+    'base/log_limit.c', 'base/loop.c', 'base/net.c', 'base/stream.c', 'base/text.c', 'base/timer.c',
+    'base/util.c', 'base/work.c',
     dependencies: [libsystemd, threads]))
 
 wire = declare_dependency(

@@ -181,7 +181,7 @@ static void apply(struct plant *plant, struct config *config)
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         if (plant->loop && !bus->port)
-            bus->port = port_new(plant->loop, bus);
+            bus_open_port(bus, plant->loop);
         if (bus->broadcast && !device_writable(bus->broadcast))
             queue_drop(bus->broadcast, LANE_WRITE, true, OUTCOME_NOT_WRITABLE);
     }

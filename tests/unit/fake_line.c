@@ -174,7 +174,7 @@ struct fake_line *fake_line_new(struct config *config)
     struct fake_line *fake = xalloc(1, sizeof(*fake));
 
     log_set_level(LOG_CRIT);
-    fake->carrier = (struct carrier){send_bytes, do_nothing, do_nothing};
+    fake->carrier = (struct carrier){send_bytes, do_nothing, do_nothing, do_nothing};
     fake->clock = (struct clock){.simulated = true, .simulated_us = SEC};
     list_init(&fake->bursts);
     for (unsigned address = 1; address < FAKE_SLAVES; address++)

@@ -352,13 +352,38 @@ void bus_free(struct bus *bus)
     free(bus);
 }
 
-void bus_unreachable(struct bus *bus)
+static void port_opened(void *owner, struct carrier *carrier)
 {
+    line_up(&((struct bus *)owner)->line, carrier);
+}
+
+static void port_received(void *owner, const uint8_t *bytes, size_t length)
+{
+    line_receive(&((struct bus *)owner)->line, bytes, length);
+}
+
+static void port_closed(void *owner)
+{
+    line_down(&((struct bus *)owner)->line);
+}
+
+/* All its devices are offline until the line comes up. */
+static void port_failed(void *owner)
+{
+    struct bus *bus = owner;
+
     if (bus->unreachable)
         return;
     bus->unreachable = true;
     LIST_FOREACH (device, &bus->devices, struct device, link)
         device_unreachable(device);
+}
+
+void bus_open_port(struct bus *bus, struct loop *loop)
+{
+    static const struct port_events events = {port_opened, port_received, port_closed, port_failed};
+
+    bus->port = port_new(loop, bus->held, bus->config, &bus->subject, &events, bus);
 }
 
 void bus_note_round(struct bus *bus, const struct device *device, usec_t late_us, bool lasting)

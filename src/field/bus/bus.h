@@ -77,8 +77,8 @@ void bus_free(struct bus *bus);
 /* Something has changed: choose the next turn anew, from the loop. */
 void bus_wake(struct bus *bus);
 
-/* Its port is missing: all its devices are offline until the line comes up. */
-void bus_unreachable(struct bus *bus);
+/* Starts to keep its port open. Tests carry the line's bytes themselves instead. */
+void bus_open_port(struct bus *bus, struct loop *loop);
 
 /* A round of polls has ended `late_us` after the next was due; 0 if in time. */
 void bus_note_round(struct bus *bus, const struct device *device, usec_t late_us, bool lasting);

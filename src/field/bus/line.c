@@ -66,6 +66,8 @@ static void finish(struct line *line, bool answered, enum line_state next)
 
         exchange.doubted = !ledger_answered(&line->ledger, &sending, &search->reply, now);
         exchange.reply = exchange.doubted ? NULL : &search->reply.pdu;
+        if (exchange.reply)
+            line->carrier->answered(line->carrier);
         exchange.delay_us = MAX(now - line->sent_us - time_of(line, size), 0);
         /* Only the reply to this very request shows that the request has left the wire. */
         if (!ledger_has_debts(&line->ledger, search->request.address))

@@ -4,15 +4,8 @@
 
 #include "base/timer.h"
 #include "field/bus/ledger.h"
-#include "model/config.h"
+#include "field/port/port.h"
 #include "wire/reply.h"
-
-/* What carries the bytes. Any of these may call line_receive() or line_down(). */
-struct carrier {
-    void (*send)(struct carrier *carrier, const uint8_t *bytes, size_t length);
-    void (*drain)(struct carrier *carrier); /* hand over what has arrived, now */
-    void (*purge)(struct carrier *carrier); /* no reply came: the request must not leave later */
-};
 
 /* How an exchange went. */
 struct exchange {

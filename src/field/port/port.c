@@ -1,11 +1,9 @@
 #include "field/port/port.h"
 
 #include <errno.h>
-#include <linux/sockios.h>
-#include <sys/ioctl.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/stream.h"
 #include "base/work.h"
 #include "field/port/serial.h"
 
@@ -16,8 +14,8 @@
 #define FLOOD_BYTES 65536
 #define FLOOD_WINDOW_US (100 * MSEC)
 
-/* Opening or closing that may block. It belongs to its thread. */
-struct dial {
+/* An opening or closing that may block, and so runs on a thread. It belongs to that thread. */
+struct task {
     struct port *port;
     struct config *held;
     const struct bus_config *config;
@@ -29,58 +27,53 @@ struct dial {
 struct port {
     struct carrier carrier; /* first, so that it leads back here */
     struct loop *loop;
-    struct bus *bus;
-    struct watch watch;
+    struct config *held;
+    const struct bus_config *config;
+    const struct log_subject *subject;
+    const struct port_events *events;
+    void *owner;
+
+    struct stream stream;
     struct timer timer; /* while closed, to open; while open, to end a flood's pause */
     struct serial serial;
-    struct work *connecting;
+    struct work *working;
     usec_t opened_us, window_us;
     size_t window_bytes;
-    uint64_t answers_at_open;
-    bool asked;   /* since it was opened */
-    bool stalled; /* a local port that has stopped sending, until a device answers again */
+    bool asked, answered; /* since it was opened */
+    bool stalled;         /* a local port that has stopped sending, until a device answers again */
     struct error trouble;
     struct log_once said, latency_said;
 };
 
-static uint64_t answers(const struct port *port)
-{
-    return port->bus->counters.results[EXCHANGE_OK] +
-           port->bus->counters.results[EXCHANGE_EXCEPTION];
-}
-
 static void close_port(struct port *port)
 {
-    if (port->watch.fd < 0)
+    if (!stream_is_open(&port->stream))
         return;
-    if (port->bus->config->host) {
-        /* With a reset, so that nothing unsent goes out later. */
-        struct linger none = {.l_onoff = 1};
-        setsockopt(port->watch.fd, SOL_SOCKET, SO_LINGER, &none, sizeof(none));
-        watch_close(&port->watch);
+    if (port->config->host) {
+        stream_abort(&port->stream);
     } else {
-        watch_stop(&port->watch);
+        stream_detach(&port->stream);
         serial_close(&port->serial);
     }
 }
 
 static void fail(struct port *port)
 {
-    log_complain(&port->said, &port->bus->subject, "%s", port->trouble.text);
+    log_complain(&port->said, port->subject, "%s", port->trouble.text);
     timer_after(&port->timer, RETRY_US);
-    bus_unreachable(port->bus);
+    port->events->failed(port->owner);
 }
 
 static void lose(struct port *port, int cause)
 {
-    const struct bus_config *config = port->bus->config;
-    bool was_sound = answers(port) > port->answers_at_open ||
-                     (!port->asked && monotonic_us() - port->opened_us > RETRY_US);
+    const struct bus_config *config = port->config;
+    bool has_worked =
+        port->answered || (!port->asked && monotonic_us() - port->opened_us > RETRY_US);
 
     close_port(port);
-    line_down(&port->bus->line);
+    port->events->closed(port->owner);
     /* Servers close connections that they find idle: that is no fault if the next one works. */
-    if (config->host && was_sound) {
+    if (config->host && has_worked) {
         timer_after(&port->timer, 0);
         return;
     }
@@ -95,11 +88,11 @@ static void drain(struct carrier *carrier)
 {
     struct port *port = (struct port *)carrier;
     uint8_t bytes[4096];
-    ssize_t got = read(port->watch.fd, bytes, sizeof(bytes));
+    ssize_t got = stream_read(&port->stream, bytes, sizeof(bytes));
 
     if (got <= 0) {
-        if (got == 0 || (errno != EAGAIN && errno != EINTR))
-            lose(port, got < 0 ? errno : 0);
+        if (got < 0)
+            lose(port, port->stream.error);
         return;
     }
 
@@ -109,19 +102,19 @@ static void drain(struct carrier *carrier)
         usec_t now = monotonic_us();
 
         if (now - port->window_us < FLOOD_WINDOW_US) {
-            watch_change(&port->watch, 0);
+            stream_await(&port->stream, 0);
             timer_after(&port->timer, FLOOD_WINDOW_US);
         }
         port->window_us = now;
         port->window_bytes = 0;
     }
-    line_receive(&port->bus->line, bytes, (size_t)got);
+    port->events->received(port->owner, bytes, (size_t)got);
     /* Not sooner: a server that takes each connection only to drop it is not back. */
-    if (answers(port) == port->answers_at_open)
+    if (!port->answered)
         return;
     port->stalled = false;
     if (log_forgive(&port->said))
-        log_about(&port->bus->subject, LOG_INFO, "%s answers again", port->bus->config->port);
+        log_about(port->subject, LOG_INFO, "%s answers again", port->config->port);
 }
 
 static void port_ready(void *owner, uint32_t events)
@@ -129,125 +122,123 @@ static void port_ready(void *owner, uint32_t events)
     struct port *port = owner;
 
     drain(&port->carrier);
-    if (port->watch.fd >= 0 && events & (EPOLLERR | EPOLLHUP))
+    if (stream_is_open(&port->stream) && events & (EPOLLERR | EPOLLHUP))
         lose(port, 0);
 }
 
 static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t length)
 {
     struct port *port = (struct port *)carrier;
-    ssize_t sent = write(port->watch.fd, bytes, length);
+    ssize_t sent = stream_write(&port->stream, bytes, length);
 
     port->window_bytes = 0;
     port->asked = true;
     if (sent != (ssize_t)length)
-        lose(port, sent < 0 && errno != EAGAIN ? errno : ENOBUFS);
+        lose(port, sent < 0 ? port->stream.error : ENOBUFS);
 }
 
 static void opened(struct port *port, int fd)
 {
-    int result = watch_start(&port->watch, fd, EPOLLIN);
+    int result = stream_open(&port->stream, fd, EPOLLIN);
 
     if (result < 0) {
-        port->watch.fd = fd;
         lose(port, -result);
         return;
     }
     port->opened_us = monotonic_us();
     port->asked = false;
-    port->answers_at_open = answers(port);
-    if (!port->bus->config->host && !port->stalled && log_forgive(&port->said))
-        log_about(&port->bus->subject, LOG_INFO, "%s is open", port->bus->config->port);
-    line_up(&port->bus->line, &port->carrier);
+    port->answered = false;
+    if (!port->config->host && !port->stalled && log_forgive(&port->said))
+        log_about(port->subject, LOG_INFO, "%s is open", port->config->port);
+    port->events->opened(port->owner, &port->carrier);
 }
 
 static void serial_opened(struct port *port)
 {
-    const struct bus_config *config = port->bus->config;
+    const struct bus_config *config = port->config;
 
     if (config->low_latency && !serial_low_latency(&port->serial))
-        log_complain(&port->latency_said, &port->bus->subject,
+        log_complain(&port->latency_said, port->subject,
                      "the driver of %s has no low-latency mode; going on without, so remove "
                      "low_latency",
                      config->port);
     opened(port, port->serial.fd);
 }
 
-static void dial_open(void *data)
+static void task_open(void *data)
 {
-    struct dial *dial = data;
-    const struct bus_config *config = dial->config;
+    struct task *task = data;
+    const struct bus_config *config = task->config;
 
     if (config->host)
-        dial->fd = net_connect(config->host, config->tcp_port, CONNECT_TIMEOUT_US, &dial->error);
-    else if (serial_open(&dial->serial, config, &dial->error))
-        dial->fd = dial->serial.fd;
+        task->fd = net_connect(config->host, config->tcp_port, CONNECT_TIMEOUT_US, &task->error);
+    else if (serial_open(&task->serial, config, &task->error))
+        task->fd = task->serial.fd;
 }
 
-static void dial_close(void *data)
+static void task_close(void *data)
 {
-    struct dial *dial = data;
+    struct task *task = data;
 
-    if (dial->fd >= 0 && dial->config->host)
-        close(dial->fd);
-    else if (dial->fd >= 0)
-        serial_close(&dial->serial);
-    dial->fd = -1;
+    if (task->fd >= 0 && task->config->host)
+        close(task->fd);
+    else if (task->fd >= 0)
+        serial_close(&task->serial);
+    task->fd = -1;
 }
 
-static void dial_discard(void *data)
+static void task_discard(void *data)
 {
-    struct dial *dial = data;
+    struct task *task = data;
 
-    dial_close(dial);
-    config_free(dial->held);
-    free(dial);
+    task_close(task);
+    config_free(task->held);
+    free(task);
 }
 
-static void dial_opened(void *data)
+static void task_opened(void *data)
 {
-    struct dial *dial = data;
-    struct port *port = dial->port;
+    struct task *task = data;
+    struct port *port = task->port;
 
-    port->connecting = NULL;
-    port->answers_at_open = answers(port);
-    if (dial->fd >= 0 && dial->config->host) {
-        opened(port, dial->fd);
-    } else if (dial->fd >= 0) {
-        port->serial = dial->serial;
+    port->working = NULL;
+    port->answered = false;
+    if (task->fd >= 0 && task->config->host) {
+        opened(port, task->fd);
+    } else if (task->fd >= 0) {
+        port->serial = task->serial;
         serial_opened(port);
     } else {
-        port->trouble = dial->error;
-        if (dial->config->host)
-            error_set(&port->trouble, "cannot connect to %s: %s; trying again", dial->config->port,
-                      dial->error.text);
+        port->trouble = task->error;
+        if (task->config->host)
+            error_set(&port->trouble, "cannot connect to %s: %s; trying again", task->config->port,
+                      task->error.text);
         fail(port);
     }
-    dial->fd = -1;
-    dial_discard(dial);
+    task->fd = -1;
+    task_discard(task);
 }
 
-static void dial_closed(void *data)
+static void task_closed(void *data)
 {
-    struct port *port = ((struct dial *)data)->port;
+    struct port *port = ((struct task *)data)->port;
 
-    port->connecting = NULL;
-    dial_discard(data);
+    port->working = NULL;
+    task_discard(data);
     timer_after(&port->timer, RETRY_US);
 }
 
 /* Hands the port's descriptor, if it is open, to a thread. */
-static void dial_start(struct port *port, void (*run)(void *data), void (*done)(void *data))
+static void task_start(struct port *port, void (*run)(void *data), void (*done)(void *data))
 {
-    struct dial *dial = xalloc(1, sizeof(*dial));
+    struct task *task = xalloc(1, sizeof(*task));
 
-    *dial = (struct dial){port, config_hold(port->bus->held), port->bus->config, port->watch.fd,
+    *task = (struct task){port, config_hold(port->held), port->config, stream_detach(&port->stream),
                           .serial = port->serial};
-    watch_stop(&port->watch);
-    port->connecting = work_start(port->loop, run, done, dial);
-    if (!port->connecting) {
-        error_set(&dial->error, "%s", strerror(errno));
-        done(dial);
+    port->working = work_start(port->loop, run, done, task);
+    if (!port->working) {
+        error_set(&task->error, "%s", strerror(errno));
+        done(task);
     }
 }
 
@@ -259,50 +250,61 @@ static void drop_stalled(struct port *port)
     error_set(&port->trouble,
               "%s has stopped sending, and is closed so that nothing leaves late; check the "
               "adapter and its USB cable",
-              port->bus->config->port);
-    log_complain(&port->said, &port->bus->subject, "%s", port->trouble.text);
+              port->config->port);
+    log_complain(&port->said, port->subject, "%s", port->trouble.text);
     timer_stop(&port->timer);
-    dial_start(port, dial_close, dial_closed);
-    line_down(&port->bus->line);
-    bus_unreachable(port->bus);
+    task_start(port, task_close, task_closed);
+    port->events->closed(port->owner);
+    port->events->failed(port->owner);
 }
 
 static void purge(struct carrier *carrier)
 {
     struct port *port = (struct port *)carrier;
-    int unacknowledged = 0;
 
-    if (!port->bus->config->host) {
+    if (!port->config->host) {
         if (!serial_purge(&port->serial))
             drop_stalled(port);
-    } else if (ioctl(port->watch.fd, SIOCOUTQ, &unacknowledged) == 0 && unacknowledged > 0) {
+    } else if (stream_has_unsent(&port->stream)) {
         lose(port, ETIMEDOUT);
     }
+}
+
+static void note_answer(struct carrier *carrier)
+{
+    ((struct port *)carrier)->answered = true;
 }
 
 static void timer_expired(void *owner)
 {
     struct port *port = owner;
 
-    if (port->watch.fd >= 0)
-        watch_change(&port->watch, EPOLLIN);
-    else if (port->bus->config->host || port->stalled)
-        dial_start(port, dial_open, dial_opened);
-    else if (serial_open(&port->serial, port->bus->config, &port->trouble))
+    if (stream_is_open(&port->stream))
+        stream_await(&port->stream, EPOLLIN);
+    else if (port->config->host || port->stalled)
+        task_start(port, task_open, task_opened);
+    else if (serial_open(&port->serial, port->config, &port->trouble))
         serial_opened(port);
     else
         fail(port);
 }
 
-struct port *port_new(struct loop *loop, struct bus *bus)
+struct port *port_new(struct loop *loop, struct config *held, const struct bus_config *config,
+                      const struct log_subject *subject, const struct port_events *events,
+                      void *owner)
 {
     struct port *port = xalloc(1, sizeof(*port));
 
-    port->carrier = (struct carrier){send_bytes, drain, purge};
-    port->loop = loop;
-    port->bus = bus;
-    watch_init(&port->watch, loop, port_ready, port);
-    port->watch.urgent = true;
+    *port = (struct port){{send_bytes, drain, purge, note_answer},
+                          loop,
+                          held,
+                          config,
+                          subject,
+                          events,
+                          .owner = owner};
+    stream_init(&port->stream, loop, config->host ? STREAM_SOCKET : STREAM_SERIAL, port_ready,
+                port);
+    port->stream.watch.urgent = true;
     timer_init(&port->timer, loop_clock(loop), timer_expired, port);
     timer_after(&port->timer, 0);
     return port;
@@ -312,8 +314,8 @@ void port_free(struct port *port)
 {
     if (!port)
         return;
-    if (port->connecting)
-        work_abandon(port->connecting, dial_discard);
+    if (port->working)
+        work_abandon(port->working, task_discard);
     close_port(port);
     timer_stop(&port->timer);
     free(port);

@@ -8,6 +8,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "base/stream.h"
 #include "serve/control/verbs.h"
 
 #define MONITOR_BACKLOG 16384 /* bytes; beyond that a watcher's place in the ring must do */
@@ -15,7 +16,7 @@
 struct control_client {
     struct list link;
     struct control *control;
-    struct watch watch;
+    struct stream stream;
     struct buf in;
     size_t sent;
     struct session session;
@@ -59,7 +60,7 @@ int control_connect(const char *directory)
 static void close_client(struct control_client *client)
 {
     session_release(&client->session);
-    watch_close(&client->watch);
+    stream_close(&client->stream);
     list_remove(&client->link);
     client->control->client_count--;
     buf_free(&client->in);
@@ -77,17 +78,16 @@ static void send_more(struct control_client *client)
            traffic_next(&session->faces->traffic, &session->seen, out))
         buf_putc(out, '\n');
 
-    ssize_t sent = out->length > 0 ? send(client->watch.fd, out->data + client->sent,
-                                          out->length - client->sent, 0)
-                                   : 0;
+    ssize_t sent =
+        stream_write(&client->stream, buf_text(out) + client->sent, out->length - client->sent);
     client->sent += (size_t)MAX(sent, 0);
 
     bool more = client->sent < out->length ||
                 (session->monitors && session->seen < session->faces->traffic.count);
-    if ((sent < 0 && errno != EAGAIN) || (session->done && !more))
+    if (sent < 0 || (session->done && !more))
         close_client(client);
     else
-        watch_change(&client->watch, more ? EPOLLOUT : 0);
+        stream_await(&client->stream, more ? EPOLLOUT : 0);
 }
 
 static void client_ready(void *owner, uint32_t events)
@@ -100,9 +100,9 @@ static void client_ready(void *owner, uint32_t events)
         return;
     }
     if (!client->asked) {
-        ssize_t got = recv(client->watch.fd, bytes, sizeof(bytes), 0);
+        ssize_t got = stream_read(&client->stream, bytes, sizeof(bytes));
 
-        if (got <= 0 || client->in.length > CONTROL_REQUEST_MAX) {
+        if (got < 0 || client->in.length > CONTROL_REQUEST_MAX) {
             close_client(client);
             return;
         }
@@ -119,7 +119,7 @@ static void client_ready(void *owner, uint32_t events)
 
 static void session_ended(struct session *session)
 {
-    watch_change(&CONTAINER_OF(session, struct control_client, session)->watch, EPOLLOUT);
+    stream_await(&CONTAINER_OF(session, struct control_client, session)->stream, EPOLLOUT);
 }
 
 static void feed_monitors(void *owner)
@@ -129,7 +129,7 @@ static void feed_monitors(void *owner)
 
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
         any |= client->session.monitors;
-        if (client->session.monitors && !(client->watch.events & EPOLLOUT))
+        if (client->session.monitors && !(client->stream.watch.events & EPOLLOUT))
             send_more(client);
     }
     if (!any)
@@ -152,13 +152,11 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     client->session = (struct session){.faces = control->faces, .ended = session_ended};
     snprintf(client->session.requester, sizeof(client->session.requester),
              "the command line (uid %u)", who.uid);
-    watch_init(&client->watch, control->faces->plant->loop, client_ready, client);
+    stream_init(&client->stream, control->faces->plant->loop, STREAM_SOCKET, client_ready, client);
     list_append(&control->clients, &client->link);
     control->client_count++;
-    if (watch_start(&client->watch, fd, EPOLLIN) < 0) {
-        close(fd);
+    if (stream_open(&client->stream, fd, EPOLLIN) < 0)
         close_client(client);
-    }
 }
 
 void control_init(struct control *control, struct faces *faces)
@@ -221,8 +219,8 @@ void control_release(struct control *control)
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
         /* A result that shutdown has just brought about. */
         if (client->session.done)
-            send(client->watch.fd, client->session.out.data + client->sent,
-                 client->session.out.length - client->sent, 0);
+            stream_write(&client->stream, client->session.out.data + client->sent,
+                         client->session.out.length - client->sent);
         close_client(client);
     }
     control->faces->traffic.wake = NULL;

@@ -17,7 +17,7 @@ extern const struct embedded page_files[];
 static char a_get;
 
 /* A long answer, made as the client takes it. */
-struct stream {
+struct long_reply {
     const struct faces *faces;
     bool (*next)(struct buf *out, const struct faces *faces, struct cursor *cursor);
     struct cursor cursor;
@@ -84,45 +84,45 @@ enum MHD_Result http_refuse(struct MHD_Connection *connection, unsigned status, 
     return http_respond(connection, status, JSON, body.data);
 }
 
-static ssize_t stream_read(void *owner, uint64_t position, char *out, size_t room)
+static ssize_t read_long_reply(void *owner, uint64_t position, char *out, size_t room)
 {
-    struct stream *stream = owner;
+    struct long_reply *reply = owner;
 
     (void)position;
     /* The cursor counts in a list of devices that is no more. */
-    if (stream->reloads != stream->faces->reloads && !stream->ended)
+    if (reply->reloads != reply->faces->reloads && !reply->ended)
         return MHD_CONTENT_READER_END_WITH_ERROR;
-    if (stream->sent == stream->piece.length) {
+    if (reply->sent == reply->piece.length) {
         /* The last byte stays, for the next piece to see whether a comma is due. */
-        if (stream->sent > 1) {
-            stream->piece.data[0] = stream->piece.data[stream->sent - 1];
-            buf_truncate(&stream->piece, stream->sent = 1);
+        if (reply->sent > 1) {
+            reply->piece.data[0] = reply->piece.data[reply->sent - 1];
+            buf_truncate(&reply->piece, reply->sent = 1);
         }
-        while (!stream->ended && stream->piece.length < PIECE_SIZE)
-            stream->ended = !stream->next(&stream->piece, stream->faces, &stream->cursor);
+        while (!reply->ended && reply->piece.length < PIECE_SIZE)
+            reply->ended = !reply->next(&reply->piece, reply->faces, &reply->cursor);
     }
 
-    size_t size = MIN(room, stream->piece.length - stream->sent);
-    memcpy(out, buf_text(&stream->piece) + stream->sent, size);
-    stream->sent += size;
+    size_t size = MIN(room, reply->piece.length - reply->sent);
+    memcpy(out, buf_text(&reply->piece) + reply->sent, size);
+    reply->sent += size;
     return size > 0 ? (ssize_t)size : MHD_CONTENT_READER_END_OF_STREAM;
 }
 
-static void stream_free(void *owner)
+static void free_long_reply(void *owner)
 {
-    buf_free(&((struct stream *)owner)->piece);
+    buf_free(&((struct long_reply *)owner)->piece);
     free(owner);
 }
 
 static enum MHD_Result respond_in_pieces(struct MHD_Connection *connection, const char *type,
-                                         struct stream model)
+                                         struct long_reply model)
 {
-    struct stream *stream = memcpy(xalloc(1, sizeof(model)), &model, sizeof(model));
+    struct long_reply *reply = memcpy(xalloc(1, sizeof(model)), &model, sizeof(model));
 
-    stream->reloads = stream->faces->reloads;
+    reply->reloads = reply->faces->reloads;
     return respond_with(connection, MHD_HTTP_OK, type,
-                        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PIECE_SIZE, stream_read,
-                                                          stream, stream_free));
+                        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PIECE_SIZE,
+                                                          read_long_reply, reply, free_long_reply));
 }
 
 static bool devices_next(struct buf *out, const struct faces *faces, struct cursor *cursor)
@@ -163,9 +163,10 @@ static enum MHD_Result get(const struct faces *faces, struct MHD_Connection *con
 
     if (streq(path, "/metrics"))
         return respond_in_pieces(connection, "text/plain; version=0.0.4; charset=utf-8",
-                                 (struct stream){faces, .next = metrics_next});
+                                 (struct long_reply){faces, .next = metrics_next});
     if (streq(path, DEVICES))
-        return respond_in_pieces(connection, JSON, (struct stream){faces, .next = devices_next});
+        return respond_in_pieces(connection, JSON,
+                                 (struct long_reply){faces, .next = devices_next});
     if (device) {
         report_device(&body, device, true);
     } else if (streq(path, "/api/status")) {

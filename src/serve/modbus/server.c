@@ -1,11 +1,11 @@
 #include "serve/modbus/server.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/stream.h"
 #include "wire/mbap.h"
 
 #define BUFFER_SIZE 1024
@@ -16,7 +16,7 @@
 struct client {
     struct list link;
     struct tcp_server *server;
-    struct watch watch;
+    struct stream stream;
     struct timer resume;
     struct in6_addr address;
     struct query query;
@@ -63,7 +63,7 @@ static void close_client(struct client *client)
 {
     query_withdraw(&client->query);
     timer_stop(&client->resume);
-    watch_close(&client->watch);
+    stream_close(&client->stream);
     list_remove(&client->link);
     client->server->client_count--;
     free(client);
@@ -77,11 +77,10 @@ static void queue_reply(struct client *client, const struct pdu *reply)
 
 static bool flush(struct client *client)
 {
-    ssize_t sent =
-        client->out_length ? send(client->watch.fd, client->out, client->out_length, 0) : 0;
+    ssize_t sent = stream_write(&client->stream, client->out, client->out_length);
 
     if (sent < 0)
-        return errno == EAGAIN || errno == EINTR;
+        return false;
     client->out_length -= (size_t)sent;
     memmove(client->out, client->out + sent, client->out_length);
     return true;
@@ -125,7 +124,7 @@ static void consume(struct client *client, size_t count)
                 (struct arrival){client->arrivals[i].end - count, client->arrivals[i].at_us};
     client->arrival_count = kept;
     /* With all answered and nothing behind it, the next byte is a new one. */
-    if (client->backlog_us && kept == 0 && recv(client->watch.fd, &(char){0}, 1, MSG_PEEK) < 0)
+    if (client->backlog_us && kept == 0 && !stream_has_input(&client->stream))
         client->backlog_us = 0;
 }
 
@@ -147,8 +146,8 @@ static bool take_requests(struct client *client)
             if (client->half_closed && !query_is_stop(&client->query, message.unit, &message.pdu))
                 return false;
             client->query.may_write = allowed(client->server->plant, &client->address, true);
-            client->query.asked_us =
-                MIN(arrival_of(client, at + (size_t)size), net_last_heard_us(client->watch.fd));
+            client->query.asked_us = MIN(arrival_of(client, at + (size_t)size),
+                                         net_last_heard_us(client->stream.watch.fd));
         }
         at += (size_t)size;
         client->transaction = message.transaction;
@@ -173,7 +172,7 @@ static void serve(struct client *client)
         close_client(client);
         return;
     }
-    watch_change(&client->watch,
+    stream_await(&client->stream,
                  (client->out_length > 0 || blocked ? EPOLLOUT : 0) |
                      (client->in_length < BUFFER_SIZE && !client->drained ? EPOLLIN : 0) |
                      (client->half_closed ? 0 : EPOLLRDHUP));
@@ -191,15 +190,13 @@ static void client_ready(void *owner, uint32_t events)
         return;
     }
     if (events & EPOLLIN && client->in_length < BUFFER_SIZE) {
-        ssize_t got = recv(client->watch.fd, client->in + client->in_length,
-                           BUFFER_SIZE - client->in_length, 0);
+        ssize_t got = stream_read(&client->stream, client->in + client->in_length,
+                                  BUFFER_SIZE - client->in_length);
 
-        if (got > 0) {
+        if (got > 0)
             note_arrival(client, (size_t)got);
-
-        } else if (got == 0 || (errno != EAGAIN && errno != EINTR)) {
+        else if (got < 0)
             client->drained = client->half_closed = true;
-        }
     }
     serve(client);
 }
@@ -273,15 +270,13 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     client->address = peer->address;
     snprintf(client->requester, sizeof(client->requester), "Modbus TCP %s", name);
     query_init(&client->query, server->plant, &server->counters, client->requester, answered);
-    watch_init(&client->watch, server->plant->loop, client_ready, client);
+    stream_init(&client->stream, server->plant->loop, STREAM_SOCKET, client_ready, client);
     timer_init(&client->resume, server->plant->clock, resume, client);
     list_append(&server->clients, &client->link);
     server->client_count++;
     setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &send_buffer, sizeof(send_buffer));
-    if (watch_start(&client->watch, fd, EPOLLIN | EPOLLRDHUP) < 0) {
-        close(fd);
+    if (stream_open(&client->stream, fd, EPOLLIN | EPOLLRDHUP) < 0)
         close_client(client);
-    }
 }
 
 void tcp_server_init(struct tcp_server *server, struct plant *plant)

@@ -1,0 +1,109 @@
+#include "base/stream.h"
+
+#include <errno.h>
+#include <linux/sockios.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+static ssize_t socket_read(struct stream *stream, void *bytes, size_t room)
+{
+    return recv(stream->watch.fd, bytes, room, 0);
+}
+
+static ssize_t socket_write(struct stream *stream, const void *bytes, size_t length)
+{
+    return send(stream->watch.fd, bytes, length, 0);
+}
+
+static ssize_t serial_read(struct stream *stream, void *bytes, size_t room)
+{
+    return read(stream->watch.fd, bytes, room);
+}
+
+static ssize_t serial_write(struct stream *stream, const void *bytes, size_t length)
+{
+    return write(stream->watch.fd, bytes, length);
+}
+
+/* Their results are those of read() and write(). */
+static const struct {
+    ssize_t (*read)(struct stream *stream, void *bytes, size_t room);
+    ssize_t (*write)(struct stream *stream, const void *bytes, size_t length);
+} transports[] = {
+    [STREAM_SOCKET] = {socket_read, socket_write},
+    [STREAM_SERIAL] = {serial_read, serial_write},
+};
+
+void stream_init(struct stream *stream, struct loop *loop, enum stream_kind kind,
+                 void (*ready)(void *owner, uint32_t events), void *owner)
+{
+    *stream = (struct stream){.kind = kind};
+    watch_init(&stream->watch, loop, ready, owner);
+}
+
+int stream_open(struct stream *stream, int fd, uint32_t events)
+{
+    int result = watch_start(&stream->watch, fd, events);
+
+    stream->watch.fd = fd;
+    return result;
+}
+
+void stream_await(struct stream *stream, uint32_t events)
+{
+    watch_change(&stream->watch, events);
+}
+
+static ssize_t wait_or_fail(struct stream *stream, int cause)
+{
+    stream->error = cause;
+    return cause == EAGAIN || cause == EINTR ? 0 : -1;
+}
+
+ssize_t stream_read(struct stream *stream, void *bytes, size_t room)
+{
+    ssize_t got = transports[stream->kind].read(stream, bytes, room);
+
+    return got > 0 ? got : wait_or_fail(stream, got < 0 ? errno : 0);
+}
+
+ssize_t stream_write(struct stream *stream, const void *bytes, size_t length)
+{
+    ssize_t sent = length > 0 ? transports[stream->kind].write(stream, bytes, length) : 0;
+
+    return sent >= 0 ? sent : wait_or_fail(stream, errno);
+}
+
+void stream_close(struct stream *stream)
+{
+    watch_close(&stream->watch);
+}
+
+int stream_detach(struct stream *stream)
+{
+    int fd = stream->watch.fd;
+
+    watch_stop(&stream->watch);
+    return fd;
+}
+
+void stream_abort(struct stream *stream)
+{
+    struct linger none = {.l_onoff = 1};
+
+    setsockopt(stream->watch.fd, SOL_SOCKET, SO_LINGER, &none, sizeof(none));
+    stream_close(stream);
+}
+
+bool stream_has_input(const struct stream *stream)
+{
+    return recv(stream->watch.fd, &(char){0}, 1, MSG_PEEK) >= 0;
+}
+
+bool stream_has_unsent(const struct stream *stream)
+{
+    int count = 0;
+
+    return ioctl(stream->watch.fd, SIOCOUTQ, &count) == 0 && count > 0;
+}

@@ -45,19 +45,21 @@ config = declare_dependency(
 points = declare_dependency(
   dependencies: model,
   link_with: static_library('points',
-    'points/checks.c',
+    'points/baseline.c', 'points/checks.c', 'points/store.c',
     dependencies: model))
 
 field = declare_dependency(
   dependencies: points,
   link_with: static_library('field',
-    'field/device.c', 'field/diagnosis.c', 'field/plant.c',
-    'field/bus/bus.c', 'field/bus/counters.c', 'field/bus/fence.c', 'field/bus/ledger.c',
-    'field/bus/line.c', 'field/bus/queue.c', 'field/bus/schedule.c',
+    'field/device.c', 'field/diagnosis.c', 'field/plant.c', 'field/reload.c',
+    'field/bus/bus.c', 'field/bus/counters.c', 'field/bus/deliver.c', 'field/bus/fence.c',
+    'field/bus/ledger.c', 'field/bus/line.c', 'field/bus/queue.c', 'field/bus/schedule.c',
+    'field/bus/station.c', 'field/bus/traffic.c',
     'field/job/arguments.c', 'field/job/failure.c', 'field/job/job.c', 'field/job/jobs.c',
-    'field/job/motion.c', 'field/job/raw_stop.c', 'field/job/script.c', 'field/job/seen_ids.c',
-    'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/recent.c', 'field/poll/refusal.c',
-    'field/poll/source.c',
+    'field/job/last_command.c', 'field/job/raw_stop.c', 'field/job/script.c',
+    'field/job/seen_ids.c',
+    'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/read.c', 'field/poll/recent.c',
+    'field/poll/refusal.c', 'field/poll/round.c', 'field/poll/source.c',
     'field/port/port.c', 'field/port/serial.c',
     dependencies: points))
 
@@ -72,10 +74,11 @@ serve_needs = [field, libmosquitto, jsonc, sqlite, microhttpd]
 serve = declare_dependency(
   dependencies: serve_needs,
   link_with: static_library('serve', page_files,
-    'serve/emit.c', 'serve/gateway.c', 'serve/payload.c', 'serve/render.c', 'serve/report.c',
-    'serve/secret.c', 'serve/traffic.c',
+    'serve/emit.c', 'serve/gateway.c', 'serve/metric.c', 'serve/payload.c', 'serve/render.c',
+    'serve/report.c', 'serve/secret.c', 'serve/traffic_json.c',
     'serve/control/control.c', 'serve/control/locator.c', 'serve/control/verbs.c',
-    'serve/http/call.c', 'serve/http/http.c', 'serve/http/metrics.c', 'serve/http/routes.c',
+    'serve/http/call.c', 'serve/http/http.c', 'serve/http/metrics.c', 'serve/http/response.c',
+    'serve/http/routes.c',
     'serve/modbus/map.c', 'serve/modbus/query.c', 'serve/modbus/server.c',
     'serve/mqtt/clearing.c', 'serve/mqtt/commands.c', 'serve/mqtt/connect.c',
     'serve/mqtt/discovery.c', 'serve/mqtt/link.c', 'serve/mqtt/mqtt.c', 'serve/mqtt/outbox.c',

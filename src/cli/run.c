@@ -1,4 +1,5 @@
-/* `rtugate run`: the daemon. It wires the plant to its faces, and answers to signals and systemd.
+/* `rtugate run`: the daemon. It wires the plant to its interfaces, and answers to signals and
+ * systemd.
  */
 #include <errno.h>
 #include <malloc.h>
@@ -8,15 +9,24 @@
 #include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "base/log.h"
 #include "base/work.h"
 #include "cli/cli.h"
-#include "serve/control/locator.h"
+#include "serve/control/control.h"
 #include "serve/gateway.h"
+#include "serve/http/http.h"
+#include "serve/modbus/server.h"
+#include "serve/mqtt/mqtt.h"
 
 #define THREAD_PATIENCE_US (300 * MSEC)
 
+/* They start and stop in this order. MQTT is last, since it may wait for its broker. */
+static const struct interface *const interfaces[] = {
+    &modbus_tcp_interface, &http_interface, &control_interface, &mqtt_interface, NULL,
+};
+
 /* A config being read. It belongs to its thread. */
-struct reading_config {
+struct config_task {
     struct daemon *daemon;
     const char *path;
     struct config *config;
@@ -26,8 +36,7 @@ struct reading_config {
 struct daemon {
     const char *path;
     struct loop *loop;
-    struct faces faces;
-    struct locator locator;
+    struct gateway gateway;
     struct timer report;
     usec_t report_every_us;
     bool watchdog;
@@ -42,12 +51,12 @@ static void reload(struct daemon *daemon);
 static void report(void *owner)
 {
     struct daemon *daemon = owner;
-    char status[sizeof(daemon->status)];
+    AUTO_BUF status = {0};
 
-    faces_summary(&daemon->faces, status, sizeof(status));
-    if (!streq(status, daemon->status))
-        sd_notifyf(false, "STATUS=%s", status);
-    memcpy(daemon->status, status, sizeof(status));
+    gateway_summary(&daemon->gateway, &status);
+    if (!streq(status.data, daemon->status))
+        sd_notifyf(false, "STATUS=%s", status.data);
+    snprintf(daemon->status, sizeof(daemon->status), "%s", status.data);
     if (daemon->watchdog)
         sd_notify(false, "WATCHDOG=1");
     timer_after(&daemon->report, daemon->report_every_us);
@@ -84,35 +93,35 @@ static void plant_changed(void *owner)
 {
     struct daemon *daemon = owner;
 
-    faces_follow(&daemon->faces);
-    daemon->faces.reloads++;
+    gateway_reload(&daemon->gateway);
+    daemon->gateway.reloads++;
     log_info("reloaded %s", daemon->path);
     reload_ended(daemon);
 }
 
 static void read_config(void *data)
 {
-    struct reading_config *reading = data;
+    struct config_task *reading = data;
 
     reading->config = config_load(reading->path, &reading->error);
 }
 
 static void discard_config(void *data)
 {
-    config_free(((struct reading_config *)data)->config);
+    config_free(((struct config_task *)data)->config);
     free(data);
 }
 
 static void config_was_read(void *data)
 {
-    struct reading_config *reading = data;
+    struct config_task *reading = data;
     struct daemon *daemon = reading->daemon;
 
     daemon->reading = NULL;
     if (reading->config &&
-        faces_prepare(&daemon->faces, reading->config, &reading->error) == PREPARED) {
+        gateway_prepare(&daemon->gateway, reading->config, &reading->error) == PREPARED) {
         tell_notes(reading->config);
-        plant_change(daemon->faces.plant, reading->config, plant_changed, daemon);
+        plant_change(daemon->gateway.plant, reading->config, plant_changed, daemon);
     } else {
         log_error("not reloaded, and nothing is changed: %s", reading->error.text);
         reload_ended(daemon);
@@ -126,8 +135,8 @@ static void reload(struct daemon *daemon)
     if (daemon->reloading || daemon->stopping)
         return;
 
-    struct reading_config *reading = xalloc(1, sizeof(*reading));
-    *reading = (struct reading_config){.daemon = daemon, .path = daemon->path};
+    struct config_task *reading = xalloc(1, sizeof(*reading));
+    *reading = (struct config_task){.daemon = daemon, .path = daemon->path};
     daemon->reloading = true;
     sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%lld", (long long)monotonic_us());
     daemon->reading = work_start(daemon->loop, read_config, config_was_read, reading);
@@ -137,7 +146,7 @@ static void reload(struct daemon *daemon)
     }
 }
 
-static void wound_down(void *owner)
+static void commands_ended(void *owner)
 {
     loop_quit(((struct daemon *)owner)->loop);
 }
@@ -154,7 +163,7 @@ static void caught(void *owner, int number)
         log_info("stopping");
         if (daemon->reading)
             work_abandon(daemon->reading, discard_config);
-        plant_change(daemon->faces.plant, NULL, wound_down, daemon);
+        plant_change(daemon->gateway.plant, NULL, commands_ended, daemon);
     }
 }
 
@@ -177,26 +186,25 @@ static int serve(struct daemon *daemon, struct config *config)
     int status = EXIT_SUCCESS;
 
     config_free(config);
-    faces_init(&daemon->faces, plant);
+    daemon->gateway = (struct gateway){daemon->loop, plant, daemon->path, .interfaces = interfaces};
+    gateway_start(&daemon->gateway);
 
-    enum preparation preparation = faces_prepare(&daemon->faces, plant->config, &error);
+    enum preparation preparation = gateway_prepare(&daemon->gateway, plant_config(plant), &error);
     if (preparation == PREPARED) {
-        faces_follow(&daemon->faces);
-        locator_init(&daemon->locator, daemon->loop, daemon->path, &daemon->faces.control);
-        timer_init(&daemon->report, plant->clock, report, daemon);
+        gateway_reload(&daemon->gateway);
+        timer_init(&daemon->report, loop_clock(daemon->loop), report, daemon);
         malloc_trim(0);
         sd_notify(false, "READY=1");
         start_reporting(daemon);
         log_info("ready");
         loop_run(daemon->loop);
         timer_stop(&daemon->report);
-        locator_release(&daemon->locator);
     } else {
         log_error("%s", error.text);
         /* A port may come free, so systemd is to try again; a missing token is a bad config. */
-        status = preparation == NO_PORT ? EXIT_FAILURE : EXIT_USAGE;
+        status = preparation == CANNOT_LISTEN ? EXIT_FAILURE : EXIT_USAGE;
     }
-    faces_release(&daemon->faces);
+    gateway_stop(&daemon->gateway);
     plant_free(plant);
     return status;
 }

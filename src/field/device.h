@@ -1,120 +1,44 @@
-/* A device as it is now: its health, and the latest value of each point. The faces read these
- * fields, and change none but `published`. */
+/* A device as the interfaces see it: its record in the point store, its counters, and the two ways
+ * down to it, which are a raw request and a job. A handle lasts until the next reload, and by then
+ * each of its requests and jobs has been told its end. */
 #pragma once
 
-#include "field/bus/bus.h"
-#include "field/job/jobs.h"
-#include "field/job/motion.h"
-#include "field/job/raw_stop.h"
-#include "field/poll/poller.h"
+#include "field/bus/counters.h"
+#include "field/bus/request.h"
+#include "field/job/spec.h"
+#include "points/store.h"
 
-enum health { HEALTH_UNKNOWN, HEALTH_ONLINE, HEALTH_OFFLINE };
+struct device;
 
-extern const char *const health_names[];
+const struct record *device_record(const struct device *device);
+const struct counters *device_counters(const struct device *device);
 
-struct group_state {
-    size_t points;  /* that can be read */
-    size_t unread;  /* of those, how many have had neither a value nor a reason for none */
-    bool changed;   /* since the observers were told */
-    usec_t wall_us; /* when the values were read, or were found to be missing */
-};
-
-/* Where the last command with a target has sent the machine. */
-struct last_target {
-    enum { TARGET_NONE_YET, TARGET_KNOWN, TARGET_LOST } state;
-    struct decimal number;
-    bool stopped; /* a stop has come since */
-};
-
-struct device {
-    struct bus *bus;
-    struct list link; /* in the bus */
-    struct config *held;
-    const struct device_config *config;
-    struct log_subject subject;
-    bool unlisted; /* not in the config: an address on a transparent bus, or the broadcast */
-    bool stopping; /* it takes no more commands */
-
-    enum health health;
-    unsigned failures; /* running */
-    usec_t probe_us, probe_pause_us;
-    bool absence_said;
-    struct counters counters;
-    enum exchange_result last_result;
-    usec_t late_at_us, late_delay_us; /* of the last reply that came after its timeout */
-
-    struct poll poll;
-    struct value *values;          /* by point */
-    usec_t read_us;                /* of the newest live value */
-    usec_t written_us, stopped_us; /* when it last was */
-    struct group_state groups[GROUP_COUNT];
-    struct recent *recent;
-    struct jobs jobs;
-    struct under_way under_way;
-    struct last_target last_target;
-    struct raw_stops raw_stops;
-
-    void *published; /* for the MQTT face */
-};
-
-struct device *device_new(struct bus *bus, struct config *held, const struct device_config *config);
-struct device *device_new_unlisted(struct bus *bus, uint8_t address);
-void device_free(struct device *device);
-
-static inline usec_t device_now(const struct device *device)
-{
-    return clock_now(device->bus->timer.clock);
-}
-
-static inline const struct value *device_value(const struct device *device,
-                                               const struct point *point)
-{
-    return &device->values[point - device->config->profile.points];
-}
-
-/* The point's unit now, or NULL. Takes arguments and fields too. */
-const char *device_unit(const struct device *device, const struct point *point);
-
-/* Whether the point's unit is known, be it that it has none. */
-bool device_knows_unit(const struct device *device, const struct point *point);
-
-/* Whether a readable point's value may be served as the present one. */
-enum freshness { FRESH, STALE, OVERWRITTEN /* perhaps, by a write before `asked_us` */ };
-
-enum freshness device_freshness(const struct device *device, const struct point *point,
-                                usec_t asked_us);
-
-/* How long ago its live values were read; USEC_NEVER if they never were. */
-usec_t device_age_us(const struct device *device);
+/* What is wrong, and what to do, in plain words. False if nothing is. */
+bool device_diagnose(const struct device *device, struct error *out);
 
 /* Serves a read with no bus traffic, if it can. */
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words);
 
-bool device_writable(const struct device *device);
+/* Has a readable point read anew, in its turn. */
+void device_refresh(struct device *device, const struct point *point);
 
-/* Whether a reload or shutdown waits to take it down; for the broadcast, any device on its bus. */
-bool device_stopping(const struct device *device);
+bool device_is_writable(const struct device *device);
 
-/* False while it is known to be offline, and a request would only waste the line's time. */
-bool device_admits(const struct device *device, usec_t now);
+/* Whether it is the very write that one of the device's urgent commands sends. */
+bool device_is_stop(struct device *device, const struct pdu *write);
 
-/* From the bus. */
-void device_answered(struct device *device);
-void device_failed(struct device *device);
-void device_written(struct device *device, const struct pdu *request, bool by_own_job);
-void device_unreachable(struct device *device);
-void device_reachable(struct device *device);
+/* Returns OUTCOME_PENDING, and calls `done` later, once; or else returns why it is refused. A write
+ * is sent at most once. One that is a stop cancels what that command would. */
+enum outcome device_submit(struct device *device, struct request *request);
 
-/* From its polling. */
-void device_update(struct device *device, const struct point *point, const struct value *value,
-                   usec_t wall_us);
-void device_round_ended(struct device *device, enum group group);
+/* `done` will not be called. A stop is sent all the same. The request need not be pending. */
+void device_withdraw(struct request *request);
 
-/* recent.c: a guest's last few reads, kept for its bus's max_age. */
-void recent_store(struct device *device, const struct pdu *request, const struct pdu *reply);
-bool recent_read(const struct device *device, struct span span, uint16_t *words);
-void recent_forget(struct device *device);
+void device_start_job(struct device *device, const struct job_spec *spec);
 
-/* diagnosis.c: what is wrong, and what to do, in plain words. False if nothing is. */
-bool diagnose_device(const struct device *device, struct error *out);
-bool diagnose_bus(const struct bus *bus, struct error *out);
+/* What the job would be refused with, whatever the device's state. A refusal is logged. */
+enum job_error device_check_job(struct device *device, const struct job_spec *spec);
+
+/* The owner of a job that has not reported has gone: `done` is not called, and the job is dropped
+ * unless it has begun to write. It does not wait for the device. */
+void device_withdraw_job(struct device *device, const void *owner);

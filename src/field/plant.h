@@ -1,50 +1,16 @@
-/* The plant: all buses and devices, kept in step with a config. This is what the faces see of the
- * field. */
+/* The plant: all buses and devices, kept in step with a config. This header, device.h and the point
+ * store are all that the interfaces see of the field. */
 #pragma once
 
-#include "base/log_limit.h"
 #include "base/loop.h"
+#include "field/bus/traffic.h"
 #include "field/device.h"
-#include "field/job/seen_ids.h"
 
-/* Any callback may be NULL. None is told of guests but `exchanged`, and none may start a job. */
-struct observer {
-    struct list link;
-    void (*added)(struct observer *observer, struct device *device);
-    void (*removed)(struct observer *observer, struct device *device);
-    void (*health)(struct observer *observer, struct device *device);
-    /* A round of reads has ended, and some value of the group has changed. */
-    void (*values)(struct observer *observer, struct device *device, enum group group);
-    void (*exchanged)(struct observer *observer, const struct bus *bus, const struct device *device,
-                      const struct exchange *exchange, enum exchange_result result);
-};
+struct plant;
 
-struct plant {
-    struct loop *loop; /* NULL in tests, which then carry each line's bytes themselves */
-    struct clock *clock;
-    struct config *config;
-    struct list buses, observers;
-    struct device **devices; /* as config->devices */
-    struct device **by_name;
-    size_t device_count;
-    struct device *units[256];
-    struct seen_ids seen_ids;
-    struct log_limit failure_log;
-    bool changing; /* devices are being taken down: no face may ask for one */
-
-    /* Winding down for a new config, or for the end. */
-    struct config *next;
-    struct timer timer;
-    usec_t cancel_at_us, force_at_us;
-    void (*wound_down)(void *owner);
-    void *owner;
-};
-
-/* Takes a hold on `config`. */
+/* Takes a hold on `config`. `loop` is NULL in tests, which then carry each line's bytes. */
 struct plant *plant_new(struct loop *loop, struct clock *clock, struct config *config);
 void plant_free(struct plant *plant);
-
-void plant_observe(struct plant *plant, struct observer *observer);
 
 /* Moves to `config`, once the devices that change have ended their running commands, and then
  * calls `done`. What does not change is not touched. With NULL it ends all commands for shutdown,
@@ -52,22 +18,42 @@ void plant_observe(struct plant *plant, struct observer *observer);
 void plant_change(struct plant *plant, struct config *config, void (*done)(void *owner),
                   void *owner);
 
-/* Each gives NULL if there is none. */
+struct config *plant_config(const struct plant *plant);
+
+/* The one that a reload is waiting to move to, or else the present one. */
+const struct config *plant_next_config(const struct plant *plant);
+
+struct store *plant_store(const struct plant *plant);
+struct traffic *plant_traffic(struct plant *plant);
+
+/* By its place in the config. */
+struct device *plant_device_at(const struct plant *plant, size_t index);
+
+/* These three give NULL if there is none. */
 struct device *plant_device(const struct plant *plant, const char *name);
 /* The device that a Modbus TCP unit id stands for. */
 struct device *plant_unit(struct plant *plant, uint8_t unit_id);
-/* What takes broadcasts on the first bus that allows them, counting from the `index`th. */
+/* What takes broadcasts on the first bus that allows them, counting from the `index`th. There is
+ * none while a device has unit id 0. */
 struct device *plant_broadcast(const struct plant *plant, size_t *index);
 
-size_t plant_count(const struct plant *plant, enum health health);
+struct bus_status {
+    const struct bus_config *config;
+    bool open;
+    double load; /* from 0 to 1 */
+    usec_t busy_us;
+    uint64_t stray_bytes;
+    struct counters counters;
+    struct error diagnosis; /* empty if nothing is wrong */
+};
 
-/* Logs, at a bounded rate, that a write or a command was refused or has failed. `what` names it and
- * its source. `device` may be NULL. */
-void plant_log_failure(struct plant *plant, const struct device *device, const char *what,
-                       const char *error, const char *message);
+/* A snapshot of each of the config's buses. The caller frees it. */
+struct bus_status *plant_bus_statuses(const struct plant *plant);
 
-/* For src/field. */
-void plant_tell_health(struct device *device);
-void plant_tell_values(struct device *device, enum group group);
-void plant_tell_exchange(const struct bus *bus, const struct device *device,
-                         const struct exchange *exchange, enum exchange_result result);
+/* Logs, at a bounded rate, that an interface has refused a write. `what` names it and who asked. */
+void plant_log_refusal(struct plant *plant, const char *what, const char *error,
+                       const char *message);
+
+/* The same for a job, whose `done` is then called. `device` may be NULL. */
+void plant_refuse_job(struct plant *plant, const struct device *device, const struct job_spec *spec,
+                      enum job_error error, const char *message);

@@ -1,5 +1,6 @@
 #include "serve/emit.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -87,4 +88,9 @@ void emit_time(struct buf *out, const char *key, usec_t wall_us)
 
     date_format(wall_us / SEC, date);
     emit_raw(out, key, "\"%s.%03dZ\"", date, (int)(wall_us % SEC / MSEC));
+}
+
+void emit_count(struct buf *out, const char *key, uint64_t count)
+{
+    emit_raw(out, key, "%" PRIu64, count);
 }

@@ -12,6 +12,7 @@ void emit_close(struct buf *out, char bracket);
 /* Adds nothing if `text` is NULL. Bad UTF-8 becomes U+FFFD. */
 void emit_text(struct buf *out, const char *key, const char *text);
 void emit_bool(struct buf *out, const char *key, bool value);
+void emit_count(struct buf *out, const char *key, uint64_t count);
 void emit_literal(struct buf *out, const char *key, struct literal literal);
 
 /* Adds what is JSON already, such as a number. */

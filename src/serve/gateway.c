@@ -1,77 +1,70 @@
 #include "serve/gateway.h"
 
-#include <stdio.h>
-#include <systemd/sd-daemon.h>
-
-void faces_init(struct faces *faces, struct plant *plant)
+void gateway_start(struct gateway *gateway)
 {
-    *faces = (struct faces){.plant = plant, .started_us = monotonic_us()};
-    tcp_server_init(&faces->tcp, plant);
-    http_init(&faces->http, faces);
-    control_init(&faces->control, faces);
-    traffic_init(&faces->traffic, plant);
-    if (sd_listen_fds(true) > 0 && sd_is_socket_inet(SD_LISTEN_FDS_START, 0, SOCK_STREAM, 1, 0) > 0)
-        listener_adopt(&faces->tcp.listener, SD_LISTEN_FDS_START);
+    gateway->store = plant_store(gateway->plant);
+    gateway->started_us = monotonic_us();
+    for (size_t i = 0; gateway->interfaces[i]; i++) {
+        gateway->selves = xresize(gateway->selves, i + 1, sizeof(void *));
+        gateway->selves[i] = gateway->interfaces[i]->start(gateway);
+    }
 }
 
-enum preparation faces_prepare(struct faces *faces, const struct config *config,
-                               struct error *error)
+void gateway_stop(struct gateway *gateway)
 {
-    const struct tcp_config *before = faces->plant->config->tcp;
-    const struct http_config *http = config->http;
-    AUTO_SECRET token = {0};
+    for (size_t i = 0; gateway->interfaces[i]; i++)
+        gateway->interfaces[i]->stop(gateway->selves[i]);
+    free(gateway->selves);
+}
+
+static bool take_step(const struct gateway *gateway, enum prepare_step step,
+                      const struct config *config, struct error *error)
+{
+    for (size_t i = 0; gateway->interfaces[i]; i++)
+        if (gateway->interfaces[i]->prepare &&
+            !gateway->interfaces[i]->prepare(gateway->selves[i], step, config, error))
+            return false;
+    return true;
+}
+
+enum preparation gateway_prepare(struct gateway *gateway, const struct config *config,
+                                 struct error *error)
+{
     struct error ignored;
 
-    if (http && http->token_file && !secret_read(http->token_file, &token, error))
-        return NO_TOKEN;
-    if (!listener_move(&faces->tcp.listener, config->tcp ? &config->tcp->listen : NULL, error))
-        return NO_PORT;
-    if (!listener_move(&faces->http.listener, http ? &http->listen : NULL, error)) {
-        listener_move(&faces->tcp.listener, before ? &before->listen : NULL, &ignored);
-        return NO_PORT;
+    if (!take_step(gateway, PREPARE_READ, config, error))
+        return CANNOT_READ;
+    if (!take_step(gateway, PREPARE_LISTEN, config, error)) {
+        if (config != plant_config(gateway->plant))
+            take_step(gateway, PREPARE_LISTEN, plant_config(gateway->plant), &ignored);
+        return CANNOT_LISTEN;
     }
-    secret_free(&faces->http.token);
-    faces->http.token = token;
-    token = (struct buf){0};
+    take_step(gateway, PREPARE_COMMIT, config, &ignored);
     return PREPARED;
 }
 
-void faces_follow(struct faces *faces)
+void gateway_reload(struct gateway *gateway)
 {
-    const struct config *config = faces->plant->config;
-
-    tcp_server_reconfigure(&faces->tcp);
-    control_move(&faces->control, config->state_dir);
-    if (!config->mqtt) {
-        mqtt_free(faces->mqtt);
-        faces->mqtt = NULL;
-    } else if (faces->mqtt) {
-        mqtt_reconfigure(faces->mqtt);
-    } else {
-        faces->mqtt = mqtt_new(faces->plant);
-    }
+    for (size_t i = 0; gateway->interfaces[i]; i++)
+        if (gateway->interfaces[i]->reload)
+            gateway->interfaces[i]->reload(gateway->selves[i]);
 }
 
-void faces_release(struct faces *faces)
+void gateway_report(const struct gateway *gateway, enum report_kind kind, struct buf *out)
 {
-    tcp_server_release(&faces->tcp);
-    http_release(&faces->http);
-    control_release(&faces->control);
-    traffic_release(&faces->traffic);
-    mqtt_free(faces->mqtt);
+    for (size_t i = 0; gateway->interfaces[i]; i++)
+        if (gateway->interfaces[i]->report[kind])
+            gateway->interfaces[i]->report[kind](gateway->selves[i], out);
 }
 
-void faces_summary(const struct faces *faces, char *text, size_t size)
+void gateway_summary(const struct gateway *gateway, struct buf *out)
 {
-    size_t untried = plant_count(faces->plant, HEALTH_UNKNOWN);
-    char note[40] = "";
+    size_t untried = store_count_health(gateway->store, HEALTH_UNKNOWN);
 
+    buf_printf(out, "%zu/%zu devices online", store_count_health(gateway->store, HEALTH_ONLINE),
+               store_count(gateway->store));
     /* A device with no points stays so until a client asks for it, and that is no fault. */
     if (untried > 0)
-        snprintf(note, sizeof(note), ", %zu not yet tried", untried);
-    snprintf(text, size, "%zu/%zu devices online%s%s", plant_count(faces->plant, HEALTH_ONLINE),
-             faces->plant->device_count, note,
-             !faces->mqtt                  ? ""
-             : link_up(&faces->mqtt->link) ? ", broker connected"
-                                           : ", broker not connected");
+        buf_printf(out, ", %zu not yet tried", untried);
+    gateway_report(gateway, REPORT_SUMMARY, out);
 }

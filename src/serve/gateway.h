@@ -1,37 +1,36 @@
-/* All the faces of one plant, kept in step with its config. */
+/* The running gateway: a plant, and its interfaces, kept in step with its config. */
 #pragma once
 
-#include "serve/control/control.h"
-#include "serve/http/http.h"
-#include "serve/modbus/server.h"
-#include "serve/mqtt/mqtt.h"
-#include "serve/traffic.h"
+#include "field/plant.h"
+#include "serve/interface.h"
 
-struct faces {
+struct gateway {
+    struct loop *loop;
     struct plant *plant;
-    struct tcp_server tcp;
-    struct mqtt *mqtt; /* NULL when off */
-    struct http http;
-    struct control control;
-    struct traffic traffic;
+    const char *config_path;
+    const struct interface *const *interfaces; /* ends in NULL */
+
+    struct store *store;
+    void **selves; /* by interface */
     usec_t started_us;
     uint64_t reloads;
 };
 
-/* Takes over the sockets that systemd has passed. */
-void faces_init(struct faces *faces, struct plant *plant);
+/* The caller has filled in the first four members. */
+void gateway_start(struct gateway *gateway);
+void gateway_stop(struct gateway *gateway);
 
-enum preparation { PREPARED, NO_TOKEN, NO_PORT };
+enum preparation { PREPARED, CANNOT_READ, CANNOT_LISTEN };
 
-/* The part of a change that can fail, done before the plant changes: listening where `config` says,
- * and reading its token. If it fails, all is as it was. */
-enum preparation faces_prepare(struct faces *faces, const struct config *config,
-                               struct error *error);
+/* Before the plant changes. If it fails, all is as it was. */
+enum preparation gateway_prepare(struct gateway *gateway, const struct config *config,
+                                 struct error *error);
 
-/* The rest, once the plant has the config. */
-void faces_follow(struct faces *faces);
+/* Once the plant has the config. */
+void gateway_reload(struct gateway *gateway);
 
-void faces_release(struct faces *faces);
+/* Adds what each interface has to say. */
+void gateway_report(const struct gateway *gateway, enum report_kind kind, struct buf *out);
 
 /* "5/5 devices online, broker connected" */
-void faces_summary(const struct faces *faces, char *text, size_t size);
+void gateway_summary(const struct gateway *gateway, struct buf *out);

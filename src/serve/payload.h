@@ -1,15 +1,14 @@
 /* The payload of a `set` or a `call`, as MQTT and HTTP carry it. */
 #pragma once
 
-#include "field/job/jobs.h"
-#include "model/command.h"
+#include "field/job/spec.h"
 
 #define PAYLOAD_MAX 4096
 #define PAYLOAD_ID_MAX 128
 
 struct payload {
     char *id; /* as JSON, or NULL */
-    /* The order's text lies in these. */
+    /* The spec's text lies in these. */
     struct json_object *json;
     char *text;
     struct job_argument arguments[COMMAND_ARGUMENTS_MAX + 1];

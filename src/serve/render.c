@@ -10,36 +10,38 @@ static void add_value(struct buf *out, const char *key, const struct point *poin
     emit_literal(out, key, look_show(point, value, room));
 }
 
-void render_values(struct buf *out, const struct device *device, enum group group)
+void render_values(struct buf *out, const struct record *record, enum group group)
 {
-    const struct profile *profile = &device->config->profile;
+    const struct profile *profile = &record_config(record)->profile;
 
     emit_open(out, "values", '{');
     for (size_t i = 0; i < profile->point_count; i++)
         if (profile->points[i].readable && profile->points[i].group == group)
-            add_value(out, profile->points[i].name, &profile->points[i], &device->values[i]);
+            add_value(out, profile->points[i].name, &profile->points[i],
+                      record_value(record, &profile->points[i]));
     emit_close(out, '}');
     emit_open(out, "quality", '{');
     for (size_t i = 0; i < profile->point_count; i++)
         if (profile->points[i].readable && profile->points[i].group == group)
-            emit_text(out, profile->points[i].name, device->values[i].quality);
+            emit_text(out, profile->points[i].name,
+                      record_value(record, &profile->points[i])->quality);
     emit_close(out, '}');
 }
 
-bool render_limit(const struct device *device, const struct expr *expr, struct decimal *out)
+bool render_limit(const struct record *record, const struct expr *expr, struct decimal *out)
 {
-    struct present present = present_of(device);
+    struct evaluator evaluator = evaluator_of(record);
 
-    return expr && !expr_evaluate(expr, &present.environment, out);
+    return expr && !expr_evaluate(expr, &evaluator.environment, out);
 }
 
-static void add_limit(struct buf *out, const char *key, const struct device *device,
+static void add_limit(struct buf *out, const char *key, const struct record *record,
                       const struct expr *expr)
 {
     char room[DECIMAL_TEXT_MAX];
     struct decimal number;
 
-    if (render_limit(device, expr, &number))
+    if (render_limit(record, expr, &number))
         emit_raw(out, key, "%s", decimal_format(number, room));
 }
 
@@ -61,7 +63,7 @@ static void add_choices(struct buf *out, const struct point *point)
 }
 
 /* What points and arguments share. */
-static void describe(struct buf *out, const struct device *device, const struct point *point)
+static void describe(struct buf *out, const struct record *record, const struct point *point)
 {
     static const char *const looks[] = {
         [LOOK_NUMBER] = "number", [LOOK_BOOL] = "bool", [LOOK_ENUM] = "enum",
@@ -73,18 +75,18 @@ static void describe(struct buf *out, const struct device *device, const struct 
               !point->span.count         ? (point->whole ? "integer" : looks[point->look])
               : point->look == LOOK_BOOL ? "bool"
                                          : type_names[point->type]);
-    emit_text(out, "unit", device_unit(device, point));
+    emit_text(out, "unit", record_unit(record, point));
     emit_text(out, "unit_from", point->unit_from ? point->unit_from->name : NULL);
     if (point->look == LOOK_NUMBER) {
-        add_limit(out, "min", device, point->min);
-        add_limit(out, "max", device, point->max);
+        add_limit(out, "min", record, point->min);
+        add_limit(out, "max", record, point->max);
     }
     add_choices(out, point);
     emit_text(out, "description", point->description);
 }
 
 /* What its result may have under "values". */
-static void describe_results(struct buf *out, const struct device *device,
+static void describe_results(struct buf *out, const struct record *record,
                              const struct command *command)
 {
     emit_open(out, "values", '{');
@@ -92,14 +94,14 @@ static void describe_results(struct buf *out, const struct device *device,
          step++) {
         for (size_t i = 0; step->kind == STEP_READ && i < step->field_count; i++) {
             emit_open(out, step->fields[i].name, '{');
-            describe(out, device, &step->fields[i]);
+            describe(out, record, &step->fields[i]);
             emit_close(out, '}');
         }
     }
     emit_close(out, '}');
 }
 
-static void describe_command(struct buf *out, const struct device *device,
+static void describe_command(struct buf *out, const struct record *record,
                              const struct command *command)
 {
     emit_open(out, command->name, '{');
@@ -115,20 +117,20 @@ static void describe_command(struct buf *out, const struct device *device,
         struct value usual = {0};
 
         emit_open(out, argument->name, '{');
-        describe(out, device, argument);
+        describe(out, record, argument);
         emit_bool(out, "required", !argument->value && !argument->optional);
-        if (render_limit(device, argument->value, &usual.number))
+        if (render_limit(record, argument->value, &usual.number))
             add_value(out, "default", argument, &usual);
         emit_close(out, '}');
     }
     emit_close(out, '}');
-    describe_results(out, device, command);
+    describe_results(out, record, command);
     emit_close(out, '}');
 }
 
-void render_meta(struct buf *out, const struct device *device)
+void render_meta(struct buf *out, const struct record *record)
 {
-    const struct device_config *config = device->config;
+    const struct device_config *config = record_config(record);
     const struct profile *profile = &config->profile;
 
     emit_literal(out, "profile",
@@ -146,7 +148,7 @@ void render_meta(struct buf *out, const struct device *device)
         const struct point *point = &profile->points[i];
 
         emit_open(out, point->name, '{');
-        describe(out, device, point);
+        describe(out, record, point);
         emit_text(out, "access", point_access(point));
         emit_text(out, "group", group_names[point->group]);
         emit_text(out, "assumed", point->assumed);
@@ -155,7 +157,7 @@ void render_meta(struct buf *out, const struct device *device)
     emit_close(out, '}');
     emit_open(out, "commands", '{');
     for (size_t i = 0; i < profile->command_count; i++)
-        describe_command(out, device, &profile->commands[i]);
+        describe_command(out, record, &profile->commands[i]);
     emit_close(out, '}');
 }
 

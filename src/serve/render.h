@@ -1,17 +1,18 @@
-/* Devices and results as JSON, the same on every face. Each adds members to an open object. */
+/* Devices and results as JSON, the same on every interface. Each adds members to an open object. */
 #pragma once
 
-#include "field/plant.h"
+#include "field/job/spec.h"
+#include "points/store.h"
 #include "serve/emit.h"
 
 /* "values", and "quality" for those that are null. */
-void render_values(struct buf *out, const struct device *device, enum group group);
+void render_values(struct buf *out, const struct record *record, enum group group);
 
 /* What it is: its profile, and each point's and command's type, unit, range and access. */
-void render_meta(struct buf *out, const struct device *device);
+void render_meta(struct buf *out, const struct record *record);
 
 /* `id` is JSON, or NULL. */
 void render_result(struct buf *out, const char *id, const struct job_result *result);
 
 /* The number that `expr`, such as a point's `min`, has now. False if it is NULL or has none. */
-bool render_limit(const struct device *device, const struct expr *expr, struct decimal *out);
+bool render_limit(const struct record *record, const struct expr *expr, struct decimal *out);

@@ -3,8 +3,8 @@
 
 #include "serve/gateway.h"
 
-/* The gateway, its faces, its buses, and each device's health. */
-void report_status(struct buf *out, const struct faces *faces);
+/* The gateway, its interfaces, its buses, and each device's health. */
+void report_status(struct buf *out, const struct gateway *gateway);
 
 /* Its health and live values; with `whole`, its settings and its meta too. */
 void report_device(struct buf *out, const struct device *device, bool whole);

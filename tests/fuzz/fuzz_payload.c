@@ -3,8 +3,8 @@
 #include <json.h>
 
 #include "config/load.h"
+#include "field/internal.h"
 #include "field/job/script.h"
-#include "field/plant.h"
 #include "fuzz.h"
 #include "serve/payload.h"
 #include "serve/render.h"
@@ -29,11 +29,12 @@ static struct plant *the_plant(void)
     if (plant)
         return plant;
     plant = plant_new(NULL, &clock, config_parse("config", text, sizeof(text) - 1, &error));
-    for (size_t i = 0; i < plant->device_count; i++) {
-        for (size_t j = 0; j < plant->devices[i]->config->profile.point_count; j++) {
-            plant->devices[i]->values[j].quality = NULL;
-            plant->devices[i]->values[j].number = decimal_from_int(1);
-        }
+    for (size_t i = 0; i < plant->config->device_count; i++) {
+        const struct profile *profile = &plant->config->devices[i].profile;
+
+        for (size_t j = 0; j < profile->point_count; j++)
+            record_put(plant->devices[i]->record, &profile->points[j],
+                       &(struct value){.number = decimal_from_int(1), .text = ""}, 0);
     }
     return plant;
 }
@@ -57,7 +58,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
 
     struct device *device = the_plant()->devices[data[0] % 4];
-    const struct profile *profile = &device->config->profile;
+    const struct profile *profile = &device->station.config->profile;
     struct job_spec spec = {.is_call = data[0] & 4 && profile->command_count > 0};
     CLEANUP(payload_release) struct payload payload;
     CLEANUP(script_release) struct script script = {0};
@@ -68,7 +69,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!payload_parse(&payload, data + 2, size - 2, &spec, &malformed))
         spec.malformed = malformed.text;
 
-    enum job_error outcome = script_init(&script, device, &spec, &error);
+    enum job_error outcome =
+        script_init(&script, &device->poller, &device->jobs.last, &spec, &error);
     if (outcome == JOB_OK)
         outcome = script_compile(&script, &error);
     PROMISE(outcome == JOB_OK || !streq(spec.name, "stop"));

@@ -87,7 +87,7 @@ static usec_t pass(struct fake_line *fake, usec_t start_us, const uint8_t *bytes
 
 static void stall(struct fake_line *fake, struct fake_slave *slave, usec_t from_us)
 {
-    usec_t timeout_us = fake->plant->devices[0]->config->timeout_us;
+    usec_t timeout_us = fake->plant->devices[0]->station.config->timeout_us;
     usec_t *until_us = below(4) ? &slave->busy_until_us : &fake->stalled_until_us;
 
     *until_us = MAX(*until_us, from_us) + timeout_us + below((size_t)(19 * timeout_us));
@@ -98,7 +98,7 @@ static void answer(struct fake_line *fake, struct frame reply, enum fake_fault f
 {
     const struct bus_config *config = fake->bus->config;
     struct fake_slave *slave = &fake->slaves[reply.address];
-    usec_t timeout_us = fake->plant->devices[0]->config->timeout_us;
+    usec_t timeout_us = fake->plant->devices[0]->station.config->timeout_us;
     uint8_t bytes[FRAME_MAX], stray = below(2) ? 0x00 : 0xFF;
 
     if (fault == STALL && !fake->never_stalls)
@@ -182,7 +182,7 @@ struct fake_line *fake_line_new(struct config *config)
             fake->slaves[address].registers[number] =
                 number == FAKE_GAIN ? 0 : fake_register(address, number);
     fake->plant = plant_new(NULL, &fake->clock, config);
-    fake->bus = fake->plant->devices[0]->bus;
+    fake->bus = fake->plant->devices[0]->station.bus;
     config_free(config);
     line_up(&fake->bus->line, &fake->carrier);
     return fake;

@@ -2,7 +2,7 @@
  * fake_register(), but for the few below. */
 #pragma once
 
-#include "field/plant.h"
+#include "field/internal.h"
 #include "unit.h"
 
 enum {
@@ -67,6 +67,11 @@ struct fake_line {
 static inline uint16_t fake_register(unsigned address, unsigned number)
 {
     return (uint16_t)(address * 1000 + number);
+}
+
+static inline const struct value *value_at(const struct device *device, size_t point)
+{
+    return record_value(device->record, &device->poller.profile->points[point]);
 }
 
 /* Takes over the hold on `config`, whose first bus it carries. */

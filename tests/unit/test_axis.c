@@ -197,7 +197,7 @@ static PRINTF(4, 5) void call(struct world *world, enum ask ask, int amount, con
     for (char *name; (name = strsep(&rest, "="));)
         arguments[spec.argument_count++] =
             (struct job_argument){name, literal_from_text(strsep(&rest, " "))};
-    job_start(world->fake->plant->devices[0], &spec);
+    device_start_job(world->fake->plant->devices[0], &spec);
 }
 
 static void call_a_move(struct world *world)

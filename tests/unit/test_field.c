@@ -23,33 +23,34 @@ struct user {
 };
 
 struct trial {
-    struct observer observer;
+    struct subscriber subscriber;
     uint64_t values;
 };
 
-static void check_values(struct observer *observer, struct device *device, enum group group)
+static void check_values(struct subscriber *subscriber, const struct record *record,
+                         enum group group)
 {
-    const struct profile *profile = &device->config->profile;
+    const struct profile *profile = &record_config(record)->profile;
 
     (void)group;
     for (const struct point *point = profile->points;
          point < profile->points + profile->point_count; point++) {
-        const struct value *value = device_value(device, point);
+        const struct value *value = record_value(record, point);
         int64_t number;
 
         if (value->quality || point->writable || point->span.start == FAKE_GAIN)
             continue;
         assert_true(decimal_to_int(value->number, &number));
-        assert_int_equal(number, point->scale
-                                     ? FAKE_PRODUCT
-                                     : fake_register(device->config->address, point->span.start));
-        CONTAINER_OF(observer, struct trial, observer)->values++;
+        assert_int_equal(number, point->scale ? FAKE_PRODUCT
+                                              : fake_register(record_config(record)->address,
+                                                              point->span.start));
+        CONTAINER_OF(subscriber, struct trial, subscriber)->values++;
     }
 }
 
 static void check_words(struct user *user, struct span span, const uint16_t *words)
 {
-    unsigned address = user->device->config->address;
+    unsigned address = user->device->station.config->address;
 
     user->reads++;
     if (span.start == FAKE_WRITABLE)
@@ -75,7 +76,7 @@ static void answered(struct request *request, enum outcome outcome, const struct
 static void written(void *owner, const struct job_result *result)
 {
     struct user *user = owner;
-    uint32_t held = user->fake->slaves[user->device->config->address].written;
+    uint32_t held = user->fake->slaves[user->device->station.config->address].written;
 
     /* It is said to be done only if it was, and to be left undone only if it was. */
     if (result->error == JOB_OK)
@@ -89,7 +90,7 @@ static void written(void *owner, const struct job_result *result)
 static void bit_written(void *owner, const struct job_result *result)
 {
     struct user *user = owner;
-    struct fake_slave *slave = &user->fake->slaves[user->device->config->address];
+    struct fake_slave *slave = &user->fake->slaves[user->device->station.config->address];
 
     if (result->error == JOB_OK)
         assert_int_equal(slave->registers[FAKE_BITS], user->bits);
@@ -102,19 +103,20 @@ static void bit_written(void *owner, const struct job_result *result)
 
 static void turn_a_bit(struct user *user)
 {
-    struct fake_slave *slave = &user->fake->slaves[user->device->config->address];
+    struct fake_slave *slave = &user->fake->slaves[user->device->station.config->address];
     unsigned bit = below(4);
     char name[8];
 
     snprintf(name, sizeof(name), "bit%u", bit);
     slave->asked_bits = (uint16_t)(1U << bit);
     user->bits = slave->registers[FAKE_BITS] ^ slave->asked_bits;
-    job_start(user->device,
-              &(struct job_spec){.name = name,
-                                 .value = {LITERAL_BOOL, user->bits >> bit & 1 ? "true" : "false"},
-                                 .requester = "test",
-                                 .done = bit_written,
-                                 .owner = user});
+    device_start_job(
+        user->device,
+        &(struct job_spec){.name = name,
+                           .value = {LITERAL_BOOL, user->bits >> bit & 1 ? "true" : "false"},
+                           .requester = "test",
+                           .done = bit_written,
+                           .owner = user});
 }
 
 static void act(void *owner)
@@ -132,18 +134,18 @@ static void act(void *owner)
     }
     if (user->wide && below(4) == 0) {
         snprintf(text, sizeof(text), "%" PRIu32, ++user->asked);
-        job_start(user->device, &(struct job_spec){.name = "w",
-                                                   .value = {LITERAL_NUMBER, text},
-                                                   .requester = "test",
-                                                   .done = written,
-                                                   .owner = user});
+        device_start_job(user->device, &(struct job_spec){.name = "w",
+                                                          .value = {LITERAL_NUMBER, text},
+                                                          .requester = "test",
+                                                          .done = written,
+                                                          .owner = user});
         return;
     }
     if (device_read_cached(user->device, span, words))
         check_words(user, span, words);
     user->request = (struct request){.requester = "test", .done = answered};
     pdu_make_read(&user->request.pdu, span);
-    if (request_submit(&user->request, user->device) != OUTCOME_PENDING)
+    if (device_submit(user->device, &user->request) != OUTCOME_PENDING)
         timer_after(&user->timer, 100 * MSEC);
 }
 
@@ -160,7 +162,7 @@ static void endure(const char *bus_keys, enum endurance endurance, uint64_t exch
         "d5: &e {<<: *d, address: 5, points: {" SAME_SIZE_POINTS "}},"
         "d6: {<<: *e, address: 6, interval: 300ms}, d7: {<<: *e, address: 7, interval: 1s}}}",
         bus_keys));
-    struct trial trial = {.observer.values = check_values};
+    struct trial trial = {.subscriber.values = check_values};
     struct user users[7];
 
     fake->fault_percent = 10;
@@ -168,7 +170,7 @@ static void endure(const char *bus_keys, enum endurance endurance, uint64_t exch
     fake->never_stalls = endurance == NO_STALLS;
     fake->slaves[5].manner = REFUSES;
     fake->slaves[7].manner = IGNORES;
-    plant_observe(fake->plant, &trial.observer);
+    store_subscribe(fake->plant->store, &trial.subscriber);
     for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
         users[i] = (struct user){.fake = fake, .device = fake->plant->devices[i], .wide = i < 4};
         timer_init(&users[i].timer, &fake->clock, act, &users[i]);
@@ -196,8 +198,8 @@ static void endure(const char *bus_keys, enum endurance endurance, uint64_t exch
         for (const unsigned *number = (unsigned[]){10, 20, 30, 40, 60, 70, 90, 0}; *number;
              number++)
             assert_in_range(clock_now(&fake->clock) - slave->asked_us[*number], 0, patience_us);
-        job_withdraw(users[i].device, &users[i]);
-        request_withdraw(&users[i].request);
+        device_withdraw_job(users[i].device, &users[i]);
+        device_withdraw(&users[i].request);
         timer_stop(&users[i].timer);
     }
     fake_line_free(fake);
@@ -261,10 +263,10 @@ TEST(dead_devices_take_little_from_the_others_and_are_back_within_ten_seconds)
     for (usec_t wait_us = 0; wait_us < 9 * SEC; wait_us += 700 * MSEC) {
         fake->slaves[3].dead = true;
         clock_advance(&fake->clock, 20 * SEC + wait_us);
-        assert_int_equal(fake->plant->devices[2]->health, HEALTH_OFFLINE);
+        assert_int_equal(fake->plant->devices[2]->station.health, HEALTH_OFFLINE);
         fake->slaves[3].dead = false;
         clock_advance(&fake->clock, 10 * SEC);
-        assert_null(fake->plant->devices[2]->values[9].quality);
+        assert_null(value_at(fake->plant->devices[2], 9)->quality);
     }
     for (size_t i = 2; i <= 8; i++)
         fake->slaves[i].dead = true;
@@ -305,7 +307,7 @@ TEST(a_write_waits_only_for_the_exchange_under_way)
 
         clock_advance(&fake->clock, 100 * MSEC + below(50000));
         pdu_make_write_many(&request.pdu, FAKE_WRITABLE, (uint16_t[]){0, value}, 2);
-        assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
+        assert_int_equal(device_submit(fake->plant->devices[0], &request), OUTCOME_PENDING);
 
         uint64_t before = fake->exchanges;
         while (fake->slaves[1].written != value)
@@ -324,8 +326,8 @@ TEST(a_closing_write_that_is_the_only_one_outlasts_a_long_silence)
                    "finally: [{write: 5, value: 7, repeat: true}]}}")));
 
     fake->slaves[1].dead = true;
-    job_start(fake->plant->devices[0],
-              &(struct job_spec){.is_call = true, .name = "go", .requester = "test"});
+    device_start_job(fake->plant->devices[0],
+                     &(struct job_spec){.is_call = true, .name = "go", .requester = "test"});
     clock_advance(&fake->clock, 20 * SEC);
     fake->slaves[1].dead = false;
     clock_advance(&fake->clock, 5 * SEC);
@@ -374,10 +376,10 @@ TEST(while_reads_fail_no_value_outlives_its_age)
 
     clock_advance(&fake->clock, 5100 * MSEC);
     fake->slaves[1].dead = true;
-    while (!device->values[0].quality)
+    while (!value_at(device, 0)->quality)
         clock_advance(&fake->clock, 10 * MSEC);
-    assert_int_equal(device->health, HEALTH_ONLINE);
-    assert_ptr_equal(device->values[1].quality, quality_offline);
+    assert_int_equal(device->station.health, HEALTH_ONLINE);
+    assert_ptr_equal(value_at(device, 1)->quality, quality_offline);
     fake_line_free(fake);
 }
 
@@ -385,7 +387,7 @@ static void write_again(struct request *request, enum outcome outcome, const str
 {
     (void)reply;
     if (outcome == OUTCOME_REPLY)
-        request_submit(request, CONTAINER_OF(request, struct user, request)->device);
+        device_submit(CONTAINER_OF(request, struct user, request)->device, request);
 }
 
 static void note_result(void *owner, const struct job_result *result)
@@ -404,16 +406,16 @@ TEST(a_client_that_writes_without_pause_holds_up_no_command)
     int error = -1;
 
     pdu_make_write_one(&user.request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, 5, 1);
-    request_submit(&user.request, user.device);
+    device_submit(user.device, &user.request);
     clock_advance(&fake->clock, 2 * SEC);
-    job_start(fake->plant->devices[0], &(struct job_spec){.name = "flag",
-                                                          .value = {LITERAL_BOOL, "true"},
-                                                          .requester = "test",
-                                                          .done = note_result,
-                                                          .owner = &error});
+    device_start_job(fake->plant->devices[0], &(struct job_spec){.name = "flag",
+                                                                 .value = {LITERAL_BOOL, "true"},
+                                                                 .requester = "test",
+                                                                 .done = note_result,
+                                                                 .owner = &error});
     clock_advance(&fake->clock, 200 * MSEC);
     assert_int_equal(error, JOB_OK);
-    request_withdraw(&user.request);
+    device_withdraw(&user.request);
     fake_line_free(fake);
 }
 
@@ -428,7 +430,7 @@ TEST(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect)
     line_up(&fake->bus->line, &fake->carrier);
     fake->slaves[1].dead = true;
     pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, 5, 1);
-    request_submit(&request, fake->plant->devices[0]);
+    device_submit(fake->plant->devices[0], &request);
     clock_advance(&fake->clock, SEC);
     assert_int_equal(request.attempts, OUTCOME_NO_REPLY);
     fake_line_free(fake);
@@ -443,11 +445,11 @@ TEST(a_stop_outlasts_a_long_timeout)
 
     fake->slaves[1].losses[10] = 1;
     clock_advance(&fake->clock, 100 * MSEC);
-    job_start(fake->plant->devices[0], &(struct job_spec){.is_call = true,
-                                                          .name = "stop",
-                                                          .requester = "test",
-                                                          .done = note_result,
-                                                          .owner = &error});
+    device_start_job(fake->plant->devices[0], &(struct job_spec){.is_call = true,
+                                                                 .name = "stop",
+                                                                 .requester = "test",
+                                                                 .done = note_result,
+                                                                 .owner = &error});
     clock_advance(&fake->clock, 10 * SEC);
     assert_int_equal(error, JOB_OK);
     fake_line_free(fake);
@@ -465,8 +467,8 @@ TEST(a_bus_that_a_reload_is_to_replace_is_polled_while_a_command_runs)
     struct config *next = config_of("{}");
     bool done = false;
 
-    job_start(fake->plant->devices[0],
-              &(struct job_spec){.is_call = true, .name = "hold", .requester = "test"});
+    device_start_job(fake->plant->devices[0],
+                     &(struct job_spec){.is_call = true, .name = "hold", .requester = "test"});
     plant_change(fake->plant, next, note_done, &done);
     config_free(next);
     assert_int_equal(answers_in(fake, 9500 * MSEC), 10);

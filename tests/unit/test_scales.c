@@ -6,28 +6,28 @@
 static struct fake_line *fake;
 static struct device *device;
 static struct fake_slave *slave;
-static struct observer observer;
+static struct subscriber subscriber;
 static struct request request;
 static unsigned asked, answered;
 
 static const struct point *point_of(const char *name)
 {
-    return profile_point(&device->config->profile, name);
+    return profile_point(&device->station.config->profile, name);
 }
 
 /* -1 for null. */
 static int64_t number_of(const char *name)
 {
-    const struct value *value = device_value(device, point_of(name));
+    const struct value *value = record_value(device->record, point_of(name));
     int64_t number = -1;
 
     assert_true(value->quality || decimal_to_int(value->number, &number));
     return number;
 }
 
-static void check_scaled(struct observer *own, struct device *changed, enum group group)
+static void check_scaled(struct subscriber *own, const struct record *record, enum group group)
 {
-    (void)own, (void)changed, (void)group;
+    (void)own, (void)record, (void)group;
     if (point_of("scaled") && number_of("scaled") >= 0)
         assert_int_equal(number_of("scaled"), FAKE_PRODUCT);
 }
@@ -48,8 +48,8 @@ static void start(const char *keys)
     device = fake->plant->devices[0];
     slave = &fake->slaves[1];
     slave->registers[FAKE_GAIN] = 1;
-    observer = (struct observer){.values = check_scaled};
-    plant_observe(fake->plant, &observer);
+    subscriber = (struct subscriber){.values = check_scaled};
+    store_subscribe(fake->plant->store, &subscriber);
     asked = answered = 0;
     run(5500 * MSEC);
 }
@@ -70,10 +70,10 @@ static void count_result(void *owner, const struct job_result *result)
 static void set(const char *name, const char *value)
 {
     asked++;
-    job_start(device, &(struct job_spec){.name = name,
-                                         .value = literal_from_text(value),
-                                         .requester = "test",
-                                         .done = count_result});
+    device_start_job(device, &(struct job_spec){.name = name,
+                                                .value = literal_from_text(value),
+                                                .requester = "test",
+                                                .done = count_result});
 }
 
 static void ignore_outcome(struct request *own, enum outcome outcome, const struct pdu *reply)
@@ -84,11 +84,11 @@ static void ignore_outcome(struct request *own, enum outcome outcome, const stru
 /* As a Modbus TCP client does, unless its last write is still under way. */
 static void write_raw(struct device *to, uint16_t address, unsigned value)
 {
-    if (request.device)
+    if (request.station)
         return;
     request = (struct request){.requester = "test", .done = ignore_outcome};
     pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, address, (uint16_t)value);
-    request_submit(&request, to);
+    device_submit(to, &request);
 }
 
 static bool reads(const struct frame *frame, unsigned address)
@@ -147,9 +147,11 @@ TEST(only_slow_rounds_read_a_scale_twice_and_the_prediction_knows_it)
         run(10 * interval_us);
         assert_int_equal(slave->answered, 10 * (2 + slow));
 
-        usec_t read_us = plan_exchange_us(device->config, device->poll.plan.blocks[0].span) +
-                         plan_silence_us(device->config, false);
-        double busy_us = plan_load(&device->poll.plan, device->config, false) * (double)interval_us;
+        usec_t read_us =
+            plan_exchange_us(device->station.config, device->poller.plan.blocks[0].span) +
+            plan_silence_us(device->station.config, false);
+        double busy_us =
+            plan_load(&device->poller.plan, device->station.config, false) * (double)interval_us;
         assert_in_range((usec_t)busy_us, (2 + slow) * read_us - 1, (2 + slow) * read_us);
     }
 }
@@ -235,7 +237,7 @@ TEST(a_value_is_never_seen_beside_a_unit_that_it_was_not_read_in)
         for (int ms = 0; ms < 20000; ms++) {
             run(MSEC);
             if (number_of("t") >= 0)
-                assert_string_equal(device_unit(device, point_of("t")),
+                assert_string_equal(record_unit(device->record, point_of("t")),
                                     number_of("t") == 1010 ? "C" : "F");
         }
         assert_int_equal(number_of("t"), 1850);
@@ -245,7 +247,7 @@ TEST(a_value_is_never_seen_beside_a_unit_that_it_was_not_read_in)
 static void broadcast_after_the_read(struct fake_line *line, const struct frame *frame)
 {
     if (reads(frame, 20)) {
-        write_raw(line->bus->broadcast, 20, 0);
+        write_raw(device_of(line->bus->broadcast), 20, 0);
         line->heard = NULL;
     }
 }
@@ -322,8 +324,8 @@ static void do_something(void)
     else if (choice < 65)
         slave->dead = below(8) == 0;
     else if (choice < 80)
-        poll_refresh(device,
-                     &device->config->profile.points[below(device->config->profile.point_count)]);
+        device_refresh(device, &device->station.config->profile
+                                    .points[below(device->station.config->profile.point_count)]);
     else if (clock_now(&fake->clock) - turned_us > 5 * SEC) {
         slave->registers[FAKE_GAIN] = numbers[gain];
         turned_us = clock_now(&fake->clock);
@@ -355,9 +357,9 @@ TEST(any_mix_of_turns_writes_and_faults_gives_right_values_and_ends)
         fake->fault_percent = 0;
         run(80 * SEC);
         assert_int_equal(answered, asked);
-        assert_null(request.device);
-        for (size_t i = 0; i < device->config->profile.point_count; i++)
-            assert_null(device->values[i].quality);
+        assert_null(request.station);
+        for (size_t i = 0; i < device->station.config->profile.point_count; i++)
+            assert_null(value_at(device, i)->quality);
     }
 }
 

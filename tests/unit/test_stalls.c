@@ -6,25 +6,29 @@
     "d: {register: 40}}"
 
 struct watcher {
-    struct observer observer;
+    struct subscriber subscriber;
     uint64_t wrong;
 };
 
-static bool is_right(const struct device *device, size_t point)
+static bool is_right(const struct record *record, size_t index)
 {
+    const struct point *point = &record_config(record)->profile.points[index];
+    const struct value *value = record_value(record, point);
     int64_t number;
 
-    return !device->values[point].quality &&
-           decimal_to_int(device->values[point].number, &number) &&
-           number == fake_register(1, device->config->profile.points[point].span.start);
+    return !value->quality && decimal_to_int(value->number, &number) &&
+           number == fake_register(1, point->span.start);
 }
 
-static void count_wrong(struct observer *observer, struct device *device, enum group group)
+static void count_wrong(struct subscriber *subscriber, const struct record *record,
+                        enum group group)
 {
+    const struct profile *profile = &record_config(record)->profile;
+
     (void)group;
-    for (size_t i = 0; i < device->config->profile.point_count; i++)
-        CONTAINER_OF(observer, struct watcher, observer)->wrong +=
-            !device->values[i].quality && !is_right(device, i);
+    for (size_t i = 0; i < profile->point_count; i++)
+        CONTAINER_OF(subscriber, struct watcher, subscriber)->wrong +=
+            !record_value(record, &profile->points[i])->quality && !is_right(record, i);
 }
 
 static struct fake_line *watched_line(struct watcher *watcher, const char *interval)
@@ -32,8 +36,8 @@ static struct fake_line *watched_line(struct watcher *watcher, const char *inter
     struct fake_line *fake =
         fake_line_new(config_of(ONE_DEVICE("interval: %s, " FOUR_READS), interval));
 
-    *watcher = (struct watcher){.observer.values = count_wrong};
-    plant_observe(fake->plant, &watcher->observer);
+    *watcher = (struct watcher){.subscriber.values = count_wrong};
+    store_subscribe(fake->plant->store, &watcher->subscriber);
     clock_advance(&fake->clock, 2 * SEC + below(SEC));
     return fake;
 }
@@ -45,9 +49,9 @@ static void expect_recovery(struct fake_line *fake, const struct watcher *watche
     clock_advance(&fake->clock, within_us);
     assert_int_equal(watcher->wrong, 0);
     assert_false(ledger_has_debts(&fake->bus->line.ledger, 1));
-    assert_in_range(device_age_us(device), 0, 1100 * MSEC);
+    assert_in_range(record_age_us(device->record), 0, 1100 * MSEC);
     for (size_t i = 0; i < 4; i++)
-        assert_true(is_right(device, i));
+        assert_true(is_right(device->record, i));
     fake_line_free(fake);
 }
 
@@ -122,7 +126,7 @@ TEST(debts_outlive_a_reload_that_replaces_the_bus)
         config_free(next);
         while (!done)
             clock_advance(&fake->clock, MSEC);
-        fake->bus = fake->plant->devices[0]->bus;
+        fake->bus = fake->plant->devices[0]->station.bus;
         line_up(&fake->bus->line, &fake->carrier);
         expect_recovery(fake, &watcher, 20 * SEC);
     }
@@ -138,8 +142,8 @@ static enum outcome exchange(struct fake_line *fake, struct pdu pdu)
 {
     struct request request = {.pdu = pdu, .requester = "test", .done = note_outcome};
 
-    assert_int_equal(request_submit(&request, fake->plant->devices[0]), OUTCOME_PENDING);
-    while (request.device)
+    assert_int_equal(device_submit(fake->plant->devices[0], &request), OUTCOME_PENDING);
+    while (request.station)
         clock_advance(&fake->clock, MSEC);
     return request.attempts;
 }
@@ -207,9 +211,9 @@ TEST(no_value_outlives_its_age_while_replies_are_doubted)
     for (int i = 0; i < 1000; i++) {
         clock_advance(&fake->clock, 10 * MSEC);
         /* A second of max_age, and the timeouts that no poll can foresee. */
-        assert_true(device->values[0].quality || device_age_us(device) < 2 * SEC);
+        assert_true(value_at(device, 0)->quality || record_age_us(device->record) < 2 * SEC);
     }
-    assert_true(device->counters.results[EXCHANGE_DOUBTED] > 1);
+    assert_true(device->station.counters.results[EXCHANGE_DOUBTED] > 1);
     expect_recovery(fake, &watcher, SEC);
 }
 

@@ -1,16 +1,10 @@
-/* A bus: a line, the devices on it, and the queues of what waits for it. It decides who speaks
- * next, and hands each outcome to its device and to whoever asked. */
+/* A bus: a line, the stations on it, and the requests that wait for it. schedule.c chooses who
+ * speaks next, bus.c sends that, and deliver.c hands the outcome to whoever asked. */
 #pragma once
 
-#include "base/log.h"
-#include "field/bus/counters.h"
 #include "field/bus/line.h"
-#include "field/bus/request.h"
-
-#define BUS_READS_MAX 256
-#define BUS_WRITES_MAX 64
-
-struct plant;
+#include "field/bus/station.h"
+#include "field/bus/traffic.h"
 
 /* What an exchange is for. */
 struct turn {
@@ -23,9 +17,9 @@ struct turn {
         TURN_PROBE,
         TURN_FENCE, /* takes the place of another turn, which stays due */
     } kind;
-    struct device *device;   /* NULL if it has gone meanwhile */
+    struct station *station; /* NULL if it has gone meanwhile */
     struct request *request; /* likewise */
-    size_t block;
+    struct poll_read read;   /* of a demand, a poll or settings */
     bool writes;
 };
 
@@ -38,7 +32,6 @@ struct schedule {
 };
 
 struct bus {
-    struct plant *plant;
     struct list link; /* in the plant */
     struct config *held;
     const struct bus_config *config;
@@ -50,10 +43,10 @@ struct bus {
     bool closing;       /* a reload or shutdown is to remove it */
     bool polls_stopped; /* and the commands have ended, so nothing more is polled */
 
-    struct list devices;
-    struct device *by_address[256];
-    struct device *broadcast;  /* takes the broadcasts; NULL unless they are allowed */
-    usec_t not_before_us[256]; /* by address, so that it outlives a device that is reloaded */
+    struct list stations;
+    struct station *by_address[256];
+    struct station *broadcast; /* takes the broadcasts; NULL unless they are allowed */
+    usec_t not_before_us[256]; /* by address, so that it outlives a station that is reloaded */
 
     struct list lanes[LANE_COUNT];
     size_t lane_lengths[LANE_COUNT];
@@ -64,6 +57,7 @@ struct bus {
     char *requester;  /* of the write on the wire, whose request may be withdrawn meanwhile */
     usec_t waiting_since_us; /* for the line to fall silent, or 0 */
 
+    struct traffic *traffic;
     struct counters counters;
     struct load load;
     struct log_once echo_said, late_said;
@@ -71,32 +65,28 @@ struct bus {
     usec_t jammed_us; /* when the line last would not fall silent */
 };
 
-struct bus *bus_new(struct plant *plant, struct config *held, const struct bus_config *config);
+/* `config` lies in `held`. Its stations must have been released before it is freed. */
+struct bus *bus_new(struct clock *clock, struct traffic *traffic, struct config *held,
+                    const struct bus_config *config);
 void bus_free(struct bus *bus);
 
+static inline usec_t bus_now(const struct bus *bus)
+{
+    return clock_now(bus->timer.clock);
+}
+
 /* Something has changed: choose the next turn anew, from the loop. */
-void bus_wake(struct bus *bus);
+static inline void bus_wake(struct bus *bus)
+{
+    bus->next_until_us = 0;
+    timer_after(&bus->timer, 0);
+}
 
 /* Starts to keep its port open. Tests carry the line's bytes themselves instead. */
 void bus_open_port(struct bus *bus, struct loop *loop);
 
 /* A round of polls has ended `late_us` after the next was due; 0 if in time. */
-void bus_note_round(struct bus *bus, const struct device *device, usec_t late_us, bool lasting);
+void bus_note_round(struct bus *bus, const struct station *station, usec_t late_us, bool lasting);
 
 /* No exchange is under way, and no reply to an earlier one is likely to come. */
 bool bus_at_rest(const struct bus *bus);
-
-/* queue.c */
-void queue_finish(struct request *request, enum outcome outcome, const struct pdu *reply);
-/* Answers the read on the wire, and each equal one that waits. */
-void queue_share(struct bus *bus, struct device *device, const struct pdu *asked,
-                 enum outcome outcome, const struct pdu *reply);
-/* Ends what waits in `lane` for `device`; what insists only if `all`. */
-void queue_drop(struct device *device, enum lane lane, bool all, enum outcome outcome);
-/* Ends what has expired, and returns when the next will. */
-usec_t queue_expire(struct bus *bus, usec_t now);
-
-/* schedule.c. With TURN_NONE, `*wake_us` is lowered to when there may be something to do. */
-struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us);
-void schedule_taken(struct bus *bus, const struct turn *turn);
-void schedule_probe_failed(struct bus *bus, usec_t took_us, usec_t now);

@@ -1,5 +1,7 @@
 #include "field/bus/counters.h"
 
+#include "field/bus/line.h"
+
 #define LOAD_WINDOW_US (10 * SEC)
 
 /* A stray byte or two is no sign that anybody answered. */
@@ -31,7 +33,7 @@ void counters_add(struct counters *counters, enum exchange_result result,
     counters->results[result]++;
     counters->noise_bytes += exchange->faults.noise;
     counters->foreign_frames += exchange->faults.foreign;
-    if (result != EXCHANGE_OK && result != EXCHANGE_EXCEPTION)
+    if (!exchange_was_answered(result))
         return;
     counters->reply_sum_us += exchange->delay_us;
     for (size_t i = 0; i < REPLY_BUCKETS; i++)

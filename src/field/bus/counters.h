@@ -1,9 +1,10 @@
 /* What has happened on a bus or to a device, for status, metrics and diagnosis. */
 #pragma once
 
-#include "field/bus/line.h"
+#include "base/util.h"
 
-/* How an exchange ended. */
+struct exchange;
+
 enum exchange_result {
     EXCHANGE_OK,
     EXCHANGE_EXCEPTION,
@@ -16,6 +17,12 @@ enum exchange_result {
 };
 
 extern const char *const exchange_result_names[];
+
+/* Whether a reply came that can be trusted. */
+static inline bool exchange_was_answered(enum exchange_result result)
+{
+    return result == EXCHANGE_OK || result == EXCHANGE_EXCEPTION;
+}
 
 #define REPLY_BUCKETS 9
 extern const usec_t reply_bucket_us[REPLY_BUCKETS]; /* upper bounds */

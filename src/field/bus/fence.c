@@ -1,6 +1,6 @@
 #include "field/bus/fence.h"
 
-#include "field/device.h"
+#include "field/bus/bus.h"
 
 /* The table that holds the same kind of data, and is read by another function. */
 static const enum table twin_tables[] = {
@@ -36,15 +36,13 @@ static bool offer(struct candidates *candidates, struct span span, bool must_be_
 
 /* The least foreign to the device comes first: a read that it is polled with; the start of the
  * request's own read; its first address in the twin table. If one fails, the next is tried. */
-bool fence_choose(const struct device *device, const struct pdu *request, struct pdu *fence)
+bool fence_choose(const struct station *station, const struct pdu *request, struct pdu *fence)
 {
-    const struct poll *poll = &device->poll;
-    struct candidates candidates = {device->bus, device->config->address, .request = request};
+    struct candidates candidates = {station->bus, station->config->address, .request = request};
     struct span span;
 
-    for (size_t i = 0; i < poll->plan.block_count; i++)
-        if (!poll->samples[i].refused_until_us &&
-            offer(&candidates, poll->plan.blocks[i].span, true))
+    for (size_t cursor = 0; station->poll_ops->list_reads(station->poller, &cursor, &span);)
+        if (offer(&candidates, span, true))
             break;
     if (pdu_read_span(request, &span)) {
         /* Two registers if it can be, since many devices refuse half of a 32-bit value. */
@@ -54,7 +52,7 @@ bool fence_choose(const struct device *device, const struct pdu *request, struct
     if (candidates.count == 0)
         return false;
 
-    unsigned failed = ledger_fences(&device->bus->line.ledger, candidates.address);
+    unsigned failed = ledger_fences(&station->bus->line.ledger, candidates.address);
     *fence = candidates.reads[failed % candidates.count];
     return true;
 }

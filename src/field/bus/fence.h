@@ -5,7 +5,7 @@
 
 #include "wire/pdu.h"
 
-struct device;
+struct station;
 
 /* Chooses a fence to go before `request`. False if no read can serve as one. */
-bool fence_choose(const struct device *device, const struct pdu *request, struct pdu *fence);
+bool fence_choose(const struct station *station, const struct pdu *request, struct pdu *fence);

@@ -1,10 +1,7 @@
-/* Who speaks next on a bus: stops; writes, and the reads that commands wait for; forwarded reads
- * and polls, turn about; settings. No rank can shut out those below it for long. */
-#include "field/plant.h"
+#include "field/bus/schedule.h"
 
 #define WRITES_IN_A_ROW_MAX 16 /* then a read gets one turn */
-#define PATIENCE_US (2 * SEC)
-#define SETTINGS_EVERY 8 /* turns, on a line with no time to spare */
+#define SETTINGS_EVERY 8       /* turns, on a line with no time to spare */
 
 /* After a probe has met with silence, the next waits so many times as long as that took: dead
  * devices get at most a tenth of a full line, and a quarter of one with time to spare. */
@@ -27,22 +24,24 @@ static bool reached(const struct choice *choice, usec_t time_us, usec_t limit_us
 }
 
 /* While one device rests, another may be served. */
-static bool rested(const struct choice *choice, const struct device *device)
+static bool rested(const struct choice *choice, const struct station *station)
 {
-    return reached(choice, choice->bus->not_before_us[device->config->address], choice->horizon_us);
+    return reached(choice, choice->bus->not_before_us[station->config->address],
+                   choice->horizon_us);
 }
 
 /* For all but a stop: it has also had time for the old replies that it may owe. */
-static bool ready(const struct choice *choice, const struct device *device)
+static bool ready(const struct choice *choice, const struct station *station)
 {
-    return rested(choice, device) &&
-           reached(choice, ledger_hold_us(&choice->bus->line.ledger, device->config->address),
+    return rested(choice, station) &&
+           reached(choice, ledger_hold_us(&choice->bus->line.ledger, station->config->address),
                    choice->now);
 }
 
 static struct turn turn_for(struct request *request)
 {
-    return (struct turn){TURN_REQUEST, request->device, request, 0, !pdu_only_reads(&request->pdu)};
+    return (struct turn){TURN_REQUEST, request->station, request,
+                         .writes = !pdu_only_reads(&request->pdu)};
 }
 
 /* Devices that answer come first. If none is rested, the line is kept free for the first. */
@@ -52,8 +51,8 @@ static struct turn next_stop(const struct choice *choice)
     int best_rank = -1;
 
     LIST_FOREACH (request, &choice->bus->lanes[LANE_STOP], struct request, link) {
-        int rank = 2 * rested(choice, request->device) +
-                   (request->device->last_result <= EXCHANGE_EXCEPTION);
+        int rank = 2 * rested(choice, request->station) +
+                   exchange_was_answered(request->station->last_result);
 
         if (rank > best_rank) {
             best = request;
@@ -65,12 +64,12 @@ static struct turn next_stop(const struct choice *choice)
 
 /* A write stays out from between a command's read of a register and its write, which goes to the
  * head of the lane. A broadcast is a write to each device. */
-static bool write_must_wait(const struct bus *bus, const struct device *device)
+static bool write_must_wait(const struct bus *bus, const struct station *station)
 {
-    if (device != bus->broadcast)
-        return device->poll.demanded;
-    LIST_FOREACH (other, &bus->devices, struct device, link)
-        if (other->poll.demanded)
+    if (station != bus->broadcast)
+        return station->has_demand;
+    LIST_FOREACH (other, &bus->stations, struct station, link)
+        if (other->has_demand)
             return true;
     return LIST_FIRST(&bus->lanes[LANE_WRITE], struct request, link)->first;
 }
@@ -78,9 +77,10 @@ static bool write_must_wait(const struct bus *bus, const struct device *device)
 static struct turn from_lane(const struct choice *choice, enum lane lane)
 {
     LIST_FOREACH (request, &choice->bus->lanes[lane], struct request, link) {
-        struct device *device = request->device;
+        struct station *station = request->station;
 
-        if (ready(choice, device) && (lane != LANE_WRITE || !write_must_wait(choice->bus, device)))
+        if (ready(choice, station) &&
+            (lane != LANE_WRITE || !write_must_wait(choice->bus, station)))
             return turn_for(request);
     }
     return (struct turn){0};
@@ -88,22 +88,17 @@ static struct turn from_lane(const struct choice *choice, enum lane lane)
 
 static struct turn next_demand(const struct choice *choice)
 {
-    size_t block;
+    struct poll_read read;
 
-    LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
+    LIST_FOREACH (station, &choice->bus->stations, struct station, link) {
         /* Or watching a long move would break each silence that a slow device needs. */
-        if (device->poll.demand_yields && choice->bus->schedule.chosen_us)
+        if (station->demand_yields && choice->bus->schedule.chosen_us)
             continue;
-        if (device->poll.demanded && ready(choice, device) && poll_next_demanded(device, &block))
-            return (struct turn){TURN_DEMAND, device, .block = block};
+        if (station->has_demand && ready(choice, station) &&
+            station->poll_ops->next_demanded(station->poller, &read))
+            return (struct turn){TURN_DEMAND, station, .read = read};
     }
     return (struct turn){0};
-}
-
-/* On a full line, a poll that is due hourly must not wait the hour for its turn. */
-static usec_t deadline_of(const struct round *round)
-{
-    return MIN(round->deadline_us, round->due_us + PATIENCE_US);
 }
 
 struct polls {
@@ -115,41 +110,31 @@ struct polls {
 static struct polls find_polls(const struct choice *choice)
 {
     struct polls polls = {0};
-    struct {
-        usec_t deadline_us;
-        size_t cycle;
-    } best[GROUP_COUNT] = {{USEC_NEVER, 0}, {USEC_NEVER, 0}};
+    struct open_round best[GROUP_COUNT] = {{.deadline_us = USEC_NEVER},
+                                           {.deadline_us = USEC_NEVER}};
 
-    LIST_FOREACH (device, &choice->bus->devices, struct device, link) {
-        polls.any_online |= device->health == HEALTH_ONLINE;
-        if (choice->bus->polls_stopped || device->poll.plan.block_count == 0 ||
-            !ready(choice, device))
+    LIST_FOREACH (station, &choice->bus->stations, struct station, link) {
+        polls.any_online |= station->health == HEALTH_ONLINE;
+        if (choice->bus->polls_stopped || !station->has_polls || !ready(choice, station))
             continue;
-        if (device->health == HEALTH_OFFLINE) {
-            if (reached(choice, device->probe_us, choice->due_by_us) &&
-                (!polls.probe.device || device->probe_us < polls.probe.device->probe_us))
-                polls.probe = (struct turn){TURN_PROBE, .device = device};
+        if (station->health == HEALTH_OFFLINE) {
+            if (reached(choice, station->probe_us, choice->due_by_us) &&
+                (!polls.probe.station || station->probe_us < polls.probe.station->probe_us))
+                polls.probe = (struct turn){TURN_PROBE, .station = station};
             continue;
         }
-        for (size_t i = 0; i < device->poll.plan.cycle_count; i++) {
-            const struct round *round = &device->poll.rounds[i];
-            enum group group = device->poll.plan.cycles[i].group;
 
-            if (!round->scheduled && reached(choice, round->due_us, choice->due_by_us))
-                poll_open_round(device, i, choice->due_by_us);
-            if (!round->open)
-                reached(choice, round->due_us, choice->due_by_us);
-            else if (deadline_of(round) < best[group].deadline_us) {
-                best[group].deadline_us = deadline_of(round);
-                best[group].cycle = i;
-                polls.turns[group] = (struct turn){group == GROUP_LIVE ? TURN_POLL : TURN_SETTINGS,
-                                                   .device = device};
-            }
-        }
+        usec_t due_us = station->poll_ops->offer_rounds(station->poller, choice->due_by_us, best);
+        *choice->wake_us = MIN(*choice->wake_us, due_us);
     }
-    for (size_t group = 0; group < GROUP_COUNT; group++)
-        if (polls.turns[group].device)
-            polls.turns[group].block = poll_next(polls.turns[group].device, best[group].cycle);
+    for (size_t group = 0; group < GROUP_COUNT; group++) {
+        struct station *station = best[group].station;
+
+        if (station)
+            polls.turns[group] = (struct turn){
+                group == GROUP_LIVE ? TURN_POLL : TURN_SETTINGS, station,
+                .read = station->poll_ops->next_in_round(station->poller, best[group].cycle)};
+    }
     return polls;
 }
 

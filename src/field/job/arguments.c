@@ -18,9 +18,9 @@ static enum job_error unknown(struct error *error, const char *owner, const char
     return code;
 }
 
-static enum job_error read_only(const struct device *device, struct error *error)
+static enum job_error read_only(const struct device_config *config, struct error *error)
 {
-    error_set(error, "%s is read-only; set \"writable: true\" in its config", device->config->name);
+    error_set(error, "%s is read-only; set \"writable: true\" in its config", config->name);
     return JOB_NOT_WRITABLE;
 }
 
@@ -30,13 +30,14 @@ static bool take(struct script *script, const struct point *point, struct litera
     bool taken = look_take(point, given, out, error);
 
     out->text = out->text ? xstrdup(out->text) : NULL;
-    return taken && value_in_range(point, out, NULL, device_unit(script->device, point), error);
+    return taken &&
+           value_in_range(point, out, NULL, record_unit(script->poller->record, point), error);
 }
 
 static enum job_error init_set(struct script *script, const struct job_spec *spec,
                                struct error *error)
 {
-    const struct device_config *config = script->device->config;
+    const struct device_config *config = script->poller->station->config;
     struct guess guess = {.typed = spec->name};
 
     script->point = profile_point(&config->profile, spec->name);
@@ -50,7 +51,7 @@ static enum job_error init_set(struct script *script, const struct job_spec *spe
         return JOB_NOT_WRITABLE;
     }
     if (!config->writable)
-        return read_only(script->device, error);
+        return read_only(config, error);
     script->arguments = xalloc(1, sizeof(*script->arguments));
     return take(script, script->point, spec->value, script->arguments, error) ? JOB_OK
                                                                               : JOB_BAD_VALUE;
@@ -82,7 +83,7 @@ static enum job_error take_argument(struct script *script, const struct job_argu
 static enum job_error init_call(struct script *script, const struct command *command,
                                 const struct job_spec *spec, struct error *error)
 {
-    const struct device_config *config = script->device->config;
+    const struct device_config *config = script->poller->station->config;
     struct guess guess = {.typed = spec->name};
     bool confirmed = false;
 
@@ -92,7 +93,7 @@ static enum job_error init_call(struct script *script, const struct command *com
         return unknown(error, config->name, "command", &guess, JOB_UNKNOWN);
     }
     if (command->writes && !config->writable)
-        return read_only(script->device, error);
+        return read_only(config, error);
 
     script->command = command;
     script->arguments = xalloc(ARGUMENT_SLOTS, sizeof(*script->arguments));
@@ -126,7 +127,7 @@ enum job_error arguments_take(struct script *script, const struct job_spec *spec
                               struct error *error)
 {
     const struct command *command =
-        spec->is_call ? profile_command(&script->device->config->profile, spec->name) : NULL;
+        spec->is_call ? profile_command(script->poller->profile, spec->name) : NULL;
 
     if (spec->malformed && !(command && command->urgent)) {
         error_set(error, "%s", spec->malformed);

@@ -1,4 +1,4 @@
-/* Private to the scripts: finds an order's point or command, and takes its value or arguments. */
+/* Finds a job's point or command, and takes its value or arguments. */
 #pragma once
 
 #include "field/job/script.h"

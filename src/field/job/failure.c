@@ -1,8 +1,7 @@
-/* Why a job has failed, in words for its caller. */
+#include "field/job/failure.h"
+
 #include <stdarg.h>
 #include <stdio.h>
-
-#include "field/job/job.h"
 
 const char *const job_error_names[] = {
     "ok",        "unknown", "not_writable", "bad_value", "offline",
@@ -24,7 +23,7 @@ void job_fail(struct job *job, enum job_error error, const char *format, ...)
 
 void job_fail_outcome(struct job *job, enum outcome outcome, uint8_t code)
 {
-    const struct device_config *config = job->device->config;
+    const struct device_config *config = job->jobs->station->config;
     const char *name = config->name, *hint = config->profile.write_hint;
     const char *partly = job->may_have_written ? ", after earlier steps had been sent" : "";
     bool writes = !pdu_only_reads(&job->request.pdu);
@@ -67,5 +66,17 @@ void job_fail_closing(struct job *job, enum outcome outcome, uint8_t code)
 
     struct error cause = job->message;
     error_set(&job->message, "the closing write failed, so check the machine: %s", cause.text);
-    log_about(&job->device->subject, LOG_ERR, "%s: %s", job->requester, job->message.text);
+    log_about(&job->jobs->station->subject, LOG_ERR, "%s: %s", job->requester, job->message.text);
+}
+
+char *job_describe(const struct job_spec *spec)
+{
+    return xprintf("%s, %s %s", spec->requester, spec->is_call ? "call" : "set", spec->name);
+}
+
+void job_log_failure(struct jobs_shared *shared, const struct log_subject *subject,
+                     const char *what, const char *error, const char *message)
+{
+    if (log_limit_allows(&shared->failure_log))
+        log_about(subject, LOG_WARNING, "%.300s: %s: %s", what, error, message);
 }

@@ -1,6 +1,7 @@
 #include "field/job/job.h"
 
-#include "field/plant.h"
+#include "field/bus/queue.h"
+#include "field/job/failure.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
 #define WATCH_PAUSE_MAX_US (500 * MSEC)
@@ -10,13 +11,19 @@
 
 static void perform(struct job *job);
 
+/* Whether its actions have been worked out, and are being carried out. */
+static bool is_compiled(const struct job *job)
+{
+    return job->state != JOB_QUEUED && job->state != JOB_PREPARING;
+}
+
 void job_report(struct job *job)
 {
     void (*done)(void *, const struct job_result *) = job->done;
 
     if (job->error != JOB_OK && !job->reported)
-        plant_log_failure(job->device->bus->plant, job->device, job->requester,
-                          job_error_names[job->error], job->message.text);
+        job_log_failure(job->jobs->shared, &job->jobs->station->subject, job->requester,
+                        job_error_names[job->error], job->message.text);
     job->reported = true;
     job->done = NULL;
     if (done)
@@ -28,7 +35,7 @@ void job_report(struct job *job)
 static bool uses_up_id(const struct job *job)
 {
     bool succeeded =
-        job->error == JOB_OK && job->state > JOB_PREPARING && job->at >= job->script.action_count;
+        job->error == JOB_OK && is_compiled(job) && job->at >= job->script.action_count;
 
     return succeeded || job->may_have_written || job->repeats > 0 || request_on_wire(&job->request);
 }
@@ -36,9 +43,9 @@ static bool uses_up_id(const struct job *job)
 void job_destroy(struct job *job)
 {
     if (job->id_hash && !uses_up_id(job))
-        seen_ids_forget(&job->device->bus->plant->seen_ids, job->id_hash);
+        seen_ids_forget(&job->jobs->shared->seen_ids, job->id_hash);
     if (list_linked(&job->link))
-        job->device->jobs.lengths[job->urgent]--;
+        job->jobs->lengths[job->urgent]--;
     list_remove(&job->link);
     timer_stop(&job->timer);
     request_withdraw(&job->request);
@@ -53,20 +60,20 @@ void job_destroy(struct job *job)
 
 void job_finish(struct job *job)
 {
-    struct device *device = job->device;
+    struct jobs *jobs = job->jobs;
     /* Those behind a job that was to wait count on its having ended well. */
     bool cancels_queue =
         job->error != JOB_OK && job->error != JOB_CANCELLED && script_waits(&job->script);
 
     job_destroy(job);
     if (cancels_queue)
-        jobs_cancel(device, false, "the failure of the command before it");
-    jobs_start_next(device);
+        jobs_cancel(jobs, false, "the failure of the command before it");
+    jobs_start_next(jobs);
 }
 
 bool job_in_phase(const struct job *job, enum phase phase)
 {
-    return job->state > JOB_PREPARING && job->at < job->script.action_count &&
+    return is_compiled(job) && job->at < job->script.action_count &&
            job->script.actions[job->at].phase == phase;
 }
 
@@ -101,20 +108,20 @@ static void take_readings(struct job *job, const struct step *step, const struct
     pdu_get_read_reply(reply, step->span, words);
     for (size_t i = 0; i < step->field_count; i++)
         value_decode(&step->fields[i], words + step->fields[i].span.start,
-                     &job->script.present.environment, add_reading(job, &step->fields[i]));
+                     &job->script.evaluator.environment, add_reading(job, &step->fields[i]));
 }
 
 static void repeat_later(struct job *job)
 {
     if (++job->repeats == REPEATS_BEFORE_RESULT) {
-        log_about(&job->device->subject, LOG_ERR,
+        log_about(&job->jobs->station->subject, LOG_ERR,
                   "the closing write of %s is not confirmed; the machine may still be moving, and "
                   "the write is repeated until it is",
                   job->requester);
         job->error = JOB_OK;
         job_fail(job, JOB_NO_REPLY,
                  "%s has not confirmed the closing write, which is being repeated",
-                 job->device->config->name);
+                 job->jobs->station->config->name);
         job_report(job);
     }
     job->state = JOB_RETRYING;
@@ -138,7 +145,7 @@ static void exchanged(struct request *request, enum outcome outcome, const struc
         job_fail_closing(job, outcome, code);
     else if (!good)
         job_fail_outcome(job, outcome, code);
-    job->may_have_written |= action->kind != STEP_READ && outcome <= OUTCOME_NO_REPLY;
+    job->may_have_written |= action->kind != STEP_READ && outcome_was_sent(outcome);
     /* A stop of several steps goes on, since the device may well hear them. */
     if (!good && !(job->urgent && outcome == OUTCOME_NO_REPLY)) {
         job_give_up(job);
@@ -167,7 +174,7 @@ static void send_request(struct job *job, const struct action *action)
     };
     script_sending(&job->script, job->at);
 
-    enum outcome outcome = request_submit(&job->request, job->device);
+    enum outcome outcome = station_submit(job->jobs->station, &job->request);
     if (outcome != OUTCOME_PENDING)
         exchanged(&job->request, outcome, NULL);
 }
@@ -187,7 +194,7 @@ static void fail_timeout(struct job *job, const struct action *action)
 /* A move may last minutes. Watching it takes about a quarter of the line's time at most. */
 static usec_t watch_pause_us(const struct job *job)
 {
-    usec_t took_us = device_now(job->device) - job->looked_us;
+    usec_t took_us = station_now(job->jobs->station) - job->looked_us;
 
     if (!job_in_phase(job, PHASE_WAITING))
         return WATCH_EVERY_US;
@@ -198,18 +205,18 @@ static usec_t watch_pause_us(const struct job *job)
 static void watch(struct job *job, bool fresh)
 {
     const struct action *action = &job->script.actions[job->at];
-    const struct present *present = &job->script.present;
-    usec_t now = device_now(job->device);
+    const struct evaluator *evaluator = &job->script.evaluator;
+    usec_t now = station_now(job->jobs->station);
     struct error why;
 
-    if (fresh && checks_judge(action->step->meanwhile, present, &why) != CHECKS_HOLD) {
+    if (fresh && checks_judge(action->step->meanwhile, evaluator, &why) != CHECKS_HOLD) {
         job_fail(job, JOB_INTERRUPTED, "%s", why.text);
-    } else if (fresh && present_holds(present, action->step->operand)) {
+    } else if (fresh && evaluator_holds(evaluator, action->step->operand)) {
         job->watch_until_us = 0;
         job->at++;
         perform(job);
         return;
-    } else if (job->device->health == HEALTH_OFFLINE) {
+    } else if (job->jobs->station->health == HEALTH_OFFLINE) {
         job_fail_outcome(job, OUTCOME_OFFLINE, 0);
     } else if (now >= job->watch_until_us) {
         fail_timeout(job, action);
@@ -225,9 +232,10 @@ static void read_back(struct job *job)
 {
     const struct point *point = job->script.point;
 
-    if (point && point->readable && job->error == JOB_OK && job->device->health != HEALTH_OFFLINE) {
+    if (point && point->readable && job->error == JOB_OK &&
+        job->jobs->station->health != HEALTH_OFFLINE) {
         job->state = JOB_READING_BACK;
-        poll_demand(job->device, point);
+        poller_demand(job->jobs->poller, point);
     } else {
         job_finish(job);
     }
@@ -252,15 +260,15 @@ static void perform(struct job *job)
         timer_after(&job->timer, action->wait_us);
     } else if (action->kind == STEP_WAIT_FOR) {
         job->state = JOB_WATCHING;
-        job->looked_us = device_now(job->device);
+        job->looked_us = station_now(job->jobs->station);
         if (!job->watch_until_us)
-            job->watch_until_us = device_now(job->device) + action->wait_us;
-        if (job->device->health == HEALTH_OFFLINE)
+            job->watch_until_us = station_now(job->jobs->station) + action->wait_us;
+        if (job->jobs->station->health == HEALTH_OFFLINE)
             watch(job, false);
         else if (!script_demand_watched(&job->script, action->step))
             watch(job, true);
         else if (action->phase == PHASE_WAITING)
-            jobs_start_next(job->device);
+            jobs_start_next(job->jobs);
     } else {
         send_request(job, action);
     }
@@ -278,13 +286,13 @@ static void compile(struct job *job)
 
 void job_begin(struct job *job)
 {
-    const struct device *device = job->device;
+    const struct jobs *jobs = job->jobs;
 
     job->state = JOB_PREPARING;
-    if (device->health == HEALTH_OFFLINE && device->poll.plan.block_count > 0 && !job->urgent) {
+    if (jobs->station->health == HEALTH_OFFLINE && jobs->station->has_polls && !job->urgent) {
         job_fail_outcome(job, OUTCOME_OFFLINE, 0);
         job_finish(job);
-    } else if (device->health == HEALTH_OFFLINE || !script_demand(&job->script)) {
+    } else if (jobs->station->health == HEALTH_OFFLINE || !script_demand(&job->script)) {
         compile(job);
     }
 }
@@ -293,7 +301,7 @@ static void timer_expired(void *owner)
 {
     struct job *job = owner;
 
-    if (job->state <= JOB_PREPARING) {
+    if (!is_compiled(job)) {
         job_fail_outcome(job, OUTCOME_EXPIRED, 0);
         job_finish(job);
         return;
@@ -307,7 +315,7 @@ void job_refreshed(struct job *job, bool fresh)
     if (job->state == JOB_WATCHING) {
         watch(job, fresh);
     } else if (job->state == JOB_READING_BACK) {
-        const struct value *value = device_value(job->device, job->script.point);
+        const struct value *value = record_value(job->jobs->poller->record, job->script.point);
 
         if (fresh && value->quality != quality_rejected) {
             struct value *copy = add_reading(job, job->script.point);
@@ -323,26 +331,21 @@ void job_refreshed(struct job *job, bool fresh)
     } else {
         job_fail(job, JOB_OFFLINE,
                  "%s did not answer the read that comes first; nothing was written",
-                 job->device->config->name);
+                 job->jobs->station->config->name);
         job_finish(job);
     }
 }
 
-char *job_describe(const struct job_spec *spec)
-{
-    return xprintf("%s, %s %s", spec->requester, spec->is_call ? "call" : "set", spec->name);
-}
-
-struct job *job_new(struct device *device, const struct job_spec *spec)
+struct job *job_new(struct jobs *jobs, const struct job_spec *spec)
 {
     struct job *job = xalloc(1, sizeof(*job));
 
-    job->device = device;
+    job->jobs = jobs;
     job->requester = job_describe(spec);
     job->done = spec->done;
     job->owner = spec->owner;
-    timer_init(&job->timer, device->bus->timer.clock, timer_expired, job);
-    job->error = script_init(&job->script, device, spec, &job->message);
+    timer_init(&job->timer, jobs->station->bus->timer.clock, timer_expired, job);
+    job->error = script_init(&job->script, jobs->poller, &jobs->last, spec, &job->message);
     job->urgent = job->script.command && job->script.command->urgent;
     return job;
 }

@@ -1,6 +1,7 @@
-/* Private to job.c: one job, from its first read to its last closing write. */
+/* One job, from its first read to its last closing write. */
 #pragma once
 
+#include "field/job/jobs.h"
 #include "field/job/script.h"
 
 /* Of a closing write; then the caller is told, though it goes on being repeated. */
@@ -18,7 +19,7 @@ enum job_state {
 
 struct job {
     struct list link;
-    struct device *device;
+    struct jobs *jobs;
     struct script script;
     enum job_state state;
     struct timer timer;
@@ -27,7 +28,7 @@ struct job {
     bool urgent;
     bool may_have_written;
     bool just_read;   /* it is in the callback of its preparing read */
-    bool refresh_due; /* jobs_refreshed() has yet to tell it */
+    bool refresh_due; /* it has yet to be told that its demand has ended */
     bool reported;
     const char *cancelled_by;
     uint64_t id_hash; /* 0 unless its id has been noted */
@@ -44,22 +45,13 @@ struct job {
     void *owner;
 };
 
-/* "MQTT, call home", for the log. The caller frees it. */
-char *job_describe(const struct job_spec *spec);
-
 /* Its `error` says whether the order has passed its checks. */
-struct job *job_new(struct device *device, const struct job_spec *spec);
+struct job *job_new(struct jobs *jobs, const struct job_spec *spec);
 
 /* These three may end the job. */
 void job_begin(struct job *job);
 void job_refreshed(struct job *job, bool fresh);
 void job_give_up(struct job *job);
-
-/* In job_fail.c. Only the first error counts. */
-void job_fail(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
-void job_fail_outcome(struct job *job, enum outcome outcome, uint8_t code);
-/* It matters more than whatever went wrong before it, and so takes that one's place. */
-void job_fail_closing(struct job *job, enum outcome outcome, uint8_t code);
 
 /* Whether the action under way is of that phase. */
 bool job_in_phase(const struct job *job, enum phase phase);
@@ -69,6 +61,3 @@ bool job_in_phase(const struct job *job, enum phase phase);
 void job_report(struct job *job);
 void job_destroy(struct job *job);
 void job_finish(struct job *job);
-
-/* In job.c. */
-void jobs_start_next(struct device *device);

@@ -1,6 +1,11 @@
-/* A device's queues of jobs: who may join, who is next, and who is cancelled. */
-#include "field/job/job.h"
-#include "field/plant.h"
+/* Who may join a device's queues of jobs, who is next, and who is cancelled.
+ *
+ * jobs.c and job.c call each other: they are one state machine. The queue starts and cancels a job,
+ * and a job that ends starts the next, or cancels those that counted on it. */
+#include "field/job/jobs.h"
+
+#include "field/bus/queue.h"
+#include "field/job/failure.h"
 
 /* While the first job only waits for its end, one behind it may amend it; but not from behind the
  * next command that it could be meant for. */
@@ -26,12 +31,12 @@ static struct job *next_ordinary(struct list *queue)
     return first;
 }
 
-void jobs_start_next(struct device *device)
+void jobs_start_next(struct jobs *jobs)
 {
-    struct job *job = LIST_FIRST(&device->jobs.queues[true], struct job, link);
+    struct job *job = LIST_FIRST(&jobs->queues[true], struct job, link);
 
     if (!job)
-        job = next_ordinary(&device->jobs.queues[false]);
+        job = next_ordinary(&jobs->queues[false]);
     if (job && job->state == JOB_QUEUED)
         job_begin(job);
 }
@@ -45,22 +50,24 @@ static struct job *find_refresh_due(struct jobs *jobs)
     return NULL;
 }
 
-void jobs_refreshed(struct device *device, bool fresh)
+void jobs_refreshed(void *owner, bool fresh)
 {
+    struct jobs *jobs = owner;
+
     /* Noted first: a job that starts as one of these ends has points of its own to wait for. */
-    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++)
-        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link)
+    for (size_t i = 0; i < ARRAY_SIZE(jobs->queues); i++)
+        LIST_FOREACH (job, &jobs->queues[i], struct job, link)
             job->refresh_due = job->state == JOB_PREPARING || job->state == JOB_WATCHING ||
                                job->state == JOB_READING_BACK;
-    for (struct job *job; (job = find_refresh_due(&device->jobs));) {
+    for (struct job *job; (job = find_refresh_due(jobs));) {
         job->refresh_due = false;
         job_refreshed(job, fresh);
     }
 }
 
-void jobs_cancel(struct device *device, bool running, const char *by)
+void jobs_cancel(struct jobs *jobs, bool running, const char *by)
 {
-    struct list *queue = &device->jobs.queues[false];
+    struct list *queue = &jobs->queues[false];
 
     LIST_FOREACH (job, queue, struct job, link) {
         if (job->state == JOB_QUEUED) {
@@ -81,32 +88,32 @@ void jobs_cancel(struct device *device, bool running, const char *by)
     }
 }
 
-static void drop_writes(struct device *device, usec_t stopped_us)
+static void drop_writes(struct station *station, usec_t stopped_us)
 {
-    device->stopped_us = MAX(device->stopped_us, stopped_us);
-    queue_drop(device, LANE_WRITE, false, OUTCOME_CANCELLED);
+    station->stopped_us = MAX(station->stopped_us, stopped_us);
+    queue_drop(station, LANE_WRITE, false, OUTCOME_CANCELLED);
 }
 
-static const char *stopper(const struct command *command)
+static const char *stop_name(const struct command *command)
 {
     return streq(command->name, "stop") ? "a stop" : command->name;
 }
 
-void jobs_cancel_for_stop(struct device *device, const struct command *stop, usec_t stopped_us)
+void jobs_cancel_for_stop(struct jobs *jobs, const struct command *stop, usec_t stopped_us)
 {
-    device->last_target.stopped = true;
-    jobs_cancel(device, true, stopper(stop));
-    drop_writes(device, stopped_us);
-    if (device->bus->broadcast)
-        drop_writes(device->bus->broadcast, stopped_us);
+    jobs->last.target.stopped = true;
+    jobs_cancel(jobs, true, stop_name(stop));
+    drop_writes(jobs->station, stopped_us);
+    if (jobs->station->bus->broadcast)
+        drop_writes(jobs->station->bus->broadcast, stopped_us);
 }
 
 static void note_id(struct job *job, const char *id)
 {
-    const struct device *device = job->device;
-    uint64_t hash = seen_ids_hash(device->config->name, id);
+    const struct jobs *jobs = job->jobs;
+    uint64_t hash = seen_ids_hash(jobs->station->config->name, id);
 
-    switch (seen_ids_note(&device->bus->plant->seen_ids, hash, device_now(device))) {
+    switch (seen_ids_note(&jobs->shared->seen_ids, hash, station_now(jobs->station))) {
     case ID_NEW:
         job->id_hash = hash;
         break;
@@ -121,19 +128,19 @@ static void note_id(struct job *job, const char *id)
 }
 
 /* A stop may have to wait for an exchange that times out, and then for its late reply. */
-usec_t jobs_stop_deadline(const struct device *device)
+usec_t jobs_stop_deadline(const struct jobs *jobs)
 {
-    return device_now(device) + REQUEST_LIFETIME_US + 3 * device->config->timeout_us;
+    return station_now(jobs->station) + REQUEST_LIFETIME_US + 3 * jobs->station->config->timeout_us;
 }
 
 /* Gives it its deadline, and an error if it may not join the queue. */
 static void admit(struct job *job, const struct job_spec *spec)
 {
-    const struct device *device = job->device;
-    usec_t now = device_now(device);
+    const struct jobs *jobs = job->jobs;
+    usec_t now = station_now(jobs->station);
 
     if (job->urgent) {
-        job->expires_us = jobs_stop_deadline(device);
+        job->expires_us = jobs_stop_deadline(jobs);
     } else {
         job->expires_us = (spec->asked_us ? spec->asked_us : now) + REQUEST_LIFETIME_US;
         if (spec->expires_us)
@@ -143,19 +150,20 @@ static void admit(struct job *job, const struct job_spec *spec)
         note_id(job, spec->id);
     if (job->expires_us <= now)
         job_fail(job, JOB_EXPIRED, "it was held up on its way here, and may be stale");
-    if (spec->asked_us && spec->asked_us < device->stopped_us && !job->urgent)
+    if (spec->asked_us && spec->asked_us < jobs->station->stopped_us && !job->urgent)
         job_fail_outcome(job, OUTCOME_CANCELLED, 0);
-    if (device->stopping && !job->urgent)
-        job_fail(job, JOB_BUSY, "%s is being reloaded or shut down", device->config->name);
-    if (device->jobs.lengths[job->urgent] >= JOBS_MAX)
-        job_fail(job, JOB_BUSY, "%d commands already wait for %s", JOBS_MAX, device->config->name);
-    if (!job->urgent && !device_admits(device, now))
+    if (jobs->station->stopping && !job->urgent)
+        job_fail(job, JOB_BUSY, "%s is being reloaded or shut down", jobs->station->config->name);
+    if (jobs->lengths[job->urgent] >= JOBS_MAX)
+        job_fail(job, JOB_BUSY, "%d commands already wait for %s", JOBS_MAX,
+                 jobs->station->config->name);
+    if (!job->urgent && !station_admits(jobs->station, now))
         job_fail_outcome(job, OUTCOME_OFFLINE, 0);
 }
 
-void job_start(struct device *device, const struct job_spec *spec)
+void jobs_start(struct jobs *jobs, const struct job_spec *spec)
 {
-    struct job *job = job_new(device, spec);
+    struct job *job = job_new(jobs, spec);
 
     admit(job, spec);
     if (job->error != JOB_OK) {
@@ -166,43 +174,35 @@ void job_start(struct device *device, const struct job_spec *spec)
     const struct command *stop = job->urgent ? job->script.command : NULL;
 
     timer_at(&job->timer, job->expires_us);
-    list_append(&device->jobs.queues[job->urgent], &job->link);
-    device->jobs.lengths[job->urgent]++;
+    list_append(&jobs->queues[job->urgent], &job->link);
+    jobs->lengths[job->urgent]++;
     if (stop)
-        jobs_cancel(device, false, stopper(stop));
-    jobs_start_next(device);
+        jobs_cancel(jobs, false, stop_name(stop));
+    jobs_start_next(jobs);
     if (stop)
-        jobs_cancel_for_stop(device, stop, device_now(device));
+        jobs_cancel_for_stop(jobs, stop, station_now(jobs->station));
 }
 
-void job_refuse(struct plant *plant, const struct device *device, const struct job_spec *spec,
-                enum job_error error, const char *message)
-{
-    AUTO_FREE char *what = job_describe(spec);
-
-    plant_log_failure(plant, device, what, job_error_names[error], message);
-    spec->done(spec->owner, &(struct job_result){error, .message = message});
-}
-
-enum job_error job_check(struct device *device, const struct job_spec *spec)
+enum job_error jobs_check(struct jobs *jobs, const struct job_spec *spec)
 {
     struct script script;
     struct error message;
-    enum job_error error = script_init(&script, device, spec, &message);
+    enum job_error error = script_init(&script, jobs->poller, &jobs->last, spec, &message);
 
     script_release(&script);
     if (error != JOB_OK) {
         AUTO_FREE char *what = job_describe(spec);
 
-        plant_log_failure(device->bus->plant, device, what, job_error_names[error], message.text);
+        job_log_failure(jobs->shared, &jobs->station->subject, what, job_error_names[error],
+                        message.text);
     }
     return error;
 }
 
-void job_withdraw(struct device *device, const void *owner)
+void jobs_withdraw(struct jobs *jobs, const void *owner)
 {
-    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++) {
-        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link) {
+    for (size_t i = 0; i < ARRAY_SIZE(jobs->queues); i++) {
+        LIST_FOREACH (job, &jobs->queues[i], struct job, link) {
             if (job->owner != owner || !job->done)
                 continue;
             job->done = NULL;
@@ -223,8 +223,20 @@ void job_withdraw(struct device *device, const void *owner)
     }
 }
 
-void jobs_init(struct jobs *jobs)
+static void round_ended(void *owner)
 {
+    struct jobs *jobs = owner;
+
+    last_command_review(&jobs->last, jobs->poller->record, station_now(jobs->station));
+}
+
+void jobs_init(struct jobs *jobs, struct jobs_shared *shared, struct poller *poller)
+{
+    static const struct poller_events events = {round_ended, jobs_refreshed};
+
+    *jobs = (struct jobs){shared, poller->station, .poller = poller};
+    poller->events = &events;
+    poller->owner = jobs;
     list_init(&jobs->queues[false]);
     list_init(&jobs->queues[true]);
 }
@@ -255,47 +267,48 @@ bool jobs_only_repeat(const struct jobs *jobs)
            only_repeats(LIST_FIRST(&jobs->queues[false], struct job, link));
 }
 
-struct job *jobs_detach(struct device *device)
+struct job *jobs_detach(struct jobs *jobs)
 {
-    struct job *job = LIST_FIRST(&device->jobs.queues[false], struct job, link);
+    struct job *job = LIST_FIRST(&jobs->queues[false], struct job, link);
 
     if (!job || !job_in_phase(job, PHASE_CLOSING) || !job->script.actions[job->at].repeat)
         return NULL;
     job_fail(job, JOB_NO_REPLY, "%s has not confirmed the closing write, which is being repeated",
-             device->config->name);
+             jobs->station->config->name);
     job_report(job);
     request_withdraw(&job->request);
     timer_stop(&job->timer);
     list_remove(&job->link);
-    device->jobs.lengths[false]--;
+    jobs->lengths[false]--;
     return job;
 }
 
-void jobs_attach(struct device *device, struct job *job)
+void jobs_attach(struct jobs *jobs, struct job *job)
 {
     /* All that is left of it are requests, which need nothing of the old config. */
-    job->device = device;
-    script_keep_closing(&job->script, device);
+    job->jobs = jobs;
+    script_keep_closing(&job->script, jobs->poller, &jobs->last);
     job->cancelled_by = NULL;
     job->state = JOB_RETRYING;
-    list_prepend(&device->jobs.queues[false], &job->link);
-    device->jobs.lengths[false]++;
+    list_prepend(&jobs->queues[false], &job->link);
+    jobs->lengths[false]++;
     timer_after(&job->timer, 0);
 }
 
-void jobs_release(struct device *device)
+void jobs_release(struct jobs *jobs)
 {
-    for (size_t i = 0; i < ARRAY_SIZE(device->jobs.queues); i++) {
-        LIST_FOREACH (job, &device->jobs.queues[i], struct job, link) {
+    for (size_t i = 0; i < ARRAY_SIZE(jobs->queues); i++) {
+        LIST_FOREACH (job, &jobs->queues[i], struct job, link) {
             if (job->may_have_written &&
                 (job_in_phase(job, PHASE_MAIN) || job_in_phase(job, PHASE_CLOSING)))
-                log_about(&device->subject, LOG_ERR, "%s is left unfinished; check the machine",
-                          job->requester);
+                log_about(&jobs->station->subject, LOG_ERR,
+                          "%s is left unfinished; check the machine", job->requester);
             job_fail(job,
                      job->may_have_written || request_on_wire(&job->request) ? JOB_NO_REPLY
                                                                              : JOB_CANCELLED,
-                     "%s was taken out of service first", device->config->name);
+                     "%s was taken out of service first", jobs->station->config->name);
             job_destroy(job);
         }
     }
+    last_command_forget(&jobs->last);
 }

@@ -1,5 +1,6 @@
 #include "field/job/raw_stop.h"
 
+#include "field/bus/queue.h"
 #include "field/job/script.h"
 
 /* One that follows another so soon, with no call to cancel, waits its turn among the writes. */
@@ -9,46 +10,45 @@
 #define OFFLINE_AT_ONCE 4
 #define OFFLINE_TIMEOUTS 10
 
-bool raw_stop_is(struct device *device, const struct pdu *write)
+bool raw_stop_is(struct jobs *jobs, const struct pdu *write)
 {
-    return script_find_stop(device, write) != NULL;
+    return script_find_stop(jobs->poller, &jobs->last, write) != NULL;
 }
 
-static bool may_try_offline(struct device *device, usec_t now)
+static bool may_try_offline(struct jobs *jobs, usec_t now)
 {
-    usec_t each_us = OFFLINE_TIMEOUTS * device->config->timeout_us;
-    usec_t until_us = MAX(device->raw_stops.spent_until_us, now) + each_us;
+    usec_t each_us = OFFLINE_TIMEOUTS * jobs->station->config->timeout_us;
+    usec_t until_us = MAX(jobs->raw_stops.spent_until_us, now) + each_us;
 
     if (until_us - now > OFFLINE_AT_ONCE * each_us)
         return false;
-    device->raw_stops.spent_until_us = until_us;
+    jobs->raw_stops.spent_until_us = until_us;
     return true;
 }
 
-void raw_stop_prepare(struct device *device, struct request *request)
+void raw_stop_prepare(struct jobs *jobs, struct request *request)
 {
-    const struct command *stop = script_find_stop(device, &request->pdu);
-    usec_t now = device_now(device), last_us = device->raw_stops.last_us;
+    const struct command *stop = script_find_stop(jobs->poller, &jobs->last, &request->pdu);
+    usec_t now = station_now(jobs->station), last_us = jobs->raw_stops.last_us;
 
-    if (!stop || (device->health == HEALTH_OFFLINE && !may_try_offline(device, now)))
+    if (!stop || (jobs->station->health == HEALTH_OFFLINE && !may_try_offline(jobs, now)))
         return;
-    device->raw_stops.last_us = now;
-    request->urgent = !last_us || now - last_us >= CYCLE_US || jobs_have_call(&device->jobs);
+    jobs->raw_stops.last_us = now;
+    request->urgent = !last_us || now - last_us >= CYCLE_US || jobs_have_call(jobs);
     if (request->urgent)
-        jobs_cancel_for_stop(device, stop, request->asked_us);
+        jobs_cancel_for_stop(jobs, stop, request->asked_us);
     request->must_send = true;
     request->asked_us = 0;
-    request->expires_us = jobs_stop_deadline(device);
+    request->expires_us = jobs_stop_deadline(jobs);
 }
 
-void raw_stop_keep(const struct request *request)
+void raw_stop_keep(struct jobs *jobs, const struct request *request)
 {
-    const struct command *stop = request->device && request->must_send && !request_on_wire(request)
-                                     ? script_find_stop(request->device, &request->pdu)
+    const struct command *stop = request->must_send && !request_on_wire(request)
+                                     ? script_find_stop(jobs->poller, &jobs->last, &request->pdu)
                                      : NULL;
 
     if (stop)
-        job_start(request->device, &(struct job_spec){.is_call = true,
-                                                      .name = stop->name,
-                                                      .requester = request->requester});
+        jobs_start(jobs, &(struct job_spec){
+                             .is_call = true, .name = stop->name, .requester = request->requester});
 }

@@ -2,20 +2,14 @@
  * write the same registers in every cycle, and those must not take the whole line by it. */
 #pragma once
 
-#include "field/bus/request.h"
+#include "field/job/jobs.h"
 
-/* Of one device. Zeroed at first. */
-struct raw_stops {
-    usec_t last_us;
-    usec_t spent_until_us; /* each one that is sent while the device is offline moves this on */
-};
-
-bool raw_stop_is(struct device *device, const struct pdu *write);
+bool raw_stop_is(struct jobs *jobs, const struct pdu *write);
 
 /* If the request is a stop, marks it so, and cancels what its command would. Call it just before
  * the request is submitted. */
-void raw_stop_prepare(struct device *device, struct request *request);
+void raw_stop_prepare(struct jobs *jobs, struct request *request);
 
-/* Call it before a client's request is withdrawn: a stop that has not gone out is sent all the
- * same. */
-void raw_stop_keep(const struct request *request);
+/* Call it before a client's pending request is withdrawn: a stop that has not gone out is sent all
+ * the same. */
+void raw_stop_keep(struct jobs *jobs, const struct request *request);

@@ -1,6 +1,7 @@
 #include "field/job/script.h"
 
 #include "field/job/arguments.h"
+#include "field/poll/cache.h"
 
 #define COIL_ON 0xFF00
 
@@ -8,18 +9,20 @@ static const char *get_variable(const struct environment *environment, struct va
                                 struct decimal *out)
 {
     const struct script *script = (const struct script *)environment;
-    const struct value *value = variable.kind == VARIABLE_ARGUMENT
-                                    ? &script->arguments[variable.index]
-                                    : &script->device->values[variable.index];
+    const struct value *value =
+        variable.kind == VARIABLE_ARGUMENT
+            ? &script->arguments[variable.index]
+            : record_value(script->poller->record,
+                           &script->poller->profile->points[variable.index]);
 
     *out = value->number;
     return value->quality;
 }
 
-enum job_error script_init(struct script *script, struct device *device,
+enum job_error script_init(struct script *script, struct poller *poller, struct last_command *last,
                            const struct job_spec *spec, struct error *error)
 {
-    *script = (struct script){.present = {{get_variable}, device}, .device = device};
+    *script = (struct script){.evaluator = {{get_variable}, poller->record}, poller, .last = last};
     return arguments_take(script, spec, error);
 }
 
@@ -32,7 +35,7 @@ void script_release(struct script *script)
 }
 
 struct demand {
-    struct device *device;
+    struct poller *poller;
     bool any;
 };
 
@@ -41,14 +44,14 @@ static void demand_variable(void *context, struct variable variable)
     struct demand *demand = context;
 
     if (variable.kind == VARIABLE_POINT) {
-        poll_demand(demand->device, &demand->device->config->profile.points[variable.index]);
+        poller_demand(demand->poller, &demand->poller->profile->points[variable.index]);
         demand->any = true;
     }
 }
 
 static bool demand_for(struct script *script, const struct expr *expr)
 {
-    struct demand demand = {script->device, false};
+    struct demand demand = {script->poller, false};
 
     expr_visit(expr, demand_variable, &demand);
     return demand.any;
@@ -84,7 +87,7 @@ static bool needs_present_value(const struct point *point)
 static struct checks device_needs(const struct script *script)
 {
     return script->command && script->command->urgent ? (struct checks){0}
-                                                      : script->device->config->profile.needs;
+                                                      : script->poller->profile->needs;
 }
 
 bool script_demand(struct script *script)
@@ -94,7 +97,7 @@ bool script_demand(struct script *script)
 
     if (script->point) {
         if (needs_present_value(script->point)) {
-            poll_demand(script->device, script->point);
+            poller_demand(script->poller, script->point);
             any = true;
         }
         return demand_for_point(script, script->point) || any;
@@ -121,7 +124,7 @@ bool script_demand_watched(struct script *script, const struct step *step)
     bool any = demand_for(script, step->operand);
 
     any |= demand_for_checks(script, step->meanwhile);
-    script->device->poll.demand_yields = any;
+    script->poller->station->demand_yields = any;
     return any;
 }
 
@@ -139,28 +142,28 @@ static void make_write(const struct profile *profile, struct span span, const ui
 static enum job_error compile_set(struct script *script, struct error *error)
 {
     const struct point *point = script->point;
-    const struct device *device = script->device;
-    const char *unit = device_unit(device, point);
+    const struct poller *poller = script->poller;
+    const char *unit = record_unit(poller->record, point);
     uint16_t words[POINT_WORDS_MAX] = {0};
     size_t size = point->span.count * sizeof(*words);
-    bool known = needs_present_value(point) && cache_words(device, point);
+    bool known = needs_present_value(point) && cache_words(poller, point);
 
     if (known) {
-        memcpy(words, cache_words(device, point), size);
+        memcpy(words, cache_words(poller, point), size);
     } else if (point->bit_count > 0) {
         error_set(error, "the register of %s cannot be read, so its other bits are not known",
                   point->name);
         return JOB_REJECTED;
     }
-    if (!value_in_range(point, script->arguments, &script->present.environment, unit, error) ||
-        !value_encode(point, script->arguments, &script->present.environment, unit, words, error))
+    if (!value_in_range(point, script->arguments, &script->evaluator.environment, unit, error) ||
+        !value_encode(point, script->arguments, &script->evaluator.environment, unit, words, error))
         return JOB_BAD_VALUE;
 
     script->actions = xalloc(1, sizeof(*script->actions));
-    if (point->eeprom && known && memcmp(words, cache_words(device, point), size) == 0)
+    if (point->eeprom && known && memcmp(words, cache_words(poller, point), size) == 0)
         return JOB_OK;
     script->actions[0].kind = STEP_WRITE;
-    make_write(&device->config->profile, point->span, words, &script->actions[0].pdu);
+    make_write(poller->profile, point->span, words, &script->actions[0].pdu);
     script->action_count = 1;
     return JOB_OK;
 }
@@ -168,7 +171,7 @@ static enum job_error compile_set(struct script *script, struct error *error)
 static bool evaluate(const struct script *script, const struct expr *expr, const char *what,
                      struct decimal *out, struct error *error)
 {
-    const char *quality = expr_evaluate(expr, &script->present.environment, out);
+    const char *quality = expr_evaluate(expr, &script->evaluator.environment, out);
 
     return !quality ||
            error_set(error, "%s: %s is not known (%s)", script->command->name, what, quality);
@@ -196,11 +199,12 @@ static bool compile_exchange(const struct script *script, const struct step *ste
             return false;
         if (field->look == LOOK_BOOL)
             value.number = decimal_from_int(!decimal_is_zero(value.number));
-        if (!value_encode(field, &value, &script->present.environment,
-                          device_unit(script->device, field), words + field->span.start, error))
+        if (!value_encode(field, &value, &script->evaluator.environment,
+                          record_unit(script->poller->record, field), words + field->span.start,
+                          error))
             return false;
     }
-    make_write(&script->device->config->profile, span, words, pdu);
+    make_write(script->poller->profile, span, words, pdu);
     return true;
 }
 
@@ -245,24 +249,23 @@ static bool compile_step(struct script *script, const struct step *step, struct 
 static bool is_ready(struct script *script, struct error *error)
 {
     const struct command *command = script->command;
-    const struct device *device = script->device;
 
-    if (checks_judge(device_needs(script), &script->present, error) != CHECKS_HOLD)
+    if (checks_judge(device_needs(script), &script->evaluator, error) != CHECKS_HOLD)
         return false;
     if (!command || !command->amends)
         return true;
-    if (!under_way_is(device, command->amends))
+    if (!last_command_under_way(script->last, script->poller->record, command->amends))
         return error_set(error,
                          "%s works only while a %s is under way, with nothing else written since",
                          command->name, command->amends->name);
-    memcpy(script->arguments + ARGUMENT_AMENDED, device->under_way.arguments,
+    memcpy(script->arguments + ARGUMENT_AMENDED, script->last->arguments,
            command->amends->argument_count * sizeof(*script->arguments));
     return true;
 }
 
 static void work_out_target(struct script *script)
 {
-    const struct last_target *last = &script->device->last_target;
+    const struct last_target *last = &script->last->target;
     struct value *slots = script->arguments, target = {0};
 
     if (last->state == TARGET_KNOWN)
@@ -271,7 +274,7 @@ static void work_out_target(struct script *script)
         (struct value){.number = decimal_from_int(last->state == TARGET_LOST)};
     slots[ARGUMENT_STOPPED] = (struct value){.number = decimal_from_int(last->stopped)};
     target.quality =
-        expr_evaluate(script->command->target, &script->present.environment, &target.number);
+        expr_evaluate(script->command->target, &script->evaluator.environment, &target.number);
     slots[ARGUMENT_TARGET] = target;
 }
 
@@ -292,8 +295,9 @@ enum job_error script_compile(struct script *script, struct error *error)
                 return JOB_BAD_VALUE;
             value->quality = NULL;
         }
-        if (!value->quality && !value_in_range(argument, value, &script->present.environment,
-                                               device_unit(script->device, argument), error))
+        if (!value->quality &&
+            !value_in_range(argument, value, &script->evaluator.environment,
+                            record_unit(script->poller->record, argument), error))
             return JOB_BAD_VALUE;
     }
     if (command->target)
@@ -302,8 +306,8 @@ enum job_error script_compile(struct script *script, struct error *error)
     for (size_t i = 0; i < command->step_count; i++)
         if (!compile_step(script, &command->steps[i], error))
             return JOB_BAD_VALUE;
-    return checks_judge(command->needs, &script->present, error) == CHECKS_HOLD ? JOB_OK
-                                                                                : JOB_NOT_READY;
+    return checks_judge(command->needs, &script->evaluator, error) == CHECKS_HOLD ? JOB_OK
+                                                                                  : JOB_NOT_READY;
 }
 
 static bool action_writes(const struct action *action)
@@ -315,12 +319,13 @@ void script_sending(const struct script *script, size_t at)
 {
     if (script->command && script->command->target && script->actions[at].phase == PHASE_MAIN &&
         action_writes(&script->actions[at]))
-        script->device->last_target = (struct last_target){.state = TARGET_LOST};
+        script->last->target = (struct last_target){.state = TARGET_LOST};
 }
 
 void script_confirmed(const struct script *script, size_t at)
 {
     const struct command *command = script->command;
+    usec_t now = station_now(script->poller->station);
 
     if (!command || !action_writes(&script->actions[at]))
         return;
@@ -328,13 +333,14 @@ void script_confirmed(const struct script *script, size_t at)
         if (action_writes(&script->actions[at]))
             return;
     if (command->target && !script->arguments[ARGUMENT_TARGET].quality) {
-        script->device->last_target.state = TARGET_KNOWN;
-        script->device->last_target.number = script->arguments[ARGUMENT_TARGET].number;
+        script->last->target.state = TARGET_KNOWN;
+        script->last->target.number = script->arguments[ARGUMENT_TARGET].number;
     }
     if (command->under_way)
-        under_way_begin(script->device, command, script->arguments);
+        last_command_begin(script->last, command, script->arguments, now);
     else if (command->amends)
-        under_way_begin(script->device, command->amends, script->arguments + ARGUMENT_AMENDED);
+        last_command_begin(script->last, command->amends, script->arguments + ARGUMENT_AMENDED,
+                           now);
 }
 
 bool script_waits(const struct script *script)
@@ -349,19 +355,22 @@ void script_drop_wait(struct script *script)
         script->action_count--;
 }
 
-void script_keep_closing(struct script *script, struct device *device)
+void script_keep_closing(struct script *script, struct poller *poller, struct last_command *last)
 {
-    script->present.device = script->device = device;
+    script->evaluator.record = poller->record;
+    script->poller = poller;
+    script->last = last;
     script->command = NULL;
     script_drop_wait(script);
 }
 
-static bool only_sends(struct device *device, const struct command *command, const struct pdu *pdu)
+static bool only_sends(struct poller *poller, struct last_command *last,
+                       const struct command *command, const struct pdu *pdu)
 {
     struct job_spec spec = {.is_call = true, .name = command->name};
     struct script script;
     struct error ignored;
-    bool same = script_init(&script, device, &spec, &ignored) == JOB_OK &&
+    bool same = script_init(&script, poller, last, &spec, &ignored) == JOB_OK &&
                 script_compile(&script, &ignored) == JOB_OK && script.action_count == 1 &&
                 pdu_equal(&script.actions[0].pdu, pdu);
 
@@ -369,12 +378,13 @@ static bool only_sends(struct device *device, const struct command *command, con
     return same;
 }
 
-const struct command *script_find_stop(struct device *device, const struct pdu *write)
+const struct command *script_find_stop(struct poller *poller, struct last_command *last,
+                                       const struct pdu *write)
 {
-    const struct profile *profile = &device->config->profile;
+    const struct profile *profile = poller->profile;
 
     for (size_t i = 0; i < profile->command_count; i++)
-        if (profile->commands[i].urgent && only_sends(device, &profile->commands[i], write))
+        if (profile->commands[i].urgent && only_sends(poller, last, &profile->commands[i], write))
             return &profile->commands[i];
     return NULL;
 }

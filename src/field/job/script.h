@@ -1,8 +1,10 @@
-/* Private to the jobs: turns an order into the exact requests and waits that carry it out. All of
+/* Turns what a job is asked into the exact requests and waits that carry it out. All of
  * them are worked out, and so checked, before the first is sent. */
 #pragma once
 
-#include "field/device.h"
+#include "field/job/last_command.h"
+#include "field/job/spec.h"
+#include "field/poll/poller.h"
 #include "points/checks.h"
 
 struct action {
@@ -15,8 +17,9 @@ struct action {
 };
 
 struct script {
-    struct present present; /* first, so that it leads back here */
-    struct device *device;
+    struct evaluator evaluator; /* first, so that it leads back here */
+    struct poller *poller;
+    struct last_command *last;
     const struct point *point;     /* of a set */
     const struct command *command; /* of a call */
     struct value *arguments;       /* a set has one: its value */
@@ -25,7 +28,7 @@ struct script {
 };
 
 /* Checks all that can be checked without asking the device. */
-enum job_error script_init(struct script *script, struct device *device,
+enum job_error script_init(struct script *script, struct poller *poller, struct last_command *last,
                            const struct job_spec *spec, struct error *error);
 void script_release(struct script *script);
 
@@ -47,7 +50,8 @@ void script_drop_wait(struct script *script);
 
 /* Hands the closing writes to a device of a new config, and lets go of all that is the old one's.
  */
-void script_keep_closing(struct script *script, struct device *device);
+void script_keep_closing(struct script *script, struct poller *poller, struct last_command *last);
 
 /* The urgent command that sends just this write, or NULL. */
-const struct command *script_find_stop(struct device *device, const struct pdu *write);
+const struct command *script_find_stop(struct poller *poller, struct last_command *last,
+                                       const struct pdu *write);

@@ -1,7 +1,7 @@
-/* A read that the device refuses is halved until only the points that it lacks are left out. */
-#include "field/poll/poll_parts.h"
+#include "field/poll/refusal.h"
 
-#define REFUSED_RETRY_US (600 * SEC)
+#include "field/poll/cache.h"
+#include "field/poll/round.h"
 
 static bool same_read(const struct block *a, const struct block *b)
 {
@@ -10,71 +10,72 @@ static bool same_read(const struct block *a, const struct block *b)
 }
 
 /* Plans anew around a cut. A read that is the same in both plans carries on as it was. */
-static void replan(struct device *device)
+static void replan(struct poller *poller)
 {
-    struct poll *poll = &device->poll, old = *poll;
+    struct poller old = *poller;
 
-    poll_start_plan(device);
-    for (size_t i = 0; i < poll->plan.block_count; i++) {
-        const struct block *block = &poll->plan.blocks[i];
+    round_start_plan(poller);
+    for (size_t i = 0; i < poller->plan.block_count; i++) {
+        const struct block *block = &poller->plan.blocks[i];
         size_t was = old.plan.home[block->points[0]];
-        struct sample fresh = poll->samples[i];
+        struct planned_read fresh = poller->reads[i];
 
-        poll->rounds[block->cycle].due_us = old.rounds[old.plan.blocks[was].cycle].due_us;
+        poller->rounds[block->cycle].due_us = old.rounds[old.plan.blocks[was].cycle].due_us;
         if (same_read(block, &old.plan.blocks[was])) {
-            poll->samples[i] = old.samples[was];
-            old.samples[was].words = fresh.words;
+            poller->reads[i] = old.reads[was];
+            old.reads[was].words = fresh.words;
+        } else {
+            cache_make_stale(poller, i);
         }
-        poll->samples[i].decoded = false;
-        poll->samples[i].redos = 0;
+        poller->reads[i].decoded = false;
+        poller->reads[i].redos = 0;
         for (size_t j = 0; j < block->point_count; j++)
-            poll->samples[i].demanded |= old.samples[old.plan.home[block->points[j]]].demanded;
+            poller->reads[i].demanded |= old.reads[old.plan.home[block->points[j]]].demanded;
         /* What a command has had read for it may have moved into a new block. */
-        poll->samples[i].demanded |= old.demanded && poll->samples[i].last_try == 0;
-        if (sample_pending(&poll->samples[i]) || poll->samples[i].again ||
-            poll->samples[i].last_try == 0)
-            poll_want(device, i);
+        poller->reads[i].demanded |=
+            poller->station->has_demand && poller->reads[i].health == READ_UNTRIED;
+        if (read_is_pending(&poller->reads[i]) || poller->reads[i].again ||
+            poller->reads[i].health == READ_UNTRIED)
+            round_want(poller, i);
     }
     /* A round that was under way goes on as one that was due. */
-    for (size_t i = 0; i < poll->plan.cycle_count; i++) {
-        struct round *round = &poll->rounds[i];
+    for (size_t i = 0; i < poller->plan.cycle_count; i++) {
+        struct round *round = &poller->rounds[i];
 
-        round->scheduled = round->had_failure = round->open && round->due_us <= device_now(device);
+        round->scheduled = round->had_failure =
+            round->open && round->due_us <= station_now(poller->station);
         if (round->scheduled)
-            round->deadline_us = round->due_us + poll->plan.cycles[i].interval_us;
+            round->deadline_us = round->due_us + poller->plan.cycles[i].interval_us;
     }
-    poll_end_plan(&old);
-    poll_settle(device);
+    round_free_plan(&old);
+    round_settle(poller);
 }
 
-void poll_refused(struct device *device, size_t index, uint8_t code)
+void refusal_handle(struct poller *poller, size_t index, uint8_t code)
 {
-    struct poll *poll = &device->poll;
-    const struct profile *profile = &device->config->profile;
-    const struct block *block = &poll->plan.blocks[index];
-    struct sample *sample = &poll->samples[index];
+    const struct profile *profile = poller->profile;
+    const struct block *block = &poller->plan.blocks[index];
+    struct planned_read *read = &poller->reads[index];
     bool lacks = code <= MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
 
-    if (lacks && !sample->refused_until_us) {
+    if (lacks && !read_is_absent(read)) {
         /* The first refusal also ends the reading of ranges whole. */
-        bool first = !poll->cuts;
+        bool first = !poller->cuts;
 
         if (first)
-            poll->cuts = xalloc(profile->point_count, sizeof(*poll->cuts));
-        if (plan_cut(block, profile, poll->cuts) || first) {
-            replan(device);
+            poller->cuts = xalloc(profile->point_count, sizeof(*poller->cuts));
+        if (plan_cut(block, profile, poller->cuts) || first) {
+            replan(poller);
             return;
         }
     }
-    if (sample->fault != quality_rejected)
-        log_about(&device->subject, LOG_WARNING,
+    if (read_fault(read) != quality_rejected)
+        log_about(&poller->station->subject, LOG_WARNING,
                   "the read of %s (%s 0x%04X) is refused with %02X, %s; %s",
                   profile->points[block->points[0]].name, table_names[block->span.table],
                   block->span.start, code, pdu_exception_text(code),
                   lacks ? "check its address, or whether that option is fitted" : "trying on");
-    sample->refused_until_us = lacks ? device_now(device) + REFUSED_RETRY_US : 0;
-    sample->current = false;
-    sample->decoded_us = 0;
-    cache_decode(device, index, quality_rejected);
-    poll_end_try(device, index, quality_rejected, false);
+    cache_make_stale(poller, index);
+    cache_put_nulls(poller, index, quality_rejected);
+    round_end_try(poller, index, lacks ? GOT_NO_SUCH_ADDRESS : GOT_EXCEPTION, false);
 }

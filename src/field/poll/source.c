@@ -1,58 +1,57 @@
-/* A block's sources are the other reads that its scales, units and qualities come from. */
-#include "field/poll/poll_parts.h"
+#include "field/poll/source.h"
 
-bool source_feeds(const struct poll *poll, size_t source, size_t block)
+bool source_feeds(const struct poller *poller, size_t source, size_t block)
 {
-    for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++)
-        if (poll->plan.blocks[block].sources[i] == source)
+    for (size_t i = 0; i < poller->plan.blocks[block].source_count; i++)
+        if (poller->plan.blocks[block].sources[i] == source)
             return true;
     return false;
 }
 
-void sources_age(struct poll *poll, size_t block, usec_t now)
+void sources_age(struct poller *poller, size_t block, usec_t now)
 {
-    for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++) {
-        struct sample *source = &poll->samples[poll->plan.blocks[block].sources[i]];
+    for (size_t i = 0; i < poller->plan.blocks[block].source_count; i++) {
+        struct planned_read *source = &poller->reads[poller->plan.blocks[block].sources[i]];
 
         if (now - source->read_us > PLAN_TRUST_US)
-            source->trusted_to_try = MIN(source->trusted_to_try, poll->tries);
+            source->trusted_to_try = MIN(source->trusted_to_try, poller->tries);
     }
 }
 
-void source_written(struct device *device, size_t source, struct span span)
+void source_written(struct poller *poller, size_t source, struct span span)
 {
-    const struct plan *plan = &device->poll.plan;
+    const struct plan *plan = &poller->plan;
 
     for (size_t i = 0; i < plan->blocks[source].point_count; i++) {
         size_t point = plan->blocks[source].points[i];
 
-        if (plan->feeds[point] && span_overlaps(span, device->config->profile.points[point].span))
-            device->poll.samples[source].trusted_to_try = 0;
+        if (plan->feeds[point] && span_overlaps(span, poller->profile->points[point].span))
+            poller->reads[source].trusted_to_try = 0;
     }
 }
 
-/* One that has not been tried since `last_try`. What was refused stays so. */
-static bool find(const struct poll *poll, size_t block, uint64_t last_try, bool even_if_trusted,
+/* A source that has not been tried since try number `last_try`, and that the device has. */
+static bool find(const struct poller *poller, size_t block, uint64_t last_try, bool even_if_trusted,
                  size_t *source)
 {
-    for (size_t i = 0; i < poll->plan.blocks[block].source_count; i++) {
-        *source = poll->plan.blocks[block].sources[i];
+    for (size_t i = 0; i < poller->plan.blocks[block].source_count; i++) {
+        *source = poller->plan.blocks[block].sources[i];
 
-        const struct sample *sample = &poll->samples[*source];
-        if (sample->last_try <= last_try && !sample->refused_until_us &&
-            (even_if_trusted || sample->trusted_to_try <= poll->tries))
+        const struct planned_read *read = &poller->reads[*source];
+        if (read->last_try <= last_try && !read_is_absent(read) &&
+            (even_if_trusted || read->trusted_to_try <= poller->tries))
             return true;
     }
     return false;
 }
 
 /* Each gets one try. If that is not enough, the reading afterwards has the block read again. */
-bool source_before(const struct poll *poll, size_t block, size_t *source)
+bool source_before(const struct poller *poller, size_t block, size_t *source)
 {
-    return find(poll, block, poll->samples[block].wanted_at_try, false, source);
+    return find(poller, block, poller->reads[block].wanted_at_try, false, source);
 }
 
-bool source_after(const struct poll *poll, size_t block, size_t *source)
+bool source_after(const struct poller *poller, size_t block, size_t *source)
 {
-    return find(poll, block, poll->samples[block].last_try, true, source);
+    return find(poller, block, poller->reads[block].last_try, true, source);
 }

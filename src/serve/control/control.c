@@ -9,9 +9,23 @@
 #include <unistd.h>
 
 #include "base/stream.h"
+#include "serve/control/locator.h"
 #include "serve/control/verbs.h"
+#include "serve/traffic_json.h"
 
+#define CONTROL_CLIENTS_MAX 32
 #define MONITOR_BACKLOG 16384 /* bytes; beyond that a watcher's place in the ring must do */
+
+struct control {
+    struct gateway *gateway;
+    struct listener listener;
+    struct list clients;
+    size_t client_count;
+    struct timer feed; /* of the monitors */
+    char *directory;   /* NULL unless it listens */
+    struct locator locator;
+    bool locator_started;
+};
 
 struct control_client {
     struct list link;
@@ -75,15 +89,16 @@ static void send_more(struct control_client *client)
     if (client->sent == out->length)
         buf_truncate(out, client->sent = 0);
     while (session->monitors && out->length < MONITOR_BACKLOG &&
-           traffic_next(&session->faces->traffic, &session->seen, out))
+           traffic_json_next(session->gateway->plant, &session->seen, out))
         buf_putc(out, '\n');
 
     ssize_t sent =
         stream_write(&client->stream, buf_text(out) + client->sent, out->length - client->sent);
     client->sent += (size_t)MAX(sent, 0);
 
-    bool more = client->sent < out->length ||
-                (session->monitors && session->seen < session->faces->traffic.count);
+    bool more =
+        client->sent < out->length ||
+        (session->monitors && session->seen < plant_traffic(session->gateway->plant)->count);
     if (sent < 0 || (session->done && !more))
         close_client(client);
     else
@@ -112,7 +127,7 @@ static void client_ready(void *owner, uint32_t events)
             return;
         session_start(&client->session, client->in.data);
         if (client->session.monitors)
-            client->session.faces->traffic.wake = &client->control->feed;
+            plant_traffic(client->session.gateway->plant)->wake = &client->control->feed;
     }
     send_more(client);
 }
@@ -133,7 +148,7 @@ static void feed_monitors(void *owner)
             send_more(client);
     }
     if (!any)
-        control->faces->traffic.wake = NULL;
+        plant_traffic(control->gateway->plant)->wake = NULL;
 }
 
 static void accepted(void *owner, int fd, const struct endpoint *peer)
@@ -149,22 +164,25 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
         close_client(CONTAINER_OF(control->clients.next, struct control_client, link));
     getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &who, &size);
     client->control = control;
-    client->session = (struct session){.faces = control->faces, .ended = session_ended};
+    client->session = (struct session){.gateway = control->gateway, .ended = session_ended};
     snprintf(client->session.requester, sizeof(client->session.requester),
              "the command line (uid %u)", who.uid);
-    stream_init(&client->stream, control->faces->plant->loop, STREAM_SOCKET, client_ready, client);
+    stream_init(&client->stream, control->gateway->loop, STREAM_SOCKET, client_ready, client);
     list_append(&control->clients, &client->link);
     control->client_count++;
     if (stream_open(&client->stream, fd, EPOLLIN) < 0)
         close_client(client);
 }
 
-void control_init(struct control *control, struct faces *faces)
+static void *start(struct gateway *gateway)
 {
-    *control = (struct control){.faces = faces};
+    struct control *control = xalloc(1, sizeof(*control));
+
+    control->gateway = gateway;
     list_init(&control->clients);
-    listener_init(&control->listener, faces->plant->loop, "the control socket", accepted, control);
-    timer_init(&control->feed, faces->plant->clock, feed_monitors, control);
+    listener_init(&control->listener, gateway->loop, "the control socket", accepted, control);
+    timer_init(&control->feed, loop_clock(gateway->loop), feed_monitors, control);
+    return control;
 }
 
 static void remove_file(const char *directory)
@@ -183,7 +201,8 @@ static void stop_listening(struct control *control)
     control->directory = NULL;
 }
 
-void control_move(struct control *control, const char *directory)
+/* `directory` may be NULL. A failure is logged, and the gateway runs without. */
+static void listen_in(struct control *control, const char *directory)
 {
     if (directory && same_text(directory, control->directory))
         return;
@@ -214,8 +233,23 @@ void control_move(struct control *control, const char *directory)
     control->directory = xstrdup(directory);
 }
 
-void control_release(struct control *control)
+static void reload(void *self)
 {
+    struct control *control = self;
+    const struct gateway *gateway = control->gateway;
+
+    listen_in(control, plant_config(gateway->plant)->state_dir);
+    if (!control->locator_started)
+        locator_init(&control->locator, gateway->loop, gateway->config_path, &control->directory);
+    control->locator_started = true;
+}
+
+static void stop(void *self)
+{
+    struct control *control = self;
+
+    if (control->locator_started)
+        locator_release(&control->locator);
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
         /* A result that shutdown has just brought about. */
         if (client->session.done)
@@ -223,7 +257,10 @@ void control_release(struct control *control)
                          client->session.out.length - client->sent);
         close_client(client);
     }
-    control->faces->traffic.wake = NULL;
+    plant_traffic(control->gateway->plant)->wake = NULL;
     timer_stop(&control->feed);
     stop_listening(control);
+    free(control);
 }
+
+const struct interface control_interface = {.start = start, .reload = reload, .stop = stop};

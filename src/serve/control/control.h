@@ -6,29 +6,12 @@
  * subcommands with --json. */
 #pragma once
 
-#include "base/list.h"
-#include "base/listener.h"
+#include "serve/interface.h"
 
 #define CONTROL_FILE "control.sock"
 #define CONTROL_REQUEST_MAX 8192
-#define CONTROL_CLIENTS_MAX 32
 
-struct faces;
-
-struct control {
-    struct faces *faces;
-    struct listener listener;
-    struct list clients;
-    size_t client_count;
-    struct timer feed; /* of the monitors */
-    char *directory;   /* NULL unless it listens */
-};
-
-void control_init(struct control *control, struct faces *faces);
-
-/* Listens in `directory`, which may be NULL. A failure is logged; the gateway runs without. */
-void control_move(struct control *control, const char *directory);
-void control_release(struct control *control);
+extern const struct interface control_interface;
 
 /* A blocking socket to the gateway whose state_dir that is, or a negative errno. */
 int control_connect(const char *directory);

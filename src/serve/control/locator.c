@@ -12,6 +12,7 @@
 
 #include "base/text.h"
 
+#define BACKLOG 32
 #define SERVICE_USER "rtugate"
 
 /* Only the folder is resolved, since the file itself may be missing. */
@@ -36,7 +37,7 @@ static socklen_t make_address(const char *config_path, struct sockaddr_un *addre
 
 static void accepted(void *owner, int fd, const struct endpoint *peer)
 {
-    const char *directory = ((const struct locator *)owner)->control->directory;
+    const char *directory = *((const struct locator *)owner)->directory;
     AUTO_FREE char *whole = directory ? realpath(directory, NULL) : NULL;
 
     (void)peer;
@@ -46,15 +47,15 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
 }
 
 void locator_init(struct locator *locator, struct loop *loop, const char *config_path,
-                  const struct control *control)
+                  char *const *directory)
 {
     struct sockaddr_un address;
     socklen_t size = make_address(config_path, &address);
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
-    locator->control = control;
+    locator->directory = directory;
     listener_init(&locator->listener, loop, "the control socket", accepted, locator);
-    if (bind(fd, (struct sockaddr *)&address, size) == 0 && listen(fd, CONTROL_CLIENTS_MAX) == 0)
+    if (bind(fd, (struct sockaddr *)&address, size) == 0 && listen(fd, BACKLOG) == 0)
         listener_adopt(&locator->listener, fd);
     else if (fd >= 0)
         close(fd);

@@ -5,16 +5,16 @@
  * connection with the folder, and ends with the gateway. */
 #pragma once
 
-#include "serve/control/control.h"
+#include "base/listener.h"
 
 struct locator {
     struct listener listener;
-    const struct control *control;
+    char *const *directory; /* its owner keeps this; NULL if there is no control socket */
 };
 
 /* If another gateway runs from the same file, this one goes without. */
 void locator_init(struct locator *locator, struct loop *loop, const char *config_path,
-                  const struct control *control);
+                  char *const *directory);
 void locator_release(struct locator *locator);
 
 /* The folder, which the caller frees; or NULL if no gateway is known to run from that file. */

@@ -40,7 +40,7 @@ static PRINTF(3, 4) void fail(struct session *session, enum job_error error, con
 /* "DEVICE", or with `rest` also "DEVICE.POINT". A name may have dots of its own. */
 static struct device *find(struct session *session, const char *target, const char **rest)
 {
-    const struct plant *plant = session->faces->plant;
+    const struct plant *plant = session->gateway->plant;
     struct device *device = plant_device(plant, target);
     AUTO_FREE char *name = xstrdup(target);
 
@@ -57,7 +57,7 @@ static struct device *find(struct session *session, const char *target, const ch
 static void do_status(struct session *session, const char *const *words)
 {
     (void)words;
-    report_status(&session->out, session->faces);
+    report_status(&session->out, session->gateway);
     end(session);
 }
 
@@ -65,26 +65,27 @@ static void do_get(struct session *session, const char *const *words)
 {
     const char *name = NULL;
     const struct device *device = find(session, words[0], &name);
+    const struct record *record = device ? device_record(device) : NULL;
     const struct point *point =
-        device && name ? profile_point(&device->config->profile, name) : NULL;
+        device && name ? profile_point(&record_config(record)->profile, name) : NULL;
     char room[DECIMAL_TEXT_MAX];
 
     if (!device)
         return;
     if (name && (!point || !point->readable)) {
         fail(session, JOB_UNKNOWN, "%s has no point \"%s\" to read; rtugate get %s lists them",
-             device->config->name, name, device->config->name);
+             record_config(record)->name, name, record_config(record)->name);
         return;
     }
     if (point) {
         emit_open(&session->out, NULL, '{');
-        emit_text(&session->out, "device", device->config->name);
+        emit_text(&session->out, "device", record_config(record)->name);
         emit_text(&session->out, "point", point->name);
-        emit_literal(&session->out, "value", look_show(point, device_value(device, point), room));
-        emit_text(&session->out, "unit", device_unit(device, point));
-        emit_text(&session->out, "quality", device_value(device, point)->quality);
-        if (device->groups[point->group].wall_us)
-            emit_time(&session->out, "time", device->groups[point->group].wall_us);
+        emit_literal(&session->out, "value", look_show(point, record_value(record, point), room));
+        emit_text(&session->out, "unit", record_unit(record, point));
+        emit_text(&session->out, "quality", record_value(record, point)->quality);
+        if (record_time_us(record, point->group))
+            emit_time(&session->out, "time", record_time_us(record, point->group));
         emit_close(&session->out, '}');
     } else {
         report_device(&session->out, device, true);
@@ -101,12 +102,13 @@ static void read_ended(struct request *request, enum outcome outcome, const stru
         fail(session, JOB_BAD_VALUE, "the bus's protocol cannot carry this read");
         return;
     }
+    if (outcome == OUTCOME_NO_REPLY || outcome == OUTCOME_OFFLINE) {
+        fail(session, outcome == OUTCOME_OFFLINE ? JOB_OFFLINE : JOB_NO_REPLY,
+             "the device does not answer");
+        return;
+    }
     if (!reply) {
-        fail(session,
-             outcome == OUTCOME_NO_REPLY  ? JOB_NO_REPLY
-             : outcome == OUTCOME_OFFLINE ? JOB_OFFLINE
-                                          : JOB_BUSY,
-             outcome >= OUTCOME_BUSY ? "the bus is too busy" : "the device does not answer");
+        fail(session, JOB_BUSY, "the bus is too busy");
         return;
     }
     if (pdu_exception(reply)) {
@@ -127,7 +129,7 @@ static void read_ended(struct request *request, enum outcome outcome, const stru
 /* A device or a unit id, and a table, a start and a count, all as numbers. */
 static void do_read(struct session *session, const char *const *words)
 {
-    struct plant *plant = session->faces->plant;
+    struct plant *plant = session->gateway->plant;
     char *end_of_unit;
     unsigned long unit = strtoul(words[0], &end_of_unit, 10);
     struct device *device = plant_device(plant, words[0]);
@@ -146,7 +148,7 @@ static void do_read(struct session *session, const char *const *words)
         return;
     }
 
-    enum outcome outcome = request_submit(&session->request, device);
+    enum outcome outcome = device_submit(device, &session->request);
     if (outcome != OUTCOME_PENDING)
         read_ended(&session->request, outcome, NULL);
 }
@@ -155,7 +157,7 @@ static void log_no_device(const struct session *session, const char *verb, const
 {
     AUTO_FREE char *what = xprintf("%s, %s %s", session->requester, verb, target);
 
-    plant_log_failure(session->faces->plant, NULL, what, job_error_names[JOB_UNKNOWN],
+    plant_log_refusal(session->gateway->plant, what, job_error_names[JOB_UNKNOWN],
                       "there is no such device");
 }
 
@@ -166,7 +168,7 @@ static void start_job(struct session *session, struct device *device, struct job
     spec.done = job_ended;
     spec.owner = session;
     session->working = device;
-    job_start(device, &spec);
+    device_start_job(device, &spec);
 }
 
 static void do_set(struct session *session, const char *const *words)
@@ -208,18 +210,18 @@ static void do_call(struct session *session, const char *const *words)
 
 static void do_monitor(struct session *session, const char *const *words)
 {
-    const struct plant *plant = session->faces->plant;
+    const struct plant *plant = session->gateway->plant;
     bool known = !words[0] || plant_device(plant, words[0]);
 
-    LIST_FOREACH (bus, &plant->buses, struct bus, link)
-        known |= same_text(words[0], bus->config->name);
+    for (size_t i = 0; i < plant_config(plant)->bus_count; i++)
+        known |= same_text(words[0], plant_config(plant)->buses[i].name);
     if (!known) {
         fail(session, JOB_UNKNOWN, "there is no device or bus \"%s\"; rtugate status lists them",
              words[0]);
         return;
     }
     session->monitors = true;
-    session->seen = session->faces->traffic.count;
+    session->seen = plant_traffic(session->gateway->plant)->count;
 }
 
 void session_start(struct session *session, const char *line)
@@ -234,7 +236,8 @@ void session_start(struct session *session, const char *line)
     size_t count =
                json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0,
            verb = 0;
-    const char *words[WORDS_MAX + 1] = {0}, *gateway = session->faces->plant->config->gateway;
+    const char *words[WORDS_MAX + 1] = {0},
+                                  *gateway = plant_config(session->gateway->plant)->gateway;
 
     for (size_t i = 0; i < count; i++)
         if (i == WORDS_MAX ||
@@ -256,7 +259,7 @@ void session_start(struct session *session, const char *line)
 void session_release(struct session *session)
 {
     if (session->working)
-        job_withdraw(session->working, session);
-    request_withdraw(&session->request);
+        device_withdraw_job(session->working, session);
+    device_withdraw(&session->request);
     buf_free(&session->out);
 }

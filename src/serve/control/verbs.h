@@ -1,10 +1,10 @@
-/* Private to the control socket: what one client's request means. */
+/* What the request of one client of the control socket means. */
 #pragma once
 
 #include "serve/gateway.h"
 
 struct session {
-    struct faces *faces;
+    struct gateway *gateway;
     char requester[48];
     usec_t asked_us;
     void (*ended)(struct session *session); /* `done` has become true */

@@ -1,6 +1,6 @@
-/* Sets and calls that come over HTTP. */
-#include "serve/gateway.h"
-#include "serve/http/routes.h"
+#include "serve/http/call.h"
+
+#include "serve/http/response.h"
 #include "serve/payload.h"
 #include "serve/render.h"
 
@@ -59,7 +59,7 @@ static void call_ended(void *owner, const struct job_result *result)
 static usec_t expiry_of(const struct call *call)
 {
     const char *uptime = http_header(call->connection, "Rtugate-Uptime");
-    usec_t started_us = call->http->faces->started_us;
+    usec_t started_us = call->http->gateway->started_us;
 
     if (!uptime)
         return 0;
@@ -96,7 +96,7 @@ static struct target find_target(const struct http *http, const char *path)
 
     if (!rest || !(streq(verb, "call") || streq(verb, "set")))
         return (struct target){.name = path};
-    return (struct target){plant_device(http->faces->plant, name), streq(verb, "call"),
+    return (struct target){plant_device(http->gateway->plant, name), streq(verb, "call"),
                            path + (rest - levels)};
 }
 
@@ -116,15 +116,15 @@ static void start_call(struct call *call, const char *path)
         spec.malformed = error.text;
     call->id = payload.id ? xstrdup(payload.id) : NULL;
     if (!target.device) {
-        job_refuse(call->http->faces->plant, NULL, &spec, JOB_UNKNOWN,
-                   "there is no such device or path");
+        plant_refuse_job(call->http->gateway->plant, NULL, &spec, JOB_UNKNOWN,
+                         "there is no such device or path");
         return;
     }
     spec.id = call->id;
     spec.expires_us = expiry_of(call);
     spec.asked_us = net_last_heard_us(http_descriptor(call->connection));
     call->device = target.device;
-    job_start(target.device, &spec);
+    device_start_job(target.device, &spec);
 }
 
 static bool is_stop(const struct http *http, const char *path)
@@ -132,7 +132,7 @@ static bool is_stop(const struct http *http, const char *path)
     struct target target = find_target(http, path);
     const struct command *command =
         target.device && target.is_call
-            ? profile_command(&target.device->config->profile, target.name)
+            ? profile_command(&record_config(device_record(target.device))->profile, target.name)
             : NULL;
 
     return command && command->urgent;
@@ -176,7 +176,7 @@ enum MHD_Result call_begin(struct http *http, struct MHD_Connection *connection,
         char requester[REQUESTER_SIZE];
         AUTO_FREE char *what = xprintf("%s, POST %s", name_requester(connection, requester), path);
 
-        plant_log_failure(http->faces->plant, NULL, what, refusal.error, refusal.message);
+        plant_log_refusal(http->gateway->plant, what, refusal.error, refusal.message);
         return http_refuse(connection, refusal.status, refusal.error, refusal.message);
     }
 
@@ -218,7 +218,7 @@ void http_withdraw_calls(struct http *http, int fd)
     LIST_FOREACH (call, &http->calls, struct call, link) {
         if (fd >= 0 && fd != http_descriptor(call->connection))
             continue;
-        job_withdraw(call->device, call);
+        device_withdraw_job(call->device, call);
         call_ended(call, &(struct job_result){JOB_NO_REPLY, .message = "the gateway is stopping"});
     }
 }

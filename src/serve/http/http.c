@@ -2,9 +2,13 @@
 
 #include <unistd.h>
 
-#include "serve/gateway.h"
+#include "serve/emit.h"
+#include "serve/http/call.h"
+#include "serve/http/response.h"
 #include "serve/http/routes.h"
+#include "serve/secret.h"
 
+#define HTTP_CLIENTS_MAX 32
 #define IDLE_SECONDS 15U
 #define REQUEST_MEMORY ((size_t)32 << 10) /* for a request's headers and buffers */
 
@@ -30,11 +34,6 @@ static void ready(void *owner, uint32_t events)
     (void)events;
     timer_stop(&http->timer);
     run(http);
-}
-
-void http_wake(struct http *http)
-{
-    timer_after(&http->timer, 0);
 }
 
 static void connection_changed(void *owner, struct MHD_Connection *connection, void **context,
@@ -117,18 +116,44 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     http_wake(http);
 }
 
-void http_init(struct http *http, struct faces *faces)
+static void *start(struct gateway *gateway)
 {
-    *http = (struct http){.faces = faces};
+    struct http *http = xalloc(1, sizeof(*http));
+
+    http->gateway = gateway;
     list_init(&http->clients);
     list_init(&http->calls);
-    listener_init(&http->listener, faces->plant->loop, "HTTP", accepted, http);
-    watch_init(&http->watch, faces->plant->loop, ready, http);
-    timer_init(&http->timer, faces->plant->clock, run, http);
+    listener_init(&http->listener, gateway->loop, "HTTP", accepted, http);
+    watch_init(&http->watch, gateway->loop, ready, http);
+    timer_init(&http->timer, loop_clock(gateway->loop), run, http);
+    return http;
 }
 
-void http_release(struct http *http)
+static bool prepare(void *self, enum prepare_step step, const struct config *config,
+                    struct error *error)
 {
+    struct http *http = self;
+
+    switch (step) {
+    case PREPARE_READ:
+        secret_free(&http->next_token);
+        return !config->http || !config->http->token_file ||
+               secret_read(config->http->token_file, &http->next_token, error);
+    case PREPARE_LISTEN:
+        return listener_move(&http->listener, config->http ? &config->http->listen : NULL, error);
+    case PREPARE_COMMIT:
+        secret_free(&http->token);
+        http->token = http->next_token;
+        http->next_token = (struct buf){0};
+        break;
+    }
+    return true;
+}
+
+static void stop(void *self)
+{
+    struct http *http = self;
+
     listener_close(&http->listener);
     watch_stop(&http->watch);
     if (http->daemon) {
@@ -139,4 +164,21 @@ void http_release(struct http *http)
     }
     timer_stop(&http->timer);
     secret_free(&http->token);
+    secret_free(&http->next_token);
+    free(http);
 }
+
+static void add_status(const void *self, struct buf *out)
+{
+    const struct http *http = self;
+    const struct http_config *config = plant_config(http->gateway->plant)->http;
+
+    if (!config)
+        return;
+    emit_open(out, "http", '{');
+    emit_bool(out, "writable", config->token_file != NULL);
+    emit_close(out, '}');
+}
+
+const struct interface http_interface = {
+    start, prepare, NULL, stop, {[REPORT_STATUS] = add_status}};

@@ -9,4 +9,4 @@ struct cursor {
 };
 
 /* Adds the next piece. False if there is no more. */
-bool metrics_next(struct buf *out, const struct faces *faces, struct cursor *cursor);
+bool metrics_next(struct buf *out, const struct gateway *gateway, struct cursor *cursor);

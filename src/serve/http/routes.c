@@ -1,12 +1,15 @@
-/* What each HTTP path gives, and who may have it. docs/http.md lists them. */
+#include "serve/http/routes.h"
+
 #include <limits.h>
 #include <unistd.h>
 
 #include "base/embedded.h"
 #include "serve/emit.h"
+#include "serve/http/call.h"
 #include "serve/http/metrics.h"
-#include "serve/http/routes.h"
+#include "serve/http/response.h"
 #include "serve/report.h"
+#include "serve/traffic_json.h"
 
 #define PIECE_SIZE 8192
 #define TEXT "text/plain; charset=utf-8"
@@ -18,8 +21,8 @@ static char a_get;
 
 /* A long answer, made as the client takes it. */
 struct long_reply {
-    const struct faces *faces;
-    bool (*next)(struct buf *out, const struct faces *faces, struct cursor *cursor);
+    const struct gateway *gateway;
+    bool (*next)(struct buf *out, const struct gateway *gateway, struct cursor *cursor);
     struct cursor cursor;
     uint64_t reloads; /* when it began */
     struct buf piece;
@@ -27,70 +30,13 @@ struct long_reply {
     bool ended;
 };
 
-int http_descriptor(struct MHD_Connection *connection)
-{
-    return MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
-}
-
-const char *http_header(struct MHD_Connection *connection, const char *name)
-{
-    return MHD_lookup_connection_value(connection, MHD_HEADER_KIND, name);
-}
-
-static enum MHD_Result respond_with(struct MHD_Connection *connection, unsigned status,
-                                    const char *type, struct MHD_Response *response)
-{
-    /* Another site's page may neither frame, load nor read any of it. */
-    static const char *const headers[][2] = {
-        {"Content-Security-Policy",
-         "default-src 'self'; frame-ancestors 'none'; form-action 'none'; base-uri 'none'"},
-        {"Cross-Origin-Resource-Policy", "same-origin"},
-        {"X-Content-Type-Options", "nosniff"},
-        {"Referrer-Policy", "same-origin"},
-        {"Cache-Control", "no-store"},
-    };
-
-    if (!response)
-        return MHD_NO;
-    MHD_add_response_header(response, "Content-Type", type);
-    for (size_t i = 0; i < ARRAY_SIZE(headers); i++)
-        MHD_add_response_header(response, headers[i][0], headers[i][1]);
-    if (status == MHD_HTTP_UNAUTHORIZED)
-        MHD_add_response_header(response, "WWW-Authenticate", "Bearer");
-
-    enum MHD_Result result = MHD_queue_response(connection, status, response);
-    MHD_destroy_response(response);
-    return result;
-}
-
-enum MHD_Result http_respond(struct MHD_Connection *connection, unsigned status, const char *type,
-                             const char *text)
-{
-    return respond_with(
-        connection, status, type,
-        MHD_create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY));
-}
-
-enum MHD_Result http_refuse(struct MHD_Connection *connection, unsigned status, const char *error,
-                            const char *message)
-{
-    AUTO_BUF body = {0};
-
-    emit_open(&body, NULL, '{');
-    emit_bool(&body, "ok", false);
-    emit_text(&body, "error", error);
-    emit_text(&body, "message", message);
-    emit_close(&body, '}');
-    return http_respond(connection, status, JSON, body.data);
-}
-
 static ssize_t read_long_reply(void *owner, uint64_t position, char *out, size_t room)
 {
     struct long_reply *reply = owner;
 
     (void)position;
     /* The cursor counts in a list of devices that is no more. */
-    if (reply->reloads != reply->faces->reloads && !reply->ended)
+    if (reply->reloads != reply->gateway->reloads && !reply->ended)
         return MHD_CONTENT_READER_END_WITH_ERROR;
     if (reply->sent == reply->piece.length) {
         /* The last byte stays, for the next piece to see whether a comma is due. */
@@ -99,7 +45,7 @@ static ssize_t read_long_reply(void *owner, uint64_t position, char *out, size_t
             buf_truncate(&reply->piece, reply->sent = 1);
         }
         while (!reply->ended && reply->piece.length < PIECE_SIZE)
-            reply->ended = !reply->next(&reply->piece, reply->faces, &reply->cursor);
+            reply->ended = !reply->next(&reply->piece, reply->gateway, &reply->cursor);
     }
 
     size_t size = MIN(room, reply->piece.length - reply->sent);
@@ -119,21 +65,22 @@ static enum MHD_Result respond_in_pieces(struct MHD_Connection *connection, cons
 {
     struct long_reply *reply = memcpy(xalloc(1, sizeof(model)), &model, sizeof(model));
 
-    reply->reloads = reply->faces->reloads;
-    return respond_with(connection, MHD_HTTP_OK, type,
-                        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PIECE_SIZE,
-                                                          read_long_reply, reply, free_long_reply));
+    reply->reloads = reply->gateway->reloads;
+    return http_respond_with(connection, MHD_HTTP_OK, type,
+                             MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, PIECE_SIZE,
+                                                               read_long_reply, reply,
+                                                               free_long_reply));
 }
 
-static bool devices_next(struct buf *out, const struct faces *faces, struct cursor *cursor)
+static bool devices_next(struct buf *out, const struct gateway *gateway, struct cursor *cursor)
 {
     if (cursor->item == 0)
         emit_open(out, NULL, '[');
-    if (cursor->item >= faces->plant->device_count) {
+    if (cursor->item >= store_count(gateway->store)) {
         emit_close(out, ']');
         return false;
     }
-    report_device(out, faces->plant->devices[cursor->item++], false);
+    report_device(out, plant_device_at(gateway->plant, cursor->item++), false);
     return true;
 }
 
@@ -153,32 +100,32 @@ static enum MHD_Result get_file(struct MHD_Connection *connection, const char *p
                        "there is no such page or device");
 }
 
-static enum MHD_Result get(const struct faces *faces, struct MHD_Connection *connection,
+static enum MHD_Result get(const struct gateway *gateway, struct MHD_Connection *connection,
                            const char *path)
 {
     const struct device *device = strncmp(path, DEVICES "/", sizeof(DEVICES)) == 0
-                                      ? plant_device(faces->plant, path + sizeof(DEVICES))
+                                      ? plant_device(gateway->plant, path + sizeof(DEVICES))
                                       : NULL;
     AUTO_BUF body = {0};
 
     if (streq(path, "/metrics"))
         return respond_in_pieces(connection, "text/plain; version=0.0.4; charset=utf-8",
-                                 (struct long_reply){faces, .next = metrics_next});
+                                 (struct long_reply){gateway, .next = metrics_next});
     if (streq(path, DEVICES))
         return respond_in_pieces(connection, JSON,
-                                 (struct long_reply){faces, .next = devices_next});
+                                 (struct long_reply){gateway, .next = devices_next});
     if (device) {
         report_device(&body, device, true);
     } else if (streq(path, "/api/status")) {
-        report_status(&body, faces);
+        report_status(&body, gateway);
     } else if (streq(path, "/api/traffic")) {
         const char *text = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "after");
         uint64_t after = text ? strtoull(text, NULL, 10) : 0;
 
         /* A number from before a restart. */
-        after = after > faces->traffic.count ? 0 : after;
+        after = after > plant_traffic(gateway->plant)->count ? 0 : after;
         emit_open(&body, NULL, '[');
-        while (traffic_next(&faces->traffic, &after, &body))
+        while (traffic_json_next(gateway->plant, &after, &body))
             continue;
         emit_close(&body, ']');
     } else {
@@ -212,7 +159,7 @@ static bool host_is_ours(const struct http_config *config, const char *header_te
 enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection, const char *path,
                            const char *method, const char *body, size_t *body_size, void **state)
 {
-    const struct http_config *config = http->faces->plant->config->http;
+    const struct http_config *config = plant_config(http->gateway->plant)->http;
 
     if (*state && *state != &a_get)
         return call_go_on(*state, path, body, body_size);
@@ -232,7 +179,7 @@ enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection,
         return MHD_YES;
     }
     return streq(path, "/healthz") ? http_respond(connection, MHD_HTTP_OK, TEXT, "ok\n")
-                                   : get(http->faces, connection, path);
+                                   : get(http->gateway, connection, path);
 }
 
 void http_route_ended(void *state)

@@ -1,6 +1,4 @@
-/* Made-up units: reads are encoded from the devices' decoded values, and a write of a row is a
- * `set` of its point. The map is looked up anew at each step, since a reload may come between. */
-#include "serve/modbus/query.h"
+#include "serve/modbus/map.h"
 
 /* A read waits so long for a value that has just been written over. */
 #define REREAD_PATIENCE_US (2 * SEC)
@@ -8,7 +6,7 @@
 
 static const struct map *map_of(const struct query *query)
 {
-    const struct tcp_config *config = query->plant->config->tcp;
+    const struct tcp_config *config = plant_config(query->plant)->tcp;
 
     return config ? config->maps[query->unit] : NULL;
 }
@@ -32,24 +30,24 @@ static const struct map_row *first_row(const struct map *map, unsigned address)
 /* False if its value is from before a write, and is being read anew. */
 static bool encode_row(const struct query *query, const struct map_row *row, uint16_t *words)
 {
-    struct device *device = query->plant->devices[row->device];
+    const struct record *record = store_at(plant_store(query->plant), row->device);
     const struct point *point =
-        row->kind == ROW_POINT ? &device->config->profile.points[row->point] : NULL;
+        row->kind == ROW_POINT ? &record_config(record)->profile.points[row->point] : NULL;
     enum freshness freshness =
-        point && point->readable ? device_freshness(device, point, query->began_us) : STALE;
+        point && point->readable ? record_freshness(record, point, query->began_us) : STALE;
     struct value value = {.quality = quality_offline};
     struct error ignored;
 
     if (row->kind == ROW_ONLINE)
-        value = (struct value){.number = decimal_from_int(device->health == HEALTH_ONLINE)};
-    else if (row->kind == ROW_AGE && device_age_us(device) != USEC_NEVER)
+        value = (struct value){.number = decimal_from_int(record_health(record) == HEALTH_ONLINE)};
+    else if (row->kind == ROW_AGE && record_age_us(record) != USEC_NEVER)
         value =
-            (struct value){.number = decimal_divide(decimal_from_int(device_age_us(device) / MSEC),
+            (struct value){.number = decimal_divide(decimal_from_int(record_age_us(record) / MSEC),
                                                     decimal_from_int(1000))};
     else if (freshness == FRESH)
-        value = *device_value(device, point);
+        value = *record_value(record, point);
     else if (freshness == OVERWRITTEN)
-        poll_refresh(device, point);
+        device_refresh(plant_device_at(query->plant, row->device), point);
 
     memset(words, 0, row->layout.span.count * sizeof(*words));
     if ((value.quality || !value_encode(&row->layout, &value, NULL, NULL, words, &ignored)) &&
@@ -82,7 +80,7 @@ static bool read_map(struct query *query, const struct map *map, struct span spa
          row < end && row->layout.span.start < span_end(span); row++)
         settled &= encode_row(query, row, words + (row->layout.span.start - span.start));
 
-    if (!settled && clock_now(query->plant->clock) - query->began_us < REREAD_PATIENCE_US) {
+    if (!settled && clock_now(query->timer.clock) - query->began_us < REREAD_PATIENCE_US) {
         timer_after(&query->timer, REREAD_LOOK_US);
         return false;
     }
@@ -141,8 +139,8 @@ static uint8_t write_row(struct query *query, const struct map *map, struct span
         words[i] = get_be16(data + 2 * (*address - span.start + i));
     *address = span_end(row->layout.span);
 
-    struct device *device = query->plant->devices[row->device];
-    const struct point *point = &device->config->profile.points[row->point];
+    struct device *device = plant_device_at(query->plant, row->device);
+    const struct point *point = &record_config(device_record(device))->profile.points[row->point];
     value_decode(&row->layout, words, NULL, &value);
 
     /* A client that writes back what it has read must not set the mark for "no value". */
@@ -165,9 +163,9 @@ static uint8_t write_row(struct query *query, const struct map *map, struct span
     if (point->look == LOOK_ENUM && spec.value.kind != LITERAL_TEXT)
         return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
     if (!start)
-        return exception_for(job_check(device, &spec));
+        return exception_for(device_check_job(device, &spec));
     query->setting = device;
-    job_start(device, &spec);
+    device_start_job(device, &spec);
     return 0;
 }
 
@@ -200,7 +198,7 @@ bool map_start(struct query *query, struct pdu *reply)
     uint8_t function = request->bytes[0], code = 0;
     struct span span;
 
-    query->began_us = clock_now(query->plant->clock);
+    query->began_us = clock_now(query->timer.clock);
     if (pdu_read_span(request, &span))
         return carry_on(query, reply);
     if (!query->may_write || (function != MODBUS_FC_WRITE_SINGLE_REGISTER &&

@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "serve/modbus/map.h"
+
 static uint8_t exception_for(enum outcome outcome)
 {
     switch (outcome) {
@@ -32,26 +34,21 @@ static void log_refused_write(const struct query *query, uint8_t code)
     snprintf(what, sizeof(what), "%s, function %u to unit %u", request->requester,
              request->pdu.bytes[0], query->unit);
     snprintf(error, sizeof(error), "exception %02X", code);
-    plant_log_failure(query->plant, NULL, what, error, pdu_exception_text(code));
+    plant_log_refusal(query->plant, what, error, pdu_exception_text(code));
 }
 
 /* 0 if it is on its way; else the exception. */
 static uint8_t forward(struct query *query, struct device *device)
 {
     struct request *request = &query->request;
-    bool writes = !pdu_only_reads(&request->pdu);
 
-    request->asked_us = writes ? query->asked_us : 0;
+    request->asked_us = pdu_only_reads(&request->pdu) ? 0 : query->asked_us;
     request->expires_us = 0;
     request->urgent = request->must_send = false;
-    if (writes)
-        raw_stop_prepare(device, request);
-    if (writes && !request->must_send && device_stopping(device))
-        return MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
 
-    enum outcome outcome = request_submit(request, device);
+    enum outcome outcome = device_submit(device, request);
     if (outcome == OUTCOME_UNSUPPORTED)
-        return framing_refuses(&device->config->bus->framing, &request->pdu);
+        return framing_refuses(&record_config(device_record(device))->bus->framing, &request->pdu);
     return outcome == OUTCOME_PENDING ? 0 : exception_for(outcome);
 }
 
@@ -74,13 +71,14 @@ static void forwarded(struct request *request, enum outcome outcome, const struc
     query->answered(query, code ? &exception : reply);
 }
 
-void query_init(struct query *query, struct plant *plant, struct query_counters *counters,
-                const char *requester, void (*answered)(struct query *, const struct pdu *))
+void query_init(struct query *query, struct plant *plant, struct clock *clock,
+                struct query_counters *counters, const char *requester,
+                void (*answered)(struct query *, const struct pdu *))
 {
     *query = (struct query){.plant = plant, .counters = counters, .answered = answered};
     query->request.requester = requester;
     query->request.done = forwarded;
-    timer_init(&query->timer, plant->clock, map_resume, query);
+    timer_init(&query->timer, clock, map_resume, query);
 }
 
 /* What takes a write to unit 0 as a broadcast, or NULL. Only a write with nothing to say back can
@@ -89,7 +87,7 @@ static struct device *find_broadcast(struct query *query)
 {
     const struct pdu *pdu = &query->request.pdu;
 
-    if (query->unit != MODBUS_BROADCAST_ADDRESS || query->plant->units[0] || !pdu_only_writes(pdu))
+    if (query->unit != MODBUS_BROADCAST_ADDRESS || !pdu_only_writes(pdu))
         return NULL;
     return plant_broadcast(query->plant, &query->next_bus);
 }
@@ -98,8 +96,8 @@ static bool may_broadcast(const struct query *query)
 {
     size_t bus = 0;
 
-    for (const struct device *everyone; (everyone = plant_broadcast(query->plant, &bus));)
-        if (!device_writable(everyone))
+    for (const struct device *broadcast; (broadcast = plant_broadcast(query->plant, &bus));)
+        if (!device_is_writable(broadcast))
             return false;
     return true;
 }
@@ -131,7 +129,7 @@ static uint8_t route(struct query *query, struct pdu *reply, bool *waits)
 
 bool query_start(struct query *query, uint8_t unit, const struct pdu *request, struct pdu *reply)
 {
-    const struct tcp_config *config = query->plant->config->tcp;
+    const struct tcp_config *config = plant_config(query->plant)->tcp;
     uint8_t code = pdu_check_request(request);
     bool waits = false;
 
@@ -158,15 +156,14 @@ bool query_is_stop(struct query *query, uint8_t unit, const struct pdu *request)
 {
     struct device *device = plant_unit(query->plant, unit);
 
-    return device && raw_stop_is(device, request);
+    return device && device_is_stop(device, request);
 }
 
 void query_withdraw(struct query *query)
 {
-    raw_stop_keep(&query->request);
-    request_withdraw(&query->request);
+    device_withdraw(&query->request);
     timer_stop(&query->timer);
     if (query->setting)
-        job_withdraw(query->setting, query);
+        device_withdraw_job(query->setting, query);
     query->setting = NULL;
 }

@@ -1,4 +1,4 @@
-/* What a Modbus TCP request means: it is answered from an image or a map, forwarded, or refused.
+/* What a Modbus TCP request means: it is answered from the cache or a map, forwarded, or refused.
  * docs/modbus-tcp.md has the table. A query lives in its client, and takes one request at a time.
  */
 #pragma once
@@ -27,8 +27,9 @@ struct query {
     uint8_t failure;
 };
 
-void query_init(struct query *query, struct plant *plant, struct query_counters *counters,
-                const char *requester, void (*answered)(struct query *, const struct pdu *));
+void query_init(struct query *query, struct plant *plant, struct clock *clock,
+                struct query_counters *counters, const char *requester,
+                void (*answered)(struct query *, const struct pdu *));
 
 /* True if `reply` holds the answer; else `answered` is called later, from the loop. */
 bool query_start(struct query *query, uint8_t unit, const struct pdu *request, struct pdu *reply);
@@ -37,7 +38,3 @@ void query_withdraw(struct query *query);
 
 /* Whether the request is a stop, which is wanted even if its client has left. */
 bool query_is_stop(struct query *query, uint8_t unit, const struct pdu *request);
-
-/* tcp_map.c: the same for a unit that is a map. */
-bool map_start(struct query *query, struct pdu *reply);
-void map_resume(void *query);

@@ -3,15 +3,32 @@
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "base/listener.h"
 #include "base/stream.h"
+#include "serve/emit.h"
+#include "serve/gateway.h"
+#include "serve/metric.h"
+#include "serve/modbus/query.h"
 #include "wire/mbap.h"
 
 #define BUFFER_SIZE 1024
 #define ARRIVALS_MAX 8
 #define SEND_BUFFER_SIZE 16384 /* in the kernel, for a client that does not read */
 #define FILES_FOR_OTHERS 32    /* descriptors that clients must leave, besides the buses' */
+
+struct tcp_server {
+    struct loop *loop;
+    struct plant *plant;
+    struct listener listener;
+    struct list clients; /* the longest idle first */
+    size_t client_count;
+    uint64_t evicted, denied;
+    struct query_counters counters;
+    struct log_once full_said;
+};
 
 struct client {
     struct list link;
@@ -47,7 +64,7 @@ static bool listed(const struct access_list *list, const struct in6_addr *addres
 /* While a reload waits for a command to end, the lists to come hold too. */
 static bool allowed(const struct plant *plant, const struct in6_addr *address, bool to_write)
 {
-    const struct config *configs[] = {plant->config, plant->next ? plant->next : plant->config};
+    const struct config *configs[] = {plant_config(plant), plant_next_config(plant)};
 
     for (size_t i = 0; i < ARRAY_SIZE(configs); i++) {
         const struct tcp_config *tcp = configs[i]->tcp;
@@ -246,7 +263,7 @@ static size_t most_clients(const struct config *config)
 static void accepted(void *owner, int fd, const struct endpoint *peer)
 {
     struct tcp_server *server = owner;
-    const struct config *config = server->plant->config;
+    const struct config *config = plant_config(server->plant);
     int send_buffer = SEND_BUFFER_SIZE;
     char name[NET_TEXT_MAX];
 
@@ -269,9 +286,10 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     client->server = server;
     client->address = peer->address;
     snprintf(client->requester, sizeof(client->requester), "Modbus TCP %s", name);
-    query_init(&client->query, server->plant, &server->counters, client->requester, answered);
-    stream_init(&client->stream, server->plant->loop, STREAM_SOCKET, client_ready, client);
-    timer_init(&client->resume, server->plant->clock, resume, client);
+    query_init(&client->query, server->plant, loop_clock(server->loop), &server->counters,
+               client->requester, answered);
+    stream_init(&client->stream, server->loop, STREAM_SOCKET, client_ready, client);
+    timer_init(&client->resume, loop_clock(server->loop), resume, client);
     list_append(&server->clients, &client->link);
     server->client_count++;
     setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &send_buffer, sizeof(send_buffer));
@@ -279,17 +297,34 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
         close_client(client);
 }
 
-void tcp_server_init(struct tcp_server *server, struct plant *plant)
+static void *start(struct gateway *gateway)
 {
-    *server = (struct tcp_server){.plant = plant};
+    struct tcp_server *server = xalloc(1, sizeof(*server));
+
+    server->loop = gateway->loop;
+    server->plant = gateway->plant;
     list_init(&server->clients);
-    listener_init(&server->listener, plant->loop, "Modbus TCP", accepted, server);
+    listener_init(&server->listener, server->loop, "Modbus TCP", accepted, server);
     server->listener.starved = evict;
+    if (sd_listen_fds(true) > 0 && sd_is_socket_inet(SD_LISTEN_FDS_START, 0, SOCK_STREAM, 1, 0) > 0)
+        listener_adopt(&server->listener, SD_LISTEN_FDS_START);
+    return server;
 }
 
-void tcp_server_reconfigure(struct tcp_server *server)
+static bool prepare(void *self, enum prepare_step step, const struct config *config,
+                    struct error *error)
 {
-    const struct tcp_config *config = server->plant->config->tcp;
+    struct tcp_server *server = self;
+
+    return step != PREPARE_LISTEN ||
+           listener_move(&server->listener, config->tcp ? &config->tcp->listen : NULL, error);
+}
+
+/* Closes the clients that the new config shuts out. */
+static void reload(void *self)
+{
+    struct tcp_server *server = self;
+    const struct tcp_config *config = plant_config(server->plant)->tcp;
 
     LIST_FOREACH (client, &server->clients, struct client, link)
         if (!allowed(server->plant, &client->address, false) ||
@@ -297,9 +332,50 @@ void tcp_server_reconfigure(struct tcp_server *server)
             close_client(client);
 }
 
-void tcp_server_release(struct tcp_server *server)
+static void stop(void *self)
 {
+    struct tcp_server *server = self;
+
     LIST_FOREACH (client, &server->clients, struct client, link)
         close_client(client);
     listener_close(&server->listener);
+    free(server);
 }
+
+static void add_status(const void *self, struct buf *out)
+{
+    const struct tcp_server *server = self;
+
+    if (!plant_config(server->plant)->tcp)
+        return;
+    emit_open(out, "modbus_tcp", '{');
+    emit_count(out, "clients", server->client_count);
+    emit_count(out, "cached", server->counters.cached);
+    emit_count(out, "forwarded", server->counters.forwarded);
+    emit_count(out, "refused", server->counters.refused);
+    emit_close(out, '}');
+}
+
+static void add_metrics(const void *self, struct buf *out)
+{
+    const struct tcp_server *server = self;
+    const struct query_counters *requests = &server->counters;
+
+    if (!plant_config(server->plant)->tcp)
+        return;
+    metric_single(out, "tcp_clients", "gauge", "Modbus TCP clients connected.",
+                  (double)server->client_count);
+    metric_single(out, "tcp_evictions_total", "counter", "Idle clients closed to make room.",
+                  (double)server->evicted);
+    metric_single(out, "tcp_denials_total", "counter", "Connections refused by allow.",
+                  (double)server->denied);
+    metric_family(out, "tcp_requests_total", "counter",
+                  "Modbus TCP requests, by how they were answered.");
+    metric_number(out, "tcp_requests_total", WORDS("answer", "cached"), (double)requests->cached);
+    metric_number(out, "tcp_requests_total", WORDS("answer", "forwarded"),
+                  (double)requests->forwarded);
+    metric_number(out, "tcp_requests_total", WORDS("answer", "refused"), (double)requests->refused);
+}
+
+const struct interface modbus_tcp_interface = {
+    start, prepare, reload, stop, {[REPORT_STATUS] = add_status, [REPORT_METRICS] = add_metrics}};

@@ -1,4 +1,6 @@
-#include "serve/mqtt/mqtt.h"
+#include "serve/mqtt/clearing.h"
+
+#include "serve/mqtt/discovery.h"
 
 #define CLEARING_MAX 100000
 
@@ -7,10 +9,8 @@ struct topics {
     size_t count;
 };
 
-static void collect(void *context, char *topic)
+static void collect(struct topics *topics, char *topic)
 {
-    struct topics *topics = context;
-
     if ((topics->count & (topics->count - 1)) == 0)
         topics->items = xresize(topics->items, 2 * topics->count, sizeof(char *));
     topics->items[topics->count++] = topic;
@@ -21,13 +21,40 @@ static int compare_topics(const void *left, const void *right)
     return strcmp(*(char *const *)left, *(char *const *)right);
 }
 
+/* Each topic that publisher.c retains for the device. */
+static void collect_device(struct topics *topics, const struct config *config,
+                           const struct device_config *device)
+{
+    AUTO_FREE char *root = xprintf("%s/%s/%s", config->mqtt->prefix, config->gateway, device->name);
+    bool has[GROUP_COUNT] = {false};
+
+    collect(topics, xprintf("%s/status", root));
+    collect(topics, xprintf("%s/meta", root));
+    for (size_t i = 0; i < device->profile.point_count; i++) {
+        const struct point *point = &device->profile.points[i];
+
+        if (point->readable && !has[point->group])
+            collect(topics,
+                    xprintf("%s/%s", root, point->group == GROUP_LIVE ? "state" : "settings"));
+        if (point->readable && config->mqtt->point_topics)
+            collect(topics, xprintf("%s/point/%s", root, point->name));
+        has[point->group] |= point->readable;
+    }
+    for (size_t i = 0; config->mqtt->discovery && i < discovery_count(device); i++) {
+        char *topic = discovery_topic(config, device, i);
+
+        if (topic)
+            collect(topics, topic);
+    }
+}
+
 static struct topics retained_topics(const struct config *config)
 {
     struct topics topics = {xalloc(1, sizeof(char *)), 0};
 
     collect(&topics, xprintf("%s/%s/status", config->mqtt->prefix, config->gateway));
     for (size_t i = 0; i < config->device_count; i++)
-        mqtt_device_topics(config, &config->devices[i], collect, &topics);
+        collect_device(&topics, config, &config->devices[i]);
     return topics;
 }
 

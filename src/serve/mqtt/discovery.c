@@ -131,18 +131,18 @@ static void add_classes(struct buf *out, const struct point *point, const char *
 }
 
 /* A number's defaults are 1 to 100 in steps of 1. The gateway checks the real limits itself. */
-static void add_range(struct buf *out, const struct device *device, const struct point *point)
+static void add_range(struct buf *out, const struct record *record, const struct point *point)
 {
     struct decimal least = decimal_from_int(-1000000000), most = decimal_negate(least);
     struct decimal finest = decimal_divide(decimal_from_int(1), decimal_from_int(1000)), step;
     struct decimal low, high;
     char room[DECIMAL_TEXT_MAX];
 
-    if (!render_limit(device, point->min, &low))
+    if (!render_limit(record, point->min, &low))
         low = least;
-    if (!render_limit(device, point->max, &high) || decimal_compare(high, low) <= 0)
+    if (!render_limit(record, point->max, &high) || decimal_compare(high, low) <= 0)
         high = most;
-    if (!render_limit(device, point->scale, &step))
+    if (!render_limit(record, point->scale, &step))
         step = decimal_from_int(1);
     step.negative = false;
     if (type_is_float(point->type) || decimal_compare(step, finest) < 0)
@@ -153,12 +153,12 @@ static void add_range(struct buf *out, const struct device *device, const struct
     emit_text(out, "mode", "box");
 }
 
-static void add_point(struct buf *out, const char *root, const struct device *device,
+static void add_point(struct buf *out, const char *root, const struct record *record,
                       const struct point *point, enum component component)
 {
     const struct labels *options = point->labels ? point->labels : point->lookup;
     AUTO_BUF template = {0};
-    bool sensor = component <= BINARY_SENSOR;
+    bool sensor = component == SENSOR || component == BINARY_SENSOR;
 
     /* With brackets: `.values` would be the dictionary's method. A null renders as "None", which
      * all but a text show as unknown. A select does so with "none" too, so that goes by an alias.
@@ -200,33 +200,33 @@ static void add_point(struct buf *out, const char *root, const struct device *de
         emit_close(out, ']');
     }
     if (component == NUMBER)
-        add_range(out, device, point);
+        add_range(out, record, point);
     if (point->look == LOOK_NUMBER && component != SELECT)
-        add_classes(out, point, device_unit(device, point), sensor);
+        add_classes(out, point, record_unit(record, point), sensor);
 }
 
-bool discovery_payload(struct buf *out, const struct config *config, const struct device *device,
+bool discovery_payload(struct buf *out, const struct config *config, const struct record *record,
                        size_t entity)
 {
-    const struct profile *profile = &device->config->profile;
-    const struct point *point = entity < profile->point_count ? &profile->points[entity] : NULL;
-    enum component component = component_of(device->config, entity);
+    const struct profile *profile = &record_config(record)->profile;
+    bool is_point = entity < profile->point_count;
+    enum component component = component_of(record_config(record), entity);
     AUTO_FREE char *gateway = xprintf("%s/%s", config->mqtt->prefix, config->gateway);
-    AUTO_FREE char *root = xprintf("%s/%s", gateway, device->config->name);
+    AUTO_FREE char *root = xprintf("%s/%s", gateway, record_config(record)->name);
     AUTO_BUF id = {0};
 
-    if (point && !device_knows_unit(device, point))
+    if (is_point && !record_knows_unit(record, &profile->points[entity]))
         return false;
     emit_open(out, NULL, '{');
     emit_text(out, "name", name_of(profile, entity));
     buf_puts(&id, "rtugate--");
-    add_device_id(&id, config, device->config->name);
+    add_device_id(&id, config, record_config(record)->name);
 
     emit_open(out, "device", '{');
     emit_open(out, "identifiers", '[');
     emit_text(out, NULL, id.data);
     emit_close(out, ']');
-    emit_text(out, "name", device->config->name);
+    emit_text(out, "name", record_config(record)->name);
     emit_text(out, "model", profile->name);
     emit_close(out, '}');
 
@@ -247,8 +247,8 @@ bool discovery_payload(struct buf *out, const struct config *config, const struc
     emit_close(out, ']');
     emit_text(out, "availability_mode", "all");
 
-    if (point) {
-        add_point(out, root, device, point, component);
+    if (is_point) {
+        add_point(out, root, record, &profile->points[entity], component);
     } else {
         add_topic(out, "command_topic", root, "call/", name_of(profile, entity));
         emit_text(out, "payload_press", "{}");

@@ -2,7 +2,7 @@
  * is harmless to press. Entities are numbered: first the points, then the commands. */
 #pragma once
 
-#include "field/plant.h"
+#include "points/store.h"
 
 static inline size_t discovery_count(const struct device_config *device)
 {
@@ -14,5 +14,5 @@ char *discovery_topic(const struct config *config, const struct device_config *d
                       size_t entity);
 
 /* False while its unit is not yet known: a sensor whose unit changes loses its statistics. */
-bool discovery_payload(struct buf *out, const struct config *config, const struct device *device,
+bool discovery_payload(struct buf *out, const struct config *config, const struct record *record,
                        size_t entity);

@@ -1,245 +1,226 @@
-/* One device's topics: what has been published, and what is owed. */
-#include <inttypes.h>
+#include "serve/mqtt/publisher.h"
 
-#include "base/text.h"
+#include "points/baseline.h"
 #include "serve/mqtt/discovery.h"
-#include "serve/mqtt/mqtt.h"
 #include "serve/render.h"
 
-/* In the order in which they are paid. */
-enum debt { OWE_META, OWE_STATUS, OWE_STATE, OWE_SETTINGS, OWE_POINTS, OWE_DISCOVERY, DEBT_COUNT };
-
-/* A point as it was last published. */
-struct shown {
-    uint64_t hash;
-    struct decimal *number; /* only if it has a deadband */
-    bool is_number;
-    bool owed;    /* on its own topic */
-    bool in_meta; /* a unit, a range or a step comes from it */
+/* A device's retained topics, in the order in which they are sent. */
+enum topic {
+    TOPIC_META,
+    TOPIC_STATUS,
+    TOPIC_STATE,
+    TOPIC_SETTINGS,
+    TOPIC_POINTS,
+    TOPIC_DISCOVERY,
+    TOPIC_COUNT
 };
 
+/* One device, as it has been published. */
 struct published {
-    struct list link; /* in `owing` or `departed` */
-    struct mqtt *mqtt;
-    struct device *device; /* NULL once it has departed */
+    struct list link; /* in `pending` or `removed` */
+    struct publisher *publisher;
+    struct mqtt_client *client;
+    const struct record *record; /* NULL once it has been removed */
+    const struct profile *profile;
     char *name;
-    struct shown *points;
+    struct baseline *baseline;
+    struct {
+        bool pending; /* on its own topic */
+        bool in_meta; /* a unit, a range or a step comes from it */
+    } * points;
     struct timer heartbeats[GROUP_COUNT];
     uint64_t seq[GROUP_COUNT], meta_hash;
-    bool owes[DEBT_COUNT], disowns_status;
+    bool pending[TOPIC_COUNT], clears_status;
     size_t next_point, next_entity;
 };
 
-static void owe(struct published *published, enum debt debt)
+static void mark(struct published *published, enum topic topic)
 {
-    published->owes[debt] = true;
-    if (debt == OWE_POINTS)
+    published->pending[topic] = true;
+    if (topic == TOPIC_POINTS)
         published->next_point = 0;
-    if (debt == OWE_DISCOVERY)
+    if (topic == TOPIC_DISCOVERY)
         published->next_entity = 0;
     if (!list_linked(&published->link))
-        list_append(&published->mqtt->owing, &published->link);
+        list_append(&published->publisher->pending, &published->link);
+}
+
+static void wake(const struct published *published)
+{
+    published->publisher->wake(published->publisher->owner);
 }
 
 static char *topic_of(const struct published *published, const char *leaf)
 {
-    return xprintf("%s/%s/%s", published->mqtt->root, published->name, leaf);
+    return xprintf("%s/%s/%s", published->client->root, published->name, leaf);
 }
 
 static void publish(const struct published *published, const char *leaf, const char *payload)
 {
     AUTO_FREE char *topic = topic_of(published, leaf);
 
-    link_publish(&published->mqtt->link, topic, payload, true, NULL);
+    link_publish(&published->client->link, topic, payload, true, NULL);
 }
 
-static uint64_t hash_of(const struct point *point, const struct value *value)
+/* The group's values count as published. Those that have changed are due on their own topics. */
+static void update_baseline(struct published *published, enum group group, bool all_points)
 {
-    char room[DECIMAL_TEXT_MAX];
+    for (size_t i = 0; i < published->profile->point_count; i++) {
+        const struct point *point = &published->profile->points[i];
 
-    return value->quality ? text_hash(1, value->quality)
-                          : text_hash(0, look_show(point, value, room).text);
-}
-
-static bool worth_telling(const struct published *published, enum group group)
-{
-    const struct device *device = published->device;
-    const struct profile *profile = &device->config->profile;
-    struct decimal band;
-
-    for (size_t i = 0; i < profile->point_count; i++) {
-        const struct point *point = &profile->points[i];
-        const struct shown *shown = &published->points[i];
-        const struct value *value = &device->values[i];
-
-        if (!point->readable || point->group != group || hash_of(point, value) == shown->hash)
-            continue;
-        if (!shown->number || !shown->is_number || value->quality ||
-            !expr_constant(point->deadband, &band))
-            return true;
-
-        struct decimal change = decimal_subtract(value->number, *shown->number);
-        if (decimal_compare(change.negative ? decimal_negate(change) : change, band) > 0)
-            return true;
-    }
-    return false;
-}
-
-static void note_shown(struct published *published, enum group group, bool all_points)
-{
-    const struct device *device = published->device;
-    const struct profile *profile = &device->config->profile;
-
-    for (size_t i = 0; i < profile->point_count; i++) {
-        struct shown *shown = &published->points[i];
-
-        if (!profile->points[i].readable || profile->points[i].group != group)
-            continue;
-
-        uint64_t hash = hash_of(&profile->points[i], &device->values[i]);
-
-        if ((hash != shown->hash || all_points) && published->mqtt->config->point_topics) {
-            shown->owed = true;
-            owe(published, OWE_POINTS);
+        if (point->readable && point->group == group &&
+            (baseline_update(published->baseline, point) || all_points) &&
+            published->client->config->point_topics) {
+            published->points[i].pending = true;
+            mark(published, TOPIC_POINTS);
         }
-        shown->hash = hash;
-        shown->is_number = !device->values[i].quality;
-        if (shown->number)
-            *shown->number = device->values[i].number;
     }
 }
 
 /* `again`: it is not for a change, so each point's own topic is due too. */
 static void publish_group(struct published *published, enum group group, bool again)
 {
-    const struct device *device = published->device;
-    const struct group_state *state = &device->groups[group];
-    struct mqtt *mqtt = published->mqtt;
+    const struct record *record = published->record;
+    struct mqtt_client *client = published->client;
     AUTO_BUF payload = {0};
 
-    published->owes[OWE_STATE + group] = false;
-    if (state->points == 0 || state->unread > 0)
+    published->pending[group == GROUP_LIVE ? TOPIC_STATE : TOPIC_SETTINGS] = false;
+    if (!record_is_whole(record, group))
         return;
     emit_open(&payload, NULL, '{');
-    emit_time(&payload, "time", state->wall_us);
-    emit_raw(&payload, "seq", "%" PRIu64, ++published->seq[group]);
-    render_values(&payload, device, group);
+    emit_time(&payload, "time", record_time_us(record, group));
+    emit_count(&payload, "seq", ++published->seq[group]);
+    render_values(&payload, record, group);
     emit_close(&payload, '}');
 
     if (group == GROUP_LIVE) {
         AUTO_FREE char *topic = topic_of(published, "state");
-        outbox_post(&mqtt->outbox, topic, payload.data);
+        outbox_post(&client->outbox, topic, payload.data);
     } else {
         publish(published, "settings", payload.data);
     }
-    note_shown(published, group, again);
-    if (mqtt->config->heartbeat_us > 0)
-        timer_after(&published->heartbeats[group], mqtt->config->heartbeat_us);
+    update_baseline(published, group, again);
+    if (client->config->heartbeat_us > 0)
+        timer_after(&published->heartbeats[group], client->config->heartbeat_us);
 }
 
-/* True if there may be more. */
-static bool pay_point(struct published *published)
+/* This and the next are true if there may be more. */
+static bool publish_next_point(struct published *published)
 {
-    const struct device *device = published->device;
-    const struct profile *profile = &device->config->profile;
     char room[DECIMAL_TEXT_MAX];
 
-    while (published->mqtt->config->point_topics && published->next_point < profile->point_count) {
+    while (published->client->config->point_topics &&
+           published->next_point < published->profile->point_count) {
         size_t i = published->next_point++;
+        const struct point *point = &published->profile->points[i];
 
-        if (published->points[i].owed) {
-            AUTO_FREE char *leaf = xprintf("point/%s", profile->points[i].name);
+        if (published->points[i].pending) {
+            AUTO_FREE char *leaf = xprintf("point/%s", point->name);
 
-            published->points[i].owed = false;
-            publish(published, leaf, look_show(&profile->points[i], &device->values[i], room).text);
+            published->points[i].pending = false;
+            publish(published, leaf,
+                    look_show(point, record_value(published->record, point), room).text);
             return true;
         }
     }
     return false;
 }
 
-static bool pay_entity(struct published *published)
+static bool publish_next_entity(struct published *published)
 {
-    const struct device *device = published->device;
-    struct mqtt *mqtt = published->mqtt;
+    const struct device_config *device = record_config(published->record);
+    struct mqtt_client *client = published->client;
     AUTO_BUF payload = {0};
 
-    while (mqtt->config->discovery && published->next_entity < discovery_count(device->config)) {
+    while (client->config->discovery && published->next_entity < discovery_count(device)) {
         size_t i = published->next_entity++;
-        AUTO_FREE char *topic = discovery_topic(mqtt->held, device->config, i);
+        AUTO_FREE char *topic = discovery_topic(client->held, device, i);
 
-        if (topic && discovery_payload(&payload, mqtt->held, device, i)) {
-            link_publish(&mqtt->link, topic, payload.data, true, NULL);
+        if (topic && discovery_payload(&payload, client->held, published->record, i)) {
+            link_publish(&client->link, topic, payload.data, true, NULL);
             return true;
         }
     }
     return false;
 }
 
-void mqtt_device_pay(struct mqtt *mqtt)
+void publisher_send_one(struct publisher *publisher)
 {
-    struct published *published = CONTAINER_OF(mqtt->owing.next, struct published, link);
-    const struct device *device = published->device;
+    struct published *published = CONTAINER_OF(publisher->pending.next, struct published, link);
+    enum health health = record_health(published->record);
     AUTO_BUF payload = {0};
-    enum debt debt = 0;
+    enum topic topic = 0;
 
-    while (debt < DEBT_COUNT && !published->owes[debt])
-        debt++;
+    while (topic < TOPIC_COUNT && !published->pending[topic])
+        topic++;
     /* Made now, they lack what comes from its registers, and are due again when it is back. */
-    if (device->health == HEALTH_OFFLINE && (debt == OWE_META || debt == OWE_DISCOVERY))
+    if (health == HEALTH_OFFLINE && (topic == TOPIC_META || topic == TOPIC_DISCOVERY))
         published->meta_hash = 0;
-    switch (debt) {
-    case OWE_META:
-        published->owes[debt] = false;
+    switch (topic) {
+    case TOPIC_META:
+        published->pending[topic] = false;
         emit_open(&payload, NULL, '{');
-        render_meta(&payload, device);
+        render_meta(&payload, published->record);
         emit_close(&payload, '}');
         publish(published, "meta", payload.data);
         break;
-    case OWE_STATUS:
-        published->owes[debt] = false;
-        if (device->health != HEALTH_UNKNOWN)
-            publish(published, "status", health_names[device->health]);
-        else if (published->disowns_status)
+    case TOPIC_STATUS:
+        published->pending[topic] = false;
+        if (health != HEALTH_UNKNOWN)
+            publish(published, "status", health_names[health]);
+        else if (published->clears_status)
             publish(published, "status", "");
         break;
-    case OWE_STATE:
-    case OWE_SETTINGS:
-        publish_group(published, debt == OWE_STATE ? GROUP_LIVE : GROUP_SETTINGS,
-                      debt == OWE_STATE);
+    case TOPIC_STATE:
+    case TOPIC_SETTINGS:
+        publish_group(published, topic == TOPIC_STATE ? GROUP_LIVE : GROUP_SETTINGS,
+                      topic == TOPIC_STATE);
         break;
-    case OWE_POINTS:
-        published->owes[debt] = pay_point(published);
+    case TOPIC_POINTS:
+        published->pending[topic] = publish_next_point(published);
         break;
-    case OWE_DISCOVERY:
-        published->owes[debt] = pay_entity(published);
+    case TOPIC_DISCOVERY:
+        published->pending[topic] = publish_next_entity(published);
         break;
-    case DEBT_COUNT:
+    case TOPIC_COUNT:
         list_remove(&published->link);
         return;
     }
     /* Turn about, so that one busy device does not hold up the others. */
     list_remove(&published->link);
-    list_append(&mqtt->owing, &published->link);
+    list_append(&publisher->pending, &published->link);
 }
 
-void mqtt_device_owe_all(struct device *device, bool state)
+static void mark_device(struct published *published, bool with_state)
 {
-    struct published *published = device->published;
-
-    for (enum debt debt = 0; debt < DEBT_COUNT; debt++)
-        if (debt != OWE_STATE || state)
-            owe(published, debt);
-    for (size_t i = 0; i < device->config->profile.point_count; i++)
-        published->points[i].owed = published->points[i].hash != 0;
+    for (enum topic topic = 0; topic < TOPIC_COUNT; topic++)
+        if (topic != TOPIC_STATE || with_state)
+            mark(published, topic);
+    for (size_t i = 0; i < published->profile->point_count; i++)
+        published->points[i].pending =
+            baseline_has(published->baseline, &published->profile->points[i]);
 }
 
-void mqtt_device_disown_status(struct device *device)
+void publisher_mark_all(struct publisher *publisher)
 {
-    if (device->health != HEALTH_UNKNOWN)
-        return;
-    ((struct published *)device->published)->disowns_status = true;
-    owe(device->published, OWE_STATUS);
+    const struct store *store = publisher->client->gateway->store;
+
+    for (size_t i = 0; i < store_count(store); i++)
+        mark_device(record_context(store_at(store, i), &publisher->subscriber), true);
+}
+
+void publisher_clear_untried(struct publisher *publisher)
+{
+    const struct store *store = publisher->client->gateway->store;
+
+    for (size_t i = 0; i < store_count(store); i++) {
+        struct published *published = record_context(store_at(store, i), &publisher->subscriber);
+
+        if (record_health(published->record) == HEALTH_UNKNOWN) {
+            published->clears_status = true;
+            mark(published, TOPIC_STATUS);
+        }
+    }
 }
 
 static void state_is_due(void *owner)
@@ -247,56 +228,58 @@ static void state_is_due(void *owner)
     struct published *published = owner;
 
     publish_group(published, GROUP_LIVE, true);
-    mqtt_pump(published->mqtt);
+    wake(published);
 }
 
 static void settings_are_due(void *owner)
 {
     struct published *published = owner;
 
-    note_shown(published, GROUP_SETTINGS, true);
-    owe(published, OWE_SETTINGS);
-    mqtt_pump(published->mqtt);
+    update_baseline(published, GROUP_SETTINGS, true);
+    mark(published, TOPIC_SETTINGS);
+    wake(published);
 }
 
 /* Units and ranges follow other points. They go out ahead of the values that they are for. */
 static void follow_meta(struct published *published)
 {
-    const struct device *device = published->device;
-    const struct profile *profile = &device->config->profile;
+    const struct profile *profile = published->profile;
     uint64_t hash = 0;
 
     for (size_t i = 0; i < profile->point_count; i++)
         if (published->points[i].in_meta)
-            hash = hash * 31 + hash_of(&profile->points[i], &device->values[i]);
-    if (hash == published->meta_hash || device->health == HEALTH_OFFLINE)
+            hash = hash * 31 + baseline_hash(published->record, &profile->points[i]);
+    if (hash == published->meta_hash || record_health(published->record) == HEALTH_OFFLINE)
         return;
     published->meta_hash = hash;
-    owe(published, OWE_META);
-    owe(published, OWE_DISCOVERY);
-    mqtt_pump(published->mqtt);
+    mark(published, TOPIC_META);
+    mark(published, TOPIC_DISCOVERY);
+    wake(published);
 }
 
-static void values_changed(struct observer *observer, struct device *device, enum group group)
+static void values_changed(struct subscriber *subscriber, const struct record *record,
+                           enum group group)
 {
-    struct published *published = device->published;
+    struct published *published = record_context(record, subscriber);
 
     follow_meta(published);
 
-    if (!worth_telling(published, group))
+    if (!baseline_is_exceeded(published->baseline, group))
         return;
     /* Each state counts, for history; of the settings only the latest does. */
     if (group == GROUP_LIVE)
         publish_group(published, group, false);
     else
-        owe(published, OWE_SETTINGS);
-    mqtt_pump(CONTAINER_OF(observer, struct mqtt, observer));
+        mark(published, TOPIC_SETTINGS);
+    wake(published);
 }
 
-static void health_changed(struct observer *observer, struct device *device)
+static void health_changed(struct subscriber *subscriber, const struct record *record)
 {
-    owe(device->published, OWE_STATUS);
-    mqtt_pump(CONTAINER_OF(observer, struct mqtt, observer));
+    struct published *published = record_context(record, subscriber);
+
+    mark(published, TOPIC_STATUS);
+    wake(published);
 }
 
 static void mark_for_meta(void *context, struct variable variable)
@@ -312,25 +295,24 @@ static void find_meta_points(struct published *published, const struct point *po
         expr_visit(point->max, mark_for_meta, published);
         expr_visit(point->writable ? point->scale : NULL, mark_for_meta, published);
         if (point->unit_from)
-            published->points[point->unit_from - published->device->config->profile.points]
-                .in_meta = true;
+            published->points[point->unit_from - published->profile->points].in_meta = true;
     }
 }
 
-static void added(struct observer *observer, struct device *device)
+static void *added(struct subscriber *subscriber, const struct record *record)
 {
-    const struct profile *profile = &device->config->profile;
+    struct publisher *publisher = (struct publisher *)subscriber;
+    const struct profile *profile = &record_config(record)->profile;
+    struct clock *clock = loop_clock(publisher->client->gateway->loop);
     struct published *published = xalloc(1, sizeof(*published));
-    struct mqtt *mqtt = CONTAINER_OF(observer, struct mqtt, observer);
 
-    device->published = published;
-    published->mqtt = mqtt;
-    published->device = device;
-    published->name = xstrdup(device->config->name);
+    published->publisher = publisher;
+    published->client = publisher->client;
+    published->record = record;
+    published->profile = profile;
+    published->name = xstrdup(record_config(record)->name);
+    published->baseline = baseline_new(record);
     published->points = xalloc(profile->point_count, sizeof(*published->points));
-    for (size_t i = 0; i < profile->point_count; i++)
-        if (profile->points[i].deadband)
-            published->points[i].number = xalloc(1, sizeof(struct decimal));
     find_meta_points(published, profile->points, profile->point_count);
     for (size_t i = 0; i < profile->command_count; i++) {
         const struct command *command = &profile->commands[i];
@@ -339,72 +321,53 @@ static void added(struct observer *observer, struct device *device)
         for (size_t j = 0; j < command->step_count; j++)
             find_meta_points(published, command->steps[j].fields, command->steps[j].field_count);
     }
-    timer_init(&published->heartbeats[GROUP_LIVE], mqtt->plant->clock, state_is_due, published);
-    timer_init(&published->heartbeats[GROUP_SETTINGS], mqtt->plant->clock, settings_are_due,
-               published);
+    timer_init(&published->heartbeats[GROUP_LIVE], clock, state_is_due, published);
+    timer_init(&published->heartbeats[GROUP_SETTINGS], clock, settings_are_due, published);
 
     /* Across a reload, a device's messages go on counting. */
-    LIST_FOREACH (former, &mqtt->departed, struct published, link)
+    LIST_FOREACH (former, &publisher->removed, struct published, link)
         if (streq(former->name, published->name))
             memcpy(published->seq, former->seq, sizeof(published->seq));
-    mqtt_device_owe_all(device, device->health != HEALTH_UNKNOWN);
+    mark_device(published, record_health(record) != HEALTH_UNKNOWN);
+    return published;
 }
 
-static void removed(struct observer *observer, struct device *device)
+static void removed(struct subscriber *subscriber, const struct record *record)
 {
-    struct published *published = device->published;
+    struct published *published = record_context(record, subscriber);
 
     for (size_t group = 0; group < GROUP_COUNT; group++)
         timer_stop(&published->heartbeats[group]);
-    for (size_t i = 0; i < device->config->profile.point_count; i++)
-        free(published->points[i].number);
+    baseline_free(published->baseline);
     free(published->points);
-    device->published = NULL;
-    published->device = NULL;
+    published->record = NULL;
     list_remove(&published->link);
-    list_append(&CONTAINER_OF(observer, struct mqtt, observer)->departed, &published->link);
+    list_append(&published->publisher->removed, &published->link);
 }
 
-void mqtt_device_observe(struct mqtt *mqtt)
+void publisher_init(struct publisher *publisher, struct mqtt_client *client,
+                    void (*wake_owner)(void *), void *owner)
 {
-    mqtt->observer = (struct observer){
-        .added = added, .removed = removed, .health = health_changed, .values = values_changed};
-    plant_observe(mqtt->plant, &mqtt->observer);
-    for (size_t i = 0; i < mqtt->plant->device_count; i++)
-        added(&mqtt->observer, mqtt->plant->devices[i]);
+    *publisher = (struct publisher){{added, removed, health_changed, values_changed},
+                                    client,
+                                    .wake = wake_owner,
+                                    .owner = owner};
+    list_init(&publisher->pending);
+    list_init(&publisher->removed);
+    store_subscribe(client->gateway->store, &publisher->subscriber);
 }
 
-void mqtt_device_forget_departed(struct mqtt *mqtt)
+void publisher_forget_removed(struct publisher *publisher)
 {
-    LIST_FOREACH (former, &mqtt->departed, struct published, link) {
+    LIST_FOREACH (former, &publisher->removed, struct published, link) {
         free(former->name);
         free(former);
     }
-    list_init(&mqtt->departed);
+    list_init(&publisher->removed);
 }
 
-void mqtt_device_topics(const struct config *config, const struct device_config *device,
-                        void (*found)(void *context, char *topic), void *context)
+void publisher_release(struct publisher *publisher)
 {
-    AUTO_FREE char *root = xprintf("%s/%s/%s", config->mqtt->prefix, config->gateway, device->name);
-    bool has[GROUP_COUNT] = {false};
-
-    found(context, xprintf("%s/status", root));
-    found(context, xprintf("%s/meta", root));
-    for (size_t i = 0; i < device->profile.point_count; i++) {
-        const struct point *point = &device->profile.points[i];
-
-        if (point->readable && !has[point->group])
-            found(context,
-                  xprintf("%s/%s", root, point->group == GROUP_LIVE ? "state" : "settings"));
-        if (point->readable && config->mqtt->point_topics)
-            found(context, xprintf("%s/point/%s", root, point->name));
-        has[point->group] |= point->readable;
-    }
-    for (size_t i = 0; config->mqtt->discovery && i < discovery_count(device); i++) {
-        char *topic = discovery_topic(config, device, i);
-
-        if (topic)
-            found(context, topic);
-    }
+    store_unsubscribe(publisher->client->gateway->store, &publisher->subscriber);
+    publisher_forget_removed(publisher);
 }

@@ -1,4 +1,4 @@
-/* The spool's SQLite file. All of this blocks, and runs on a helper thread: one errand at a time.
+/* The spool's SQLite file. All of this blocks, and runs on a helper thread: one task at a time.
  */
 #pragma once
 
@@ -24,7 +24,7 @@ struct spool_file {
     bool based;
     int64_t base; /* a row's id is this plus its ticket, so earlier runs' rows have tickets to 0 */
 
-    /* The errand. What has been done is taken out of it. */
+    /* The task. What has been done is taken out of it. */
     uint64_t limit_bytes;
     struct list writes;
     int64_t *forgotten;

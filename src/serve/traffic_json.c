@@ -1,60 +1,10 @@
-#include "serve/traffic.h"
+#include "serve/traffic_json.h"
 
 #include <inttypes.h>
 
 #include "serve/emit.h"
 
-#define NAME_SIZE 129
 #define POINTS_NAMED 3
-
-struct traffic_entry {
-    char bus[NAME_SIZE], device[NAME_SIZE]; /* copies, since a reload may come between */
-    uint8_t address;
-    enum exchange_result result;
-    bool echoed;
-    struct reply_faults faults;
-    usec_t wall_us, took_us, delay_us;
-    struct pdu request, reply;
-};
-
-static void copy_name(char *to, const char *name)
-{
-    *(char *)mempcpy(to, name, strnlen(name, NAME_SIZE - 1)) = '\0';
-}
-
-static void exchanged(struct observer *observer, const struct bus *bus, const struct device *device,
-                      const struct exchange *exchange, enum exchange_result result)
-{
-    struct traffic *traffic = CONTAINER_OF(observer, struct traffic, observer);
-    struct traffic_entry *entry = &traffic->ring[++traffic->count % TRAFFIC_KEPT];
-
-    copy_name(entry->bus, bus->config->name);
-    copy_name(entry->device, device && !device->unlisted ? device->config->name : "");
-    entry->address = exchange->request->address;
-    entry->result = result;
-    entry->echoed = exchange->echoed;
-    entry->faults = exchange->faults;
-    entry->took_us = clock_now(traffic->plant->clock) - exchange->began_us;
-    entry->wall_us = wall_clock_us() - entry->took_us;
-    entry->delay_us = exchange->delay_us;
-    entry->request = exchange->request->pdu;
-    entry->reply = exchange->reply ? *exchange->reply : (struct pdu){0};
-    if (traffic->wake)
-        timer_after(traffic->wake, 0);
-}
-
-void traffic_init(struct traffic *traffic, struct plant *plant)
-{
-    *traffic = (struct traffic){.plant = plant, .observer.exchanged = exchanged};
-    traffic->ring = xalloc(TRAFFIC_KEPT, sizeof(*traffic->ring));
-    plant_observe(plant, &traffic->observer);
-}
-
-void traffic_release(struct traffic *traffic)
-{
-    list_remove(&traffic->observer.link);
-    free(traffic->ring);
-}
 
 /* In words of two bytes, as registers are. */
 static void emit_hex(struct buf *out, const char *key, const uint8_t *bytes, size_t length,
@@ -67,12 +17,13 @@ static void emit_hex(struct buf *out, const char *key, const uint8_t *bytes, siz
     emit_text(out, key, buf_text(&text));
 }
 
-static void name_points(struct buf *text, const struct device *device, struct span span)
+static void name_points(struct buf *text, const struct record *record, struct span span)
 {
+    const struct profile *profile = record ? &record_config(record)->profile : NULL;
     size_t count = 0;
 
-    for (size_t i = 0; device && i < device->config->profile.point_count; i++) {
-        const struct point *point = &device->config->profile.points[i];
+    for (size_t i = 0; profile && i < profile->point_count; i++) {
+        const struct point *point = &profile->points[i];
 
         if (span_overlaps(span, point->span) && count++ <= POINTS_NAMED)
             buf_printf(text, "%s%s", count == 1 ? " (" : ", ",
@@ -81,7 +32,7 @@ static void name_points(struct buf *text, const struct device *device, struct sp
     buf_puts(text, count > 0 ? ")" : "");
 }
 
-static void emit_meaning(struct buf *out, const struct traffic *traffic,
+static void emit_meaning(struct buf *out, const struct store *store,
                          const struct traffic_entry *entry)
 {
     const struct pdu *request = &entry->request, *reply = &entry->reply;
@@ -96,7 +47,7 @@ static void emit_meaning(struct buf *out, const struct traffic *traffic,
                    span.start);
         if (span.count > 1)
             buf_printf(&what, "-0x%04X", span_end(span) - 1);
-        name_points(&what, plant_device(traffic->plant, entry->device), span);
+        name_points(&what, store_find(store, entry->device), span);
     }
     emit_text(out, "what", buf_text(&what));
     emit_bool(out, "writes", !pdu_only_reads(request));
@@ -128,8 +79,10 @@ static void emit_faults(struct buf *out, const struct traffic_entry *entry)
     emit_text(out, "fault", text.data);
 }
 
-bool traffic_next(const struct traffic *traffic, uint64_t *after, struct buf *out)
+bool traffic_json_next(struct plant *plant, uint64_t *after, struct buf *out)
 {
+    const struct traffic *traffic = plant_traffic(plant);
+
     if (*after >= traffic->count)
         return false;
 
@@ -144,7 +97,7 @@ bool traffic_next(const struct traffic *traffic, uint64_t *after, struct buf *ou
     emit_text(out, "bus", entry->bus);
     emit_text(out, "device", *entry->device ? entry->device : NULL);
     emit_raw(out, "address", "%u", entry->address);
-    emit_meaning(out, traffic, entry);
+    emit_meaning(out, plant_store(plant), entry);
     emit_text(out, "outcome", exchange_result_names[entry->result]);
     emit_faults(out, entry);
     emit_raw(out, "took_ms", "%.1f", (double)entry->took_us / MSEC);

@@ -1,0 +1,51 @@
+/* The insides of a plant and of a device, for the files beside this one and for the unit tests. */
+#pragma once
+
+#include "field/job/jobs.h"
+#include "field/plant.h"
+#include "field/poll/recent.h"
+
+/* One part from each layer. */
+struct device {
+    struct config *held;
+    struct record *record;
+    struct station station;
+    struct poller poller;
+    struct jobs jobs;
+    struct recent *recent; /* if it is not in the config */
+};
+
+struct plant {
+    struct loop *loop;
+    struct clock *clock;
+    struct config *config;
+    struct store *store;
+    struct list buses;
+    struct device **devices; /* as config->devices */
+    struct device *units[256];
+    struct jobs_shared shared;
+    struct traffic traffic;
+
+    /* While commands end, for a new config or for shutdown. */
+    struct config *next;
+    struct timer timer;
+    usec_t cancel_at_us, force_at_us;
+    void (*changed)(void *owner);
+    void *owner;
+};
+
+/* `config` lies in `held`. */
+struct device *device_new(struct plant *plant, struct bus *bus, struct config *held,
+                          const struct device_config *config);
+
+/* For an address on a transparent bus, or for the broadcast. */
+struct device *device_new_unlisted(struct plant *plant, struct bus *bus, uint8_t address);
+void device_free(struct device *device);
+
+static inline struct device *device_of(struct station *station)
+{
+    return CONTAINER_OF(station, struct device, station);
+}
+
+/* diagnosis.c: as device_diagnose(). */
+bool bus_diagnose(const struct bus *bus, struct error *out);

@@ -1,0 +1,84 @@
+#include "points/baseline.h"
+
+#include "base/text.h"
+#include "model/look.h"
+
+struct baseline {
+    const struct record *record;
+    const struct profile *profile;
+    struct reported {
+        uint64_t hash;          /* 0 until it has been reported */
+        struct decimal *number; /* only if it has a deadband, and was no null */
+    } points[];
+};
+
+struct baseline *baseline_new(const struct record *record)
+{
+    const struct profile *profile = &record_config(record)->profile;
+    struct baseline *baseline =
+        xalloc(1, sizeof(*baseline) + profile->point_count * sizeof(struct reported));
+
+    baseline->record = record;
+    baseline->profile = profile;
+    return baseline;
+}
+
+void baseline_free(struct baseline *baseline)
+{
+    for (size_t i = 0; i < baseline->profile->point_count; i++)
+        free(baseline->points[i].number);
+    free(baseline);
+}
+
+uint64_t baseline_hash(const struct record *record, const struct point *point)
+{
+    const struct value *value = record_value(record, point);
+    char room[DECIMAL_TEXT_MAX];
+
+    return value->quality ? text_hash(1, value->quality)
+                          : text_hash(0, look_show(point, value, room).text);
+}
+
+bool baseline_is_exceeded(const struct baseline *baseline, enum group group)
+{
+    struct decimal band;
+
+    for (size_t i = 0; i < baseline->profile->point_count; i++) {
+        const struct point *point = &baseline->profile->points[i];
+        const struct reported *reported = &baseline->points[i];
+        const struct value *value = record_value(baseline->record, point);
+
+        if (!point->readable || point->group != group ||
+            baseline_hash(baseline->record, point) == reported->hash)
+            continue;
+        if (!reported->number || value->quality || !expr_constant(point->deadband, &band))
+            return true;
+
+        struct decimal change = decimal_subtract(value->number, *reported->number);
+        if (decimal_compare(change.negative ? decimal_negate(change) : change, band) > 0)
+            return true;
+    }
+    return false;
+}
+
+bool baseline_update(struct baseline *baseline, const struct point *point)
+{
+    struct reported *reported = &baseline->points[point - baseline->profile->points];
+    const struct value *value = record_value(baseline->record, point);
+    uint64_t before = reported->hash;
+
+    reported->hash = baseline_hash(baseline->record, point);
+    if (point->deadband && !value->quality) {
+        reported->number = xresize(reported->number, 1, sizeof(*reported->number));
+        *reported->number = value->number;
+    } else {
+        free(reported->number);
+        reported->number = NULL;
+    }
+    return reported->hash != before;
+}
+
+bool baseline_has(const struct baseline *baseline, const struct point *point)
+{
+    return baseline->points[point - baseline->profile->points].hash != 0;
+}

@@ -1,0 +1,42 @@
+/* The point store, as those who fill it see it. A producer puts values in as it gets them, and
+ * commits a group when they belong together. Only then do the subscribers hear of them. */
+#pragma once
+
+#include "base/timer.h"
+#include "points/store.h"
+
+struct store *store_new(struct clock *clock);
+void store_free(struct store *store);
+
+/* Records are made and freed between these two, and each that there is to be is given its place. */
+void store_begin_change(struct store *store);
+void store_end_change(struct store *store, struct record *const *records, size_t count);
+
+/* Subscribers never hear of a record whose config has no name. */
+struct record *record_new(struct store *store, const struct device_config *config);
+void record_free(struct record *record);
+
+/* Going offline makes each value null, and commits that. */
+void record_set_health(struct record *record, enum health health);
+
+/* A value, or with a quality a null. If it is a change, `wall_us` becomes the group's time. */
+void record_put(struct record *record, const struct point *point, const struct value *value,
+                usec_t wall_us);
+
+/* The point's value held at `read_us`, and is read every `interval_us`. Its freshness follows from
+ * these. A `read_us` of 0 makes it stale. */
+void record_mark_read(struct record *record, const struct point *point, usec_t read_us,
+                      usec_t interval_us);
+
+/* The group's newest read, on both clocks. */
+void record_mark_group(struct record *record, enum group group, usec_t read_us, usec_t wall_us);
+
+/* The device is being written to, which may change any of its values. */
+void record_mark_written(struct record *record);
+
+/* Whether at `time_us` the point is too old to be published under its group's time, and so must be
+ * made null. `grace_us` allows for a late round. */
+bool record_is_expired(const struct record *record, const struct point *point, usec_t time_us,
+                       usec_t grace_us);
+
+void record_commit(struct record *record, enum group group);

@@ -1,7 +1,6 @@
 #include "base/arena.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include "base/buf.h"
 
 #define CHUNK_SIZE ((size_t)32 * 1024)
 #define ALIGNMENT ((size_t)8)
@@ -49,17 +48,10 @@ char *arena_strdup(struct arena *arena, const char *text)
 
 char *arena_printf(struct arena *arena, const char *format, ...)
 {
-    va_list args;
+    AUTO_BUF text = {0};
 
-    va_start(args, format);
-    size_t size = (size_t)vsnprintf(NULL, 0, format, args) + 1;
-    va_end(args);
-
-    char *text = arena_alloc(arena, size, 1);
-    va_start(args, format);
-    vsnprintf(text, size, format, args);
-    va_end(args);
-    return text;
+    PASS_FORMAT(buf_vprintf, &text);
+    return arena_strdup(arena, buf_text(&text));
 }
 
 void *arena_grow(struct arena *arena, void *items, size_t count, size_t size)

@@ -42,11 +42,7 @@ void buf_vprintf(struct buf *buf, const char *format, va_list args)
 
 void buf_printf(struct buf *buf, const char *format, ...)
 {
-    va_list args;
-
-    va_start(args, format);
-    buf_vprintf(buf, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, buf);
 }
 
 void buf_join(struct buf *buf, const char *separator, const char *text)

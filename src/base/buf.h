@@ -1,8 +1,6 @@
 /* A growing run of bytes, always followed by a NUL. A zeroed buf is empty. Its owner bounds it. */
 #pragma once
 
-#include <stdarg.h>
-
 #include "base/util.h"
 
 struct buf {

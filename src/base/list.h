@@ -45,6 +45,13 @@ static inline void list_remove(struct list *link)
     link->next = link->previous = NULL;
 }
 
+/* To the end of `head`, from whichever list it is in. */
+static inline void list_move(struct list *head, struct list *link)
+{
+    list_remove(link);
+    list_append(head, link);
+}
+
 static inline void *list_item(const struct list *head, struct list *link, size_t offset)
 {
     return link == head ? NULL : (char *)link - offset;

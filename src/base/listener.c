@@ -7,13 +7,12 @@
 #define PAUSE_US (100 * MSEC)
 #define ACCEPTS_AT_ONCE 8
 
-static void ready(void *owner, uint32_t events)
+static void ready(void *owner, uint32_t events UNUSED)
 {
     struct listener *listener = owner;
     struct endpoint peer;
     int fd = 0;
 
-    (void)events;
     for (int i = 0; i < ACCEPTS_AT_ONCE && (fd = net_accept(listener->watch.fd, &peer)) >= 0; i++)
         listener->accepted(listener->owner, fd, &peer);
     if (fd != -EMFILE && fd != -ENFILE && fd != -ENOBUFS && fd != -ENOMEM)

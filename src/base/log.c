@@ -1,7 +1,6 @@
 #include "base/log.h"
 
 #include <poll.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
@@ -79,13 +78,10 @@ void log_about(const struct log_subject *subject, int priority, const char *form
 {
     AUTO_BUF message = {0};
     char text[LINE_MAX_BYTES];
-    va_list args;
 
     if (priority > level)
         return;
-    va_start(args, format);
-    vsnprintf(text, sizeof(text), format, args);
-    va_end(args);
+    PASS_FORMAT(vsnprintf, text, sizeof(text));
 
     if (subject)
         buf_printf(&message, "%s: ", subject->label);
@@ -97,11 +93,8 @@ void log_about(const struct log_subject *subject, int priority, const char *form
 void log_complain(struct log_once *once, const struct log_subject *subject, const char *format, ...)
 {
     char text[LINE_MAX_BYTES];
-    va_list args;
 
-    va_start(args, format);
-    vsnprintf(text, sizeof(text), format, args);
-    va_end(args);
+    PASS_FORMAT(vsnprintf, text, sizeof(text));
 
     uint64_t hash = text_hash(0, text) | 1;
     if (hash != once->said)

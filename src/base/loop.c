@@ -34,12 +34,11 @@ struct loop {
     bool quit;
 };
 
-static void alarm_rang(void *owner, uint32_t events)
+static void alarm_rang(void *owner, uint32_t events UNUSED)
 {
     struct loop *loop = owner;
 
     /* Setting the timerfd again clears it, which saves reading it. */
-    (void)events;
     loop->alarm_us = -1;
 }
 
@@ -98,12 +97,11 @@ struct clock *loop_clock(struct loop *loop)
     return &loop->clock;
 }
 
-static void signal_arrived(void *owner, uint32_t events)
+static void signal_arrived(void *owner, uint32_t events UNUSED)
 {
     struct loop *loop = owner;
     struct signalfd_siginfo info;
 
-    (void)events;
     if (read(loop->signals.fd, &info, sizeof(info)) == sizeof(info))
         loop->caught(loop->signal_owner, (int)info.ssi_signo);
 }

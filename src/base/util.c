@@ -1,7 +1,6 @@
 #include "base/util.h"
 
 #include <errno.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -75,10 +74,6 @@ int make_directories(const char *path)
 
 bool error_set(struct error *error, const char *format, ...)
 {
-    va_list args;
-
-    va_start(args, format);
-    vsnprintf(error->text, sizeof(error->text), format, args);
-    va_end(args);
+    PASS_FORMAT(vsnprintf, error->text, sizeof(error->text));
     return false;
 }

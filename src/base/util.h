@@ -1,6 +1,7 @@
 /* What every file needs: time units, small macros, and allocation that cannot fail. */
 #pragma once
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -22,6 +23,17 @@ typedef int64_t usec_t;
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 #define PRINTF(format_at, args_at) __attribute__((format(printf, format_at, args_at)))
+/* In a function that ends in `const char *format, ...`: calls `function` with the arguments given,
+ * then that format and its va_list. */
+#define PASS_FORMAT(function, ...)                                                                 \
+    do {                                                                                           \
+        va_list args;                                                                              \
+        va_start(args, format);                                                                    \
+        function(__VA_ARGS__, format, args);                                                       \
+        va_end(args);                                                                              \
+    } while (0)
+
+#define UNUSED __attribute__((unused))
 #define CLEANUP(function) __attribute__((cleanup(function)))
 #define AUTO_FREE CLEANUP(free_indirect)
 

@@ -29,11 +29,10 @@ static void *thread_main(void *argument)
     return NULL;
 }
 
-static void ended(void *owner, uint32_t events)
+static void ended(void *owner, uint32_t events UNUSED)
 {
     AUTO_FREE struct work *work = owner;
 
-    (void)events;
     pthread_join(work->thread, NULL);
     watch_close(&work->watch);
     list_remove(&work->link);

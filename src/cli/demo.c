@@ -29,9 +29,8 @@ struct demo {
 
 static volatile sig_atomic_t interrupted;
 
-static void interrupt(int number)
+static void interrupt(int number UNUSED)
 {
-    (void)number;
     interrupted = 1;
 }
 
@@ -55,13 +54,10 @@ static uint16_t free_port(uint16_t wanted)
 static PRINTF(2, 3) bool write_file(const char *path, const char *format, ...)
 {
     FILE *file = fopen(path, "we");
-    va_list args;
 
-    if (file) {
-        va_start(args, format);
-        vfprintf(file, format, args);
-        va_end(args);
-    }
+    if (file)
+        PASS_FORMAT(vfprintf, file);
+
     return (file && fclose(file) == 0) ||
            cli_fail(false, "cannot write %s: %s", path, strerror(errno));
 }
@@ -201,11 +197,9 @@ static bool show(struct demo *demo, usec_t span_us)
     return true;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
+static int remove_entry(const char *path, const struct stat *status UNUSED, int kind UNUSED,
+                        struct FTW *place UNUSED)
 {
-    (void)status;
-    (void)kind;
-    (void)place;
     return remove(path);
 }
 

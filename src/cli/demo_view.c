@@ -44,14 +44,13 @@ static void keep(struct json_object **place, const char *text)
     *place = json_tokener_parse(text);
 }
 
-static void message_came(struct mosquitto *client, void *owner,
+static void message_came(struct mosquitto *client UNUSED, void *owner,
                          const struct mosquitto_message *message)
 {
     struct demo_view *view = owner;
     const char *text = message->payload ? message->payload : "",
                *leaf = strrchr(message->topic, '/');
 
-    (void)client;
     for (size_t i = 0; leaf && i < ARRAY_SIZE(highlights); i++) {
         AUTO_FREE char *topic = xprintf("%s/%s%s", view->root, highlights[i].device, leaf);
 

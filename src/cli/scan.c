@@ -34,9 +34,8 @@ struct scan {
 
 static volatile sig_atomic_t interrupted;
 
-static void interrupt(int number)
+static void interrupt(int number UNUSED)
 {
-    (void)number;
     interrupted = 1;
 }
 

@@ -1,6 +1,5 @@
 #include "config/document.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <yaml.h>
 
@@ -25,11 +24,8 @@ struct builder {
 static PRINTF(3, 4) bool refuse(struct builder *builder, yaml_mark_t mark, const char *format, ...)
 {
     char what[400];
-    va_list args;
 
-    va_start(args, format);
-    vsnprintf(what, sizeof(what), format, args);
-    va_end(args);
+    PASS_FORMAT(vsnprintf, what, sizeof(what));
     return error_set(builder->error, "%s:%zu:%zu: %s", builder->file, mark.line + 1,
                      mark.column + 1, what);
 }

@@ -165,10 +165,9 @@ void load_layout(struct draft *draft, const struct node *node, const struct scop
     load_look(draft, node, point);
 }
 
-static bool find_raw(const struct scope *scope, struct arena *arena, const char *name,
+static bool find_raw(const struct scope *scope UNUSED, struct arena *arena, const char *name,
                      struct symbol *symbol)
 {
-    (void)scope;
     if (!streq(name, "raw"))
         return false;
     symbol->expr = expr_variable(arena, (struct variable){.kind = VARIABLE_RAW});

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdarg.h>
 #include <stdio.h>
 
 #include "base/text.h"
@@ -21,11 +20,7 @@ static void locate(struct error *out, const struct node *at, const char *format,
 
 void read_fail(struct reader *reader, const struct node *at, const char *format, ...)
 {
-    va_list args;
-
-    va_start(args, format);
-    locate(reader->error, at, format, args);
-    va_end(args);
+    PASS_FORMAT(locate, reader->error, at);
     longjmp(reader->escape, 1);
 }
 
@@ -33,11 +28,8 @@ void read_note(struct reader *reader, const struct node *at, const char *format,
 {
     struct config *config = reader->config;
     struct error note;
-    va_list args;
 
-    va_start(args, format);
-    locate(&note, at, format, args);
-    va_end(args);
+    PASS_FORMAT(locate, &note, at);
     for (size_t i = 0; i < config->note_count; i++)
         if (streq(config->notes[i].text, note.text))
             return;

@@ -28,34 +28,23 @@ static bool is_new(unsigned *topics, enum topic topic)
 
 void list_note(struct register_list *list, enum topic topic, const char *format, ...)
 {
-    va_list args;
-
-    va_start(args, format);
     if (is_new(&list->noted, topic))
-        add_line(list, &list->notes, "note: ", format, args);
-    va_end(args);
+        PASS_FORMAT(add_line, list, &list->notes, "note: ");
 }
 
 bool list_ask(struct register_list *list, enum topic topic, const char *format, ...)
 {
-    va_list args;
-
-    va_start(args, format);
     if (is_new(&list->asked, topic))
-        add_line(list, &list->questions, "", format, args);
-    va_end(args);
+        PASS_FORMAT(add_line, list, &list->questions, "");
     return false;
 }
 
 bool list_bad_row(struct register_list *list, const char *format, ...)
 {
     bool skip = list->options->skip_bad_rows;
-    va_list args;
 
-    va_start(args, format);
     if (++list->bad_count <= BAD_ROWS_SHOWN || skip)
-        add_line(list, &list->bad_rows, skip ? "left out: " : "", format, args);
-    va_end(args);
+        PASS_FORMAT(add_line, list, &list->bad_rows, skip ? "left out: " : "");
     return false;
 }
 

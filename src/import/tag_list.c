@@ -22,11 +22,8 @@ struct tag {
 static PRINTF(2, 3) void add_cell(struct buf *line, const char *format, ...)
 {
     AUTO_BUF text = {0};
-    va_list args;
 
-    va_start(args, format);
-    buf_vprintf(&text, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, &text);
     if (line->length)
         buf_putc(line, ',');
     sheet_add_cell(line, buf_text(&text));

@@ -8,13 +8,9 @@
 
 void draft_add(struct draft_point *point, const char *format, ...)
 {
-    va_list args;
-
     if (point->keys.length)
         buf_puts(&point->keys, ", ");
-    va_start(args, format);
-    buf_vprintf(&point->keys, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, &point->keys);
 }
 
 uint32_t next_code(const char **text)

@@ -1,7 +1,6 @@
 #include "serve/emit.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
 #include <stdio.h>
 
 #include "base/date.h"
@@ -74,12 +73,8 @@ void emit_bool(struct buf *out, const char *key, bool value)
 
 void emit_raw(struct buf *out, const char *key, const char *format, ...)
 {
-    va_list args;
-
     begin(out, key);
-    va_start(args, format);
-    buf_vprintf(out, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, out);
 }
 
 void emit_time(struct buf *out, const char *key, usec_t wall_us)

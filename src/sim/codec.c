@@ -72,12 +72,11 @@ static bool crc_holds(const uint8_t *bytes, size_t size)
 
 /* A pty keeps no silences between frames, so the function code tells where a request ends. Where
  * it does not, the request is all that has come, once its CRC holds. */
-static size_t take_rtu(const struct framing *framing, const uint8_t *bytes, size_t length,
+static size_t take_rtu(const struct framing *framing UNUSED, const uint8_t *bytes, size_t length,
                        struct frame *request)
 {
     size_t size = length;
 
-    (void)framing;
     if (length < RTU_MIN)
         return 0;
     if (bytes[1] < ARRAY_SIZE(shapes) && shapes[bytes[1]].length > 0) {
@@ -98,13 +97,12 @@ static size_t take_rtu(const struct framing *framing, const uint8_t *bytes, size
     return size;
 }
 
-static size_t take_ascii(const struct framing *framing, const uint8_t *bytes, size_t length,
+static size_t take_ascii(const struct framing *framing UNUSED, const uint8_t *bytes, size_t length,
                          struct frame *request)
 {
     uint8_t decoded[PDU_MAX + 2];
     size_t count = 0, at = 1;
 
-    (void)framing;
     if (bytes[0] != ':')
         return 0;
     for (; at + 2 <= length && count < sizeof(decoded); at += 2) {
@@ -213,23 +211,23 @@ static size_t modbus_body(const struct answer *answer, uint8_t *out)
     return 1U + answer->pdu.length;
 }
 
-static size_t encode_rtu(const struct framing *framing, const struct answer *answer, uint8_t *out)
+static size_t encode_rtu(const struct framing *framing UNUSED, const struct answer *answer,
+                         uint8_t *out)
 {
     size_t length = modbus_body(answer, out);
     uint16_t crc = rtu_crc(out, length);
 
-    (void)framing;
     out[length] = (uint8_t)crc;
     out[length + 1] = (uint8_t)(crc >> 8);
     return length + 2;
 }
 
-static size_t encode_ascii(const struct framing *framing, const struct answer *answer, uint8_t *out)
+static size_t encode_ascii(const struct framing *framing UNUSED, const struct answer *answer,
+                           uint8_t *out)
 {
     uint8_t body[PDU_MAX + 2];
     size_t length = modbus_body(answer, body);
 
-    (void)framing;
     body[length] = (uint8_t)-sum(body, length);
     out[0] = ':';
 

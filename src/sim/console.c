@@ -47,9 +47,8 @@ static bool read_some(struct console *console)
     return got > 0;
 }
 
-static void input_ready(void *owner, uint32_t events)
+static void input_ready(void *owner, uint32_t events UNUSED)
 {
-    (void)events;
     if (!read_some(owner))
         console_stop(owner);
 }

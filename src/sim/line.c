@@ -129,14 +129,13 @@ static bool baud_matches(const struct line *line)
            settings.c_ospeed == line->bus->line.baud;
 }
 
-static void receive(void *owner, uint32_t events)
+static void receive(void *owner, uint32_t events UNUSED)
 {
     struct line *line = owner;
     usec_t before_us = monotonic_us();
     ssize_t got = read(line->pty.fd, line->input + line->input_length,
                        sizeof(line->input) - line->input_length);
 
-    (void)events;
     if (got > 0 && line->match_baud && !baud_matches(line))
         return;
     if (got > 0) {

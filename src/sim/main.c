@@ -162,9 +162,8 @@ static int play(struct loop *loop, struct plant *plant, const struct options *op
     return plugged ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-static void signal_caught(void *owner, int number)
+static void signal_caught(void *owner, int number UNUSED)
 {
-    (void)number;
     loop_quit(owner);
 }
 

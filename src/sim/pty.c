@@ -36,12 +36,11 @@ static void tidy(const struct pty *pty, uint32_t mask)
     }
 }
 
-static void keeper_ready(void *owner, uint32_t events)
+static void keeper_ready(void *owner, uint32_t events UNUSED)
 {
     struct pty_keeper *keeper = owner;
     struct inotify_event event; /* a watch on a file gives no names */
 
-    (void)events;
     while (read(keeper->watch.fd, &event, sizeof(event)) == sizeof(event)) {
         LIST_FOREACH (pty, &keeper->ptys, struct pty, link)
             if (pty->inotify_id == event.wd)

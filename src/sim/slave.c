@@ -235,9 +235,9 @@ static enum verdict serve_write_and_read(struct slave *slave, enum table table, 
 }
 
 /* 6.8.1: sub-function 0 returns the request. */
-static enum verdict serve_loop_back(struct slave *slave, enum table table, struct pdu *pdu)
+static enum verdict serve_loop_back(struct slave *slave UNUSED, enum table table UNUSED,
+                                    struct pdu *pdu)
 {
-    (void)slave, (void)table;
     if (pdu->length < 3)
         return VERDICT_BAD_FORMAT;
     return get_be16(pdu->bytes + 1) == 0 ? VERDICT_OK : VERDICT_NO_FUNCTION;

@@ -12,12 +12,12 @@ static uint8_t sum(const uint8_t *bytes, size_t length)
     return (uint8_t)total;
 }
 
-static size_t encode(const struct framing *framing, const struct frame *request, uint8_t *out)
+static size_t encode(const struct framing *framing UNUSED, const struct frame *request,
+                     uint8_t *out)
 {
     const struct pdu *pdu = &request->pdu;
     uint8_t *at = out;
 
-    (void)framing;
     *at++ = ':';
     at = put_hex(at, request->address, 2);
     for (size_t i = 0; i < pdu->length; i++)
@@ -28,14 +28,12 @@ static size_t encode(const struct framing *framing, const struct frame *request,
     return (size_t)(at - out);
 }
 
-static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
-                    struct frame *reply, size_t *size)
+static enum cut cut(const struct framing *framing UNUSED, const struct frame *request UNUSED,
+                    struct received in, struct frame *reply, size_t *size)
 {
     enum cut line = cut_line(in, ':', '\n', size);
     uint8_t bytes[PDU_MAX + 2];
 
-    (void)framing;
-    (void)request;
     if (line != CUT_FRAME)
         return line;
     if (*size <= ASCII_OVERHEAD || *size % 2 == 0 || in.bytes[*size - 2] != '\r')

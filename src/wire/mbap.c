@@ -31,20 +31,18 @@ size_t mbap_encode(uint16_t transaction, uint8_t unit, const struct pdu *pdu, ui
     return MBAP_HEADER + (size_t)pdu->length;
 }
 
-static size_t encode(const struct framing *framing, const struct frame *request, uint8_t *out)
+static size_t encode(const struct framing *framing UNUSED, const struct frame *request,
+                     uint8_t *out)
 {
-    (void)framing;
     return mbap_encode(request->transaction, request->address, &request->pdu, out);
 }
 
-static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
-                    struct frame *reply, size_t *size)
+static enum cut cut(const struct framing *framing UNUSED, const struct frame *request UNUSED,
+                    struct received in, struct frame *reply, size_t *size)
 {
     struct mbap message;
     int length = mbap_decode(in.bytes, in.length, &message);
 
-    (void)framing;
-    (void)request;
     if (length <= 0)
         return length == 0 ? CUT_MORE : CUT_NOISE;
     *reply = (struct frame){message.unit, message.pdu, message.transaction};

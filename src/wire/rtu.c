@@ -18,11 +18,11 @@ uint16_t rtu_crc(const uint8_t *bytes, size_t length)
     return (uint16_t)crc;
 }
 
-static size_t encode(const struct framing *framing, const struct frame *request, uint8_t *out)
+static size_t encode(const struct framing *framing UNUSED, const struct frame *request,
+                     uint8_t *out)
 {
     size_t length = 1U + request->pdu.length;
 
-    (void)framing;
     out[0] = request->address;
     memcpy(out + 1, request->pdu.bytes, request->pdu.length);
 
@@ -41,15 +41,14 @@ static size_t size_by_crc(struct received in)
     return 0;
 }
 
-static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
-                    struct frame *reply, size_t *size)
+static enum cut cut(const struct framing *framing UNUSED, const struct frame *request,
+                    struct received in, struct frame *reply, size_t *size)
 {
     int length = pdu_reply_length(in.bytes + 1, in.length - 1);
     bool awaited = in.length > 1 && in.bytes[0] == request->address &&
                    (in.bytes[1] & ~PDU_EXCEPTION_BIT) == request->pdu.bytes[0];
     enum cut failure = awaited ? CUT_BAD : CUT_NOISE;
 
-    (void)framing;
     if (in.bytes[0] == MODBUS_BROADCAST_ADDRESS || length > PDU_MAX)
         return failure;
     if (length == PDU_LENGTH_MORE)

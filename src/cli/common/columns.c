@@ -7,11 +7,8 @@
 void columns_cell(struct columns *columns, const char *format, ...)
 {
     AUTO_BUF cell = {0};
-    va_list args;
 
-    va_start(args, format);
-    buf_vprintf(&cell, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, &cell);
     text_add_printable(&columns->text, buf_text(&cell));
     buf_putc(&columns->text, '\t');
 }

@@ -1,6 +1,5 @@
 #include "cli/common/options.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
 #include "base/log.h"
@@ -20,11 +19,8 @@ int cli_fail(int status, const char *format, ...)
 {
     AUTO_BUF message = {0};
     AUTO_BUF printable = {0};
-    va_list args;
 
-    va_start(args, format);
-    buf_vprintf(&message, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, &message);
     text_add_printable(&printable, buf_text(&message));
     fprintf(stderr, "rtugate: %s\n", buf_text(&printable));
     return status;
@@ -32,12 +28,8 @@ int cli_fail(int status, const char *format, ...)
 
 void cli_misuse(const char *format, ...)
 {
-    va_list args;
-
-    va_start(args, format);
     fputs("rtugate: ", stderr);
-    vfprintf(stderr, format, args);
-    va_end(args);
+    PASS_FORMAT(vfprintf, stderr);
     fprintf(stderr, "\nusage: rtugate %s %s\n", running->name, running->usage);
     exit(EXIT_USAGE);
 }

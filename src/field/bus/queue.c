@@ -75,12 +75,6 @@ static void finish_all(struct list *finished, enum outcome outcome, const struct
     }
 }
 
-static void move_to(struct list *list, struct request *request)
-{
-    list_remove(&request->link);
-    list_append(list, &request->link);
-}
-
 void queue_share(struct bus *bus, struct station *station, const struct pdu *asked,
                  enum outcome outcome, const struct pdu *reply)
 {
@@ -89,7 +83,7 @@ void queue_share(struct bus *bus, struct station *station, const struct pdu *ask
     list_init(&finished);
     LIST_FOREACH (request, &bus->lanes[LANE_READ], struct request, link)
         if (request->station == station && pdu_equal(&request->pdu, asked))
-            move_to(&finished, request);
+            list_move(&finished, &request->link);
     finish_all(&finished, outcome, reply);
 }
 
@@ -101,7 +95,7 @@ void queue_drop(struct station *station, enum lane lane, bool all, enum outcome 
     LIST_FOREACH (request, &station->bus->lanes[lane], struct request, link)
         if (request->station == station && (all || !request->must_send) &&
             !request_on_wire(request))
-            move_to(&finished, request);
+            list_move(&finished, &request->link);
     finish_all(&finished, outcome, NULL);
 }
 
@@ -116,7 +110,7 @@ usec_t queue_expire(struct bus *bus, usec_t now)
             if (request_on_wire(request))
                 continue;
             if (request->expires_us <= now)
-                move_to(&finished, request);
+                list_move(&finished, &request->link);
             else
                 next_us = MIN(next_us, request->expires_us);
         }

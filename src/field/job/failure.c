@@ -1,6 +1,5 @@
 #include "field/job/failure.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
 const char *const job_error_names[] = {
@@ -11,14 +10,10 @@ const char *const job_error_names[] = {
 
 void job_fail(struct job *job, enum job_error error, const char *format, ...)
 {
-    va_list args;
-
     if (job->error != JOB_OK)
         return;
     job->error = error;
-    va_start(args, format);
-    vsnprintf(job->message.text, sizeof(job->message.text), format, args);
-    va_end(args);
+    PASS_FORMAT(vsnprintf, job->message.text, sizeof(job->message.text));
 }
 
 void job_fail_outcome(struct job *job, enum outcome outcome, uint8_t code)

@@ -166,9 +166,8 @@ bool serial_purge(const struct serial *serial)
     return ioctl(serial->fd, TIOCOUTQ, &queued) < 0 || queued == 0;
 }
 
-static void ignore_signal(int number)
+static void ignore_signal(int number UNUSED)
 {
-    (void)number;
 }
 
 /* The last close() waits up to 30 s for queued bytes to leave, and only root may shorten that. But

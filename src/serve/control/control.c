@@ -151,14 +151,13 @@ static void feed_monitors(void *owner)
         plant_traffic(control->gateway->plant)->wake = NULL;
 }
 
-static void accepted(void *owner, int fd, const struct endpoint *peer)
+static void accepted(void *owner, int fd, const struct endpoint *peer UNUSED)
 {
     struct control *control = owner;
     struct control_client *client = xalloc(1, sizeof(*client));
     struct ucred who = {0};
     socklen_t size = sizeof(who);
 
-    (void)peer;
     /* So that a stop always gets through. */
     if (control->client_count == CONTROL_CLIENTS_MAX)
         close_client(CONTAINER_OF(control->clients.next, struct control_client, link));

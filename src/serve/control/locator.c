@@ -35,12 +35,11 @@ static socklen_t make_address(const char *config_path, struct sockaddr_un *addre
     return (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + (size_t)length);
 }
 
-static void accepted(void *owner, int fd, const struct endpoint *peer)
+static void accepted(void *owner, int fd, const struct endpoint *peer UNUSED)
 {
     const char *directory = *((const struct locator *)owner)->directory;
     AUTO_FREE char *whole = directory ? realpath(directory, NULL) : NULL;
 
-    (void)peer;
     if (whole)
         send(fd, whole, strlen(whole), MSG_NOSIGNAL | MSG_DONTWAIT);
     close(fd);

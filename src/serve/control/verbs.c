@@ -29,11 +29,8 @@ static PRINTF(3, 4) void fail(struct session *session, enum job_error error, con
                               ...)
 {
     AUTO_BUF message = {0};
-    va_list args;
 
-    va_start(args, format);
-    buf_vprintf(&message, format, args);
-    va_end(args);
+    PASS_FORMAT(buf_vprintf, &message);
     job_ended(session, &(struct job_result){error, .message = message.data});
 }
 
@@ -54,9 +51,8 @@ static struct device *find(struct session *session, const char *target, const ch
     return device;
 }
 
-static void do_status(struct session *session, const char *const *words)
+static void do_status(struct session *session, const char *const *words UNUSED)
 {
-    (void)words;
     report_status(&session->out, session->gateway);
     end(session);
 }

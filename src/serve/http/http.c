@@ -27,11 +27,10 @@ static void run(void *owner)
         timer_after(&http->timer, (usec_t)MIN(wait_ms, 60000) * MSEC);
 }
 
-static void ready(void *owner, uint32_t events)
+static void ready(void *owner, uint32_t events UNUSED)
 {
     struct http *http = owner;
 
-    (void)events;
     timer_stop(&http->timer);
     run(http);
 }
@@ -55,27 +54,21 @@ static void connection_changed(void *owner, struct MHD_Connection *connection, v
 }
 
 static enum MHD_Result handle(void *owner, struct MHD_Connection *connection, const char *path,
-                              const char *method, const char *version, const char *body,
+                              const char *method, const char *version UNUSED, const char *body,
                               size_t *body_size, void **state)
 {
     struct http *http = owner;
     struct http_client *client =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
 
-    (void)version;
-    if (!*state && list_linked(&client->link)) {
-        list_remove(&client->link);
-        list_append(&http->clients, &client->link);
-    }
+    if (!*state && list_linked(&client->link))
+        list_move(&http->clients, &client->link);
     return http_route(http, connection, path, method, body, body_size, state);
 }
 
-static void request_ended(void *owner, struct MHD_Connection *connection, void **state,
-                          enum MHD_RequestTerminationCode why)
+static void request_ended(void *owner UNUSED, struct MHD_Connection *connection UNUSED,
+                          void **state, enum MHD_RequestTerminationCode why UNUSED)
 {
-    (void)owner;
-    (void)connection;
-    (void)why;
     http_route_ended(*state);
 }
 

@@ -30,11 +30,10 @@ struct long_reply {
     bool ended;
 };
 
-static ssize_t read_long_reply(void *owner, uint64_t position, char *out, size_t room)
+static ssize_t read_long_reply(void *owner, uint64_t position UNUSED, char *out, size_t room)
 {
     struct long_reply *reply = owner;
 
-    (void)position;
     /* The cursor counts in a list of devices that is no more. */
     if (reply->reloads != reply->gateway->reloads && !reply->ended)
         return MHD_CONTENT_READER_END_WITH_ERROR;

@@ -173,10 +173,8 @@ static bool take_requests(struct client *client)
             queue_reply(client, &reply);
     }
     consume(client, at);
-    if (at > 0) {
-        list_remove(&client->link);
-        list_append(&client->server->clients, &client->link);
-    }
+    if (at > 0)
+        list_move(&client->server->clients, &client->link);
     return size >= 0;
 }
 

@@ -132,8 +132,7 @@ static void answer(void *owner, const struct job_result *result)
     emit_open(&caller->result, NULL, '{');
     render_result(&caller->result, caller->id, result);
     emit_close(&caller->result, '}');
-    list_remove(&caller->link);
-    list_append(&commands->answered, &caller->link);
+    list_move(&commands->answered, &caller->link);
     commands->answered_count++;
     commands_publish(commands);
 }

@@ -44,14 +44,12 @@ void mqtt_connect_free(void *data)
     free(attempt);
 }
 
-static void connack_came(struct mosquitto *handle, void *data, int code, int flags,
+static void connack_came(struct mosquitto *handle UNUSED, void *data, int code, int flags UNUSED,
                          const mosquitto_property *properties)
 {
     struct mqtt_connect *attempt = data;
     uint8_t qos_max = 2, retains = 1;
 
-    (void)handle;
-    (void)flags;
     mosquitto_property_read_byte(properties, MQTT_PROP_MAXIMUM_QOS, &qos_max, false);
     mosquitto_property_read_byte(properties, MQTT_PROP_RETAIN_AVAILABLE, &retains, false);
     attempt->packet_max = UINT32_MAX;
@@ -63,21 +61,17 @@ static void connack_came(struct mosquitto *handle, void *data, int code, int fla
 }
 
 /* Its log is the only place where libmosquitto says what was wrong with TLS. */
-static void logged(struct mosquitto *handle, void *data, int level, const char *text)
+static void logged(struct mosquitto *handle UNUSED, void *data, int level, const char *text)
 {
     struct mqtt_connect *attempt = data;
 
-    (void)handle;
     if (level == MOSQ_LOG_ERR && !attempt->tls_complaint[0])
         snprintf(attempt->tls_complaint, sizeof(attempt->tls_complaint), "%s", text);
 }
 
 /* Or OpenSSL would ask for an encrypted key's password on the terminal. */
-static int no_key_password(char *buffer, int size, int writing, void *data)
+static int no_key_password(char *buffer, int size UNUSED, int writing UNUSED, void *data UNUSED)
 {
-    (void)size;
-    (void)writing;
-    (void)data;
     *buffer = '\0';
     return 0;
 }

@@ -74,13 +74,11 @@ static void note_delays(struct mqtt_link *link)
         link->stale_until_us = now + TICK_US;
 }
 
-static void published(struct mosquitto *handle, void *owner, int id, int reason,
-                      const mosquitto_property *properties)
+static void published(struct mosquitto *handle UNUSED, void *owner, int id, int reason,
+                      const mosquitto_property *properties UNUSED)
 {
     struct mqtt_link *link = owner;
 
-    (void)handle;
-    (void)properties;
     if (reason >= MQTT_RC_UNSPECIFIED)
         log_complain(&link->refusal_said, NULL,
                      "the MQTT broker refuses a message: %s; check its access rules",
@@ -90,23 +88,21 @@ static void published(struct mosquitto *handle, void *owner, int id, int reason,
     link->events->acknowledged(link->owner, id, reason >= MQTT_RC_UNSPECIFIED);
 }
 
-static void message_came(struct mosquitto *handle, void *owner,
+static void message_came(struct mosquitto *handle UNUSED, void *owner,
                          const struct mosquitto_message *message,
                          const mosquitto_property *properties)
 {
     struct mqtt_link *link = owner;
 
-    (void)handle;
     note_delays(link);
     link->events->message(link->owner, message, properties, monotonic_us() < link->stale_until_us);
 }
 
-static void subscribed(struct mosquitto *handle, void *owner, int id, int count, const int *granted)
+static void subscribed(struct mosquitto *handle UNUSED, void *owner, int id UNUSED, int count,
+                       const int *granted)
 {
     struct mqtt_link *link = owner;
 
-    (void)handle;
-    (void)id;
     if (count > 0 && *granted >= MQTT_RC_UNSPECIFIED)
         log_complain(&link->refusal_said, NULL,
                      "the MQTT broker refuses a subscription, so no command can come; check its "
@@ -125,12 +121,10 @@ static void probe(struct mqtt_link *link)
     check(link, mosquitto_unsubscribe(link->handle, NULL, "-"));
 }
 
-static void probe_answered(struct mosquitto *handle, void *owner, int id)
+static void probe_answered(struct mosquitto *handle UNUSED, void *owner, int id UNUSED)
 {
     struct mqtt_link *link = owner;
 
-    (void)handle;
-    (void)id;
     note_delays(link);
     link->probed_us = 0;
 }

@@ -187,8 +187,7 @@ void publisher_send_one(struct publisher *publisher)
         return;
     }
     /* Turn about, so that one busy device does not hold up the others. */
-    list_remove(&published->link);
-    list_append(&publisher->pending, &published->link);
+    list_move(&publisher->pending, &published->link);
 }
 
 static void mark_device(struct published *published, bool with_state)
@@ -341,8 +340,7 @@ static void removed(struct subscriber *subscriber, const struct record *record)
     baseline_free(published->baseline);
     free(published->points);
     published->record = NULL;
-    list_remove(&published->link);
-    list_append(&published->publisher->removed, &published->link);
+    list_move(&published->publisher->removed, &published->link);
 }
 
 void publisher_init(struct publisher *publisher, struct mqtt_client *client,

@@ -46,10 +46,8 @@ static size_t size_of(const struct spooled *message)
 
 static void move_all(struct list *from, struct list *to)
 {
-    LIST_FOREACH (message, from, struct spooled, link) {
-        list_remove(&message->link);
-        list_append(to, &message->link);
-    }
+    LIST_FOREACH (message, from, struct spooled, link)
+        list_move(to, &message->link);
 }
 
 static void schedule(struct spool *spool)

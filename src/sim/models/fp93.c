@@ -139,12 +139,11 @@ static enum presence fp93_get(const struct slave *slave, enum table table, unsig
     return dial_presence(dial);
 }
 
-static bool fp93_set(struct slave *slave, enum table table, unsigned address, uint16_t value)
+static bool fp93_set(struct slave *slave, enum table table UNUSED, unsigned address, uint16_t value)
 {
     const struct dial *dial = dial_find(dials, fold(address));
     struct oven *oven = slave->state;
 
-    (void)table;
     if (dial->use == USE_MEASURED)
         return false;
     oven->at[address] = display_from_raw(display_of(oven), dial->form, value);
@@ -153,9 +152,8 @@ static bool fp93_set(struct slave *slave, enum table table, unsigned address, ui
     return true;
 }
 
-static enum verdict fp93_judge_read(const struct slave *slave, struct span span)
+static enum verdict fp93_judge_read(const struct slave *slave UNUSED, struct span span)
 {
-    (void)slave;
     return span.start < FP93_PV && span.count != SERIES_WORDS ? VERDICT_NO_ADDRESS : VERDICT_OK;
 }
 

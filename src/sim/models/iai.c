@@ -362,9 +362,8 @@ static usec_t iai_processing_us(const struct pdu *request)
     return request_writes(request) ? 15 * MSEC : 4 * MSEC;
 }
 
-static usec_t iai_silence_us(const struct slave *slave, enum previous previous)
+static usec_t iai_silence_us(const struct slave *slave UNUSED, enum previous previous)
 {
-    (void)slave;
     return previous == PREVIOUS_SELF ? 1 * MSEC : 0;
 }
 

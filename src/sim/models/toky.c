@@ -147,12 +147,11 @@ static enum presence toky_get(const struct slave *slave, enum table table, unsig
     return dial_presence(dial);
 }
 
-static bool toky_set(struct slave *slave, enum table table, unsigned address, uint16_t value)
+static bool toky_set(struct slave *slave, enum table table UNUSED, unsigned address, uint16_t value)
 {
     const struct dial *dial = dial_find(dials, address);
     struct bath *bath = slave->state;
 
-    (void)table;
     if (dial->use == USE_MEASURED)
         return false;
     VALUE(bath, address) = display_from_raw(display_of(bath), dial->form, value);

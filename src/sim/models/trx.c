@@ -224,11 +224,10 @@ static void follow_line_settings(struct slave *slave)
                      memcmp(codes, &SETTING(meter, BAUD), sizeof(codes)) != 0;
 }
 
-static bool trx_set(struct slave *slave, enum table table, unsigned address, uint16_t value)
+static bool trx_set(struct slave *slave, enum table table UNUSED, unsigned address, uint16_t value)
 {
     struct meter *meter = slave->state;
 
-    (void)table;
     if (address == CLEAR_TOTALS) {
         memset(meter->totals_m3, 0, sizeof(meter->totals_m3));
     } else if (address == RESET_PARAMETERS) {

@@ -6,35 +6,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-static ssize_t socket_read(struct stream *stream, void *bytes, size_t room)
-{
-    return recv(stream->watch.fd, bytes, room, 0);
-}
-
-static ssize_t socket_write(struct stream *stream, const void *bytes, size_t length)
-{
-    return send(stream->watch.fd, bytes, length, 0);
-}
-
-static ssize_t serial_read(struct stream *stream, void *bytes, size_t room)
-{
-    return read(stream->watch.fd, bytes, room);
-}
-
-static ssize_t serial_write(struct stream *stream, const void *bytes, size_t length)
-{
-    return write(stream->watch.fd, bytes, length);
-}
-
-/* Their results are those of read() and write(). */
-static const struct {
-    ssize_t (*read)(struct stream *stream, void *bytes, size_t room);
-    ssize_t (*write)(struct stream *stream, const void *bytes, size_t length);
-} transports[] = {
-    [STREAM_SOCKET] = {socket_read, socket_write},
-    [STREAM_SERIAL] = {serial_read, serial_write},
-};
-
 void stream_init(struct stream *stream, struct loop *loop, enum stream_kind kind,
                  void (*ready)(void *owner, uint32_t events), void *owner)
 {
@@ -63,14 +34,18 @@ static ssize_t wait_or_fail(struct stream *stream, int cause)
 
 ssize_t stream_read(struct stream *stream, void *bytes, size_t room)
 {
-    ssize_t got = transports[stream->kind].read(stream, bytes, room);
+    int fd = stream->watch.fd;
+    ssize_t got = stream->kind == STREAM_SOCKET ? recv(fd, bytes, room, 0) : read(fd, bytes, room);
 
     return got > 0 ? got : wait_or_fail(stream, got < 0 ? errno : 0);
 }
 
 ssize_t stream_write(struct stream *stream, const void *bytes, size_t length)
 {
-    ssize_t sent = length > 0 ? transports[stream->kind].write(stream, bytes, length) : 0;
+    int fd = stream->watch.fd;
+    ssize_t sent = length == 0                     ? 0
+                   : stream->kind == STREAM_SOCKET ? send(fd, bytes, length, 0)
+                                                   : write(fd, bytes, length);
 
     return sent >= 0 ? sent : wait_or_fail(stream, errno);
 }

@@ -12,15 +12,13 @@
 #include "base/log.h"
 #include "base/work.h"
 #include "cli/cli.h"
-#include "serve/control/control.h"
 #include "serve/gateway.h"
-#include "serve/http/http.h"
-#include "serve/modbus/server.h"
-#include "serve/mqtt/mqtt.h"
 
 #define THREAD_PATIENCE_US (300 * MSEC)
 
 /* They start and stop in this order. MQTT is last, since it may wait for its broker. */
+extern const struct interface modbus_tcp_interface, http_interface, control_interface,
+    mqtt_interface;
 static const struct interface *const interfaces[] = {
     &modbus_tcp_interface, &http_interface, &control_interface, &mqtt_interface, NULL,
 };

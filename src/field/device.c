@@ -3,23 +3,12 @@
 #include "field/internal.h"
 #include "field/job/raw_stop.h"
 #include "field/poll/cache.h"
-
-static void went_online(struct station *station, bool was_offline)
-{
-    if (was_offline)
-        poller_resume(station->poller);
-    record_set_health(device_of(station)->record, HEALTH_ONLINE);
-}
+#include "field/poll/recent.h"
 
 static void went_offline(struct station *station)
 {
-    struct device *device = device_of(station);
-
-    poller_reset(&device->poller);
-    last_command_forget(&device->jobs.last);
-    recent_forget(&device->recent);
-    record_set_health(device->record, HEALTH_OFFLINE);
-    jobs_refreshed(&device->jobs, false);
+    last_command_forget(&device_of(station)->jobs.last);
+    poller_reset(station->poller);
 }
 
 static void fell_silent(struct station *station)
@@ -34,26 +23,17 @@ static void written(struct station *station, const struct pdu *request, bool by_
 {
     struct device *device = device_of(station);
 
-    record_mark_written(device->record);
     /* The profile cannot say where anyone else's write sends the machine. */
     if (!by_own_job)
         device->jobs.last.target.state = TARGET_LOST;
     last_command_forget(&device->jobs.last);
-    recent_forget(&device->recent);
-    if (station->health != HEALTH_OFFLINE)
-        poller_written(&device->poller, request);
-}
-
-static void was_read(struct station *station, const struct pdu *request, const struct pdu *reply)
-{
-    recent_store(&device_of(station)->recent, station, request, reply);
+    poller_written(&device->poller, request);
 }
 
 struct device *device_new(struct plant *plant, struct bus *bus, struct config *held,
                           const struct device_config *config)
 {
-    static const struct station_events events = {went_online, went_offline, fell_silent, written,
-                                                 was_read};
+    static const struct station_events events = {went_offline, fell_silent, written};
     struct device *device = xalloc(1, sizeof(*device));
 
     device->held = config_hold(held);
@@ -79,7 +59,6 @@ void device_free(struct device *device)
     station_close(&device->station);
     jobs_release(&device->jobs);
     station_release(&device->station);
-    recent_forget(&device->recent);
     poller_release(&device->poller);
     record_free(device->record);
     if (device->station.unlisted)
@@ -100,7 +79,7 @@ const struct counters *device_counters(const struct device *device)
 
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words)
 {
-    return device->station.unlisted ? recent_read(device->recent, &device->station, span, words)
+    return device->station.unlisted ? recent_read(&device->poller, span, words)
                                     : cache_read(&device->poller, span, words);
 }
 

@@ -3,7 +3,6 @@
 
 #include "field/job/jobs.h"
 #include "field/plant.h"
-#include "field/poll/recent.h"
 
 /* One part from each layer. */
 struct device {
@@ -12,7 +11,6 @@ struct device {
     struct station station;
     struct poller poller;
     struct jobs jobs;
-    struct recent *recent; /* if it is not in the config */
 };
 
 struct plant {

@@ -6,14 +6,17 @@ void gateway_start(struct gateway *gateway)
     gateway->started_us = monotonic_us();
     for (size_t i = 0; gateway->interfaces[i]; i++) {
         gateway->selves = xresize(gateway->selves, i + 1, sizeof(void *));
-        gateway->selves[i] = gateway->interfaces[i]->start(gateway);
+        gateway->selves[i] = xalloc(1, gateway->interfaces[i]->size);
+        gateway->interfaces[i]->start(gateway->selves[i], gateway);
     }
 }
 
 void gateway_stop(struct gateway *gateway)
 {
-    for (size_t i = 0; gateway->interfaces[i]; i++)
+    for (size_t i = 0; gateway->interfaces[i]; i++) {
         gateway->interfaces[i]->stop(gateway->selves[i]);
+        free(gateway->selves[i]);
+    }
     free(gateway->selves);
 }
 

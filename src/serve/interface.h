@@ -23,8 +23,9 @@ enum report_kind {
 };
 
 struct interface {
-    /* Called once, whether or not the config turns it on. Returns `self` for the others. */
-    void *(*start)(struct gateway *gateway);
+    size_t size; /* of `self`, which is zeroed at first */
+    /* Called once, whether or not the config turns it on. */
+    void (*start)(void *self, struct gateway *gateway);
     /* May be NULL. */
     bool (*prepare)(void *self, enum prepare_step step, const struct config *config,
                     struct error *error);

@@ -128,11 +128,12 @@ static void describe_command(struct buf *out, const struct record *record,
     emit_close(out, '}');
 }
 
-void render_meta(struct buf *out, const struct record *record)
+void render_meta(struct buf *out, const char *key, const struct record *record)
 {
     const struct device_config *config = record_config(record);
     const struct profile *profile = &config->profile;
 
+    emit_open(out, key, '{');
     emit_literal(out, "profile",
                  profile->name ? (struct literal){LITERAL_TEXT, profile->name}
                                : (struct literal){LITERAL_NULL, "null"});
@@ -159,23 +160,14 @@ void render_meta(struct buf *out, const struct record *record)
     for (size_t i = 0; i < profile->command_count; i++)
         describe_command(out, record, &profile->commands[i]);
     emit_close(out, '}');
+    emit_close(out, '}');
 }
 
-void render_result(struct buf *out, const char *id, const struct job_result *result)
+static void add_readings(struct buf *out, const struct job_result *result)
 {
+    const struct job_reading *end = result->readings + result->reading_count;
     bool any_null = false;
 
-    if (id)
-        emit_raw(out, "id", "%s", id);
-    emit_bool(out, "ok", result->error == JOB_OK);
-    if (result->error != JOB_OK) {
-        emit_text(out, "error", job_error_names[result->error]);
-        emit_text(out, "message", result->message);
-    }
-    if (result->reading_count == 0)
-        return;
-
-    const struct job_reading *end = result->readings + result->reading_count;
     emit_open(out, "values", '{');
     for (const struct job_reading *reading = result->readings; reading < end; reading++) {
         add_value(out, reading->point->name, reading->point, &reading->value);
@@ -187,5 +179,18 @@ void render_result(struct buf *out, const char *id, const struct job_result *res
     emit_open(out, "quality", '{');
     for (const struct job_reading *reading = result->readings; reading < end; reading++)
         emit_text(out, reading->point->name, reading->value.quality);
+    emit_close(out, '}');
+}
+
+void render_result(struct buf *out, const char *id, const struct job_result *result)
+{
+    emit_open(out, NULL, '{');
+    if (id)
+        emit_raw(out, "id", "%s", id);
+    emit_bool(out, "ok", result->error == JOB_OK);
+    emit_text(out, "error", result->error == JOB_OK ? NULL : job_error_names[result->error]);
+    emit_text(out, "message", result->message);
+    if (result->reading_count > 0)
+        add_readings(out, result);
     emit_close(out, '}');
 }

@@ -99,9 +99,7 @@ void report_device(struct buf *out, const struct device *device, bool whole)
         emit_open(out, "settings", '{');
         emit_group(out, device_record(device), GROUP_SETTINGS);
         emit_close(out, '}');
-        emit_open(out, "meta", '{');
-        render_meta(out, device_record(device));
-        emit_close(out, '}');
+        render_meta(out, "meta", device_record(device));
     }
     emit_close(out, '}');
 }

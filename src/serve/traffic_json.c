@@ -1,7 +1,5 @@
 #include "serve/traffic_json.h"
 
-#include <inttypes.h>
-
 #include "serve/emit.h"
 
 #define POINTS_NAMED 3
@@ -90,9 +88,9 @@ bool traffic_json_next(struct plant *plant, uint64_t *after, struct buf *out)
     const struct traffic_entry *entry = &traffic->ring[number % TRAFFIC_KEPT];
 
     emit_open(out, NULL, '{');
-    emit_raw(out, "number", "%" PRIu64, number);
+    emit_count(out, "number", number);
     if (number > *after + 1)
-        emit_raw(out, "missed", "%" PRIu64, number - *after - 1);
+        emit_count(out, "missed", number - *after - 1);
     emit_time(out, "time", entry->wall_us);
     emit_text(out, "bus", entry->bus);
     emit_text(out, "device", *entry->device ? entry->device : NULL);

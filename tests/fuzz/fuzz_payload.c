@@ -43,9 +43,7 @@ static void check_result(const char *id, enum job_error error, const char *messa
 {
     AUTO_BUF out = {0};
 
-    emit_open(&out, NULL, '{');
     render_result(&out, id, &(struct job_result){error, .message = message});
-    emit_close(&out, '}');
 
     struct json_object *json = json_tokener_parse(out.data);
     PROMISE(json);

@@ -85,7 +85,7 @@ static bool hand_over(struct bus *bus, struct turn turn, const struct pdu *asked
         request->attempts++ < bus->config->retries)
         return false;
     if (reply && !turn.writes && !maybe_old)
-        turn.station->events->was_read(turn.station, asked, reply);
+        turn.station->poll_ops->was_read(turn.station->poller, asked, reply);
     if (request && (request->lane != LANE_READ || maybe_old))
         queue_finish(request, outcome, reply);
     else if (!turn.writes && !maybe_old && (request || reply))

@@ -135,7 +135,7 @@ void station_answered(struct station *station)
         log_about(&station->subject, LOG_INFO, "online");
     station->health = HEALTH_ONLINE;
     station->silence_logged = false;
-    station->events->went_online(station, before == HEALTH_OFFLINE);
+    station->poll_ops->went_online(station->poller, before == HEALTH_OFFLINE);
 }
 
 void station_failed(struct station *station)

@@ -40,17 +40,17 @@ struct poll_ops {
     bool (*missed)(struct poller *poller, size_t block);
     /* Nothing will be read until then. */
     void (*held_up)(struct poller *poller, usec_t until_us);
+    /* A client's or a job's own read has been answered. */
+    void (*was_read)(struct poller *poller, const struct pdu *request, const struct pdu *reply);
+    void (*went_online)(struct poller *poller, bool was_offline);
 };
 
 struct station_events {
-    void (*went_online)(struct station *station, bool was_offline);
     void (*went_offline)(struct station *station);
     /* Once in each outage, unless the port is the cause: time to log a diagnosis. */
     void (*fell_silent)(struct station *station);
     /* A write goes out that it will hear. */
     void (*written)(struct station *station, const struct pdu *request, bool by_own_job);
-    /* A request that only reads has been answered. */
-    void (*was_read)(struct station *station, const struct pdu *request, const struct pdu *reply);
 };
 
 struct station {

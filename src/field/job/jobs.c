@@ -50,7 +50,7 @@ static struct job *find_refresh_due(struct jobs *jobs)
     return NULL;
 }
 
-void jobs_refreshed(void *owner, bool fresh)
+static void demand_ended(void *owner, bool fresh)
 {
     struct jobs *jobs = owner;
 
@@ -232,7 +232,7 @@ static void round_ended(void *owner)
 
 void jobs_init(struct jobs *jobs, struct jobs_shared *shared, struct poller *poller)
 {
-    static const struct poller_events events = {round_ended, jobs_refreshed};
+    static const struct poller_events events = {round_ended, demand_ended};
 
     *jobs = (struct jobs){shared, poller->station, .poller = poller};
     poller->events = &events;

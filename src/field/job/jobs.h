@@ -44,9 +44,6 @@ void jobs_start_next(struct jobs *jobs);
 
 bool jobs_idle(const struct jobs *jobs);
 
-/* The points that were demanded have been read, or could not be. `owner` is the struct jobs. */
-void jobs_refreshed(void *owner, bool fresh);
-
 /* Cancels the ordinary jobs that wait, and with `running` those under way, whose closing steps
  * still run. `by` ends the sentence "cancelled by", and must last as long as the device. */
 void jobs_cancel(struct jobs *jobs, bool running, const char *by);

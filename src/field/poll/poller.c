@@ -3,6 +3,7 @@
 #include <assert.h>
 
 #include "field/poll/cache.h"
+#include "field/poll/recent.h"
 #include "field/poll/refusal.h"
 #include "field/poll/round.h"
 #include "field/poll/source.h"
@@ -106,10 +107,19 @@ static void held_up(struct poller *poller, usec_t until_us)
     }
 }
 
+static void went_online(struct poller *poller, bool was_offline)
+{
+    /* Its rounds have been due all the while, and are not to count as late. */
+    for (size_t i = 0; was_offline && i < poller->plan.cycle_count; i++)
+        poller->rounds[i].due_us = station_now(poller->station);
+    record_set_health(poller->record, HEALTH_ONLINE);
+}
+
 void poller_init(struct poller *poller, struct station *station, struct record *record)
 {
     static const struct poll_ops ops = {offer_rounds, next_in_round, next_demanded, probe,
-                                        list_reads,   answered,      missed,        held_up};
+                                        list_reads,   answered,      missed,        held_up,
+                                        recent_store, went_online};
 
     *poller = (struct poller){station, record, .profile = &station->config->profile};
     round_start_plan(poller);
@@ -120,6 +130,7 @@ void poller_init(struct poller *poller, struct station *station, struct record *
 
 void poller_release(struct poller *poller)
 {
+    recent_forget(poller);
     round_free_plan(poller);
     free(poller->cuts);
     poller->cuts = NULL;
@@ -131,12 +142,8 @@ void poller_reset(struct poller *poller)
     poller->tries = 0;
     poller->station->has_demand = false;
     round_start_plan(poller);
-}
-
-void poller_resume(struct poller *poller)
-{
-    for (size_t i = 0; i < poller->plan.cycle_count; i++)
-        poller->rounds[i].due_us = station_now(poller->station);
+    record_set_health(poller->record, HEALTH_OFFLINE);
+    poller->events->demand_ended(poller->owner, false);
 }
 
 void poller_written(struct poller *poller, const struct pdu *request)
@@ -145,6 +152,10 @@ void poller_written(struct poller *poller, const struct pdu *request)
     struct span span;
     bool live = false, known = pdu_write_span(request, &span);
 
+    record_mark_written(poller->record);
+    recent_forget(poller);
+    if (poller->station->health == HEALTH_OFFLINE)
+        return;
     /* A write may change any register, so none of the cache is served until it is read anew. */
     for (size_t i = 0; i < poller->plan.block_count; i++) {
         const struct block *block = &poller->plan.blocks[i];

@@ -36,6 +36,7 @@ struct poller {
     struct planned_read *reads; /* by block */
     struct round *rounds;       /* by cycle */
     bool *cuts;                 /* as for plan_make(); NULL until a read is refused */
+    struct recent *recent;      /* in place of all that, for an address that is not in the config */
     uint64_t tries;
     bool demand_failed;
 };
@@ -43,11 +44,8 @@ struct poller {
 void poller_init(struct poller *poller, struct station *station, struct record *record);
 void poller_release(struct poller *poller);
 
-/* The device has gone offline: forgets its cache, the demand, and which reads it has refused. */
+/* The device has gone offline: makes its values null, and forgets all that it has said. */
 void poller_reset(struct poller *poller);
-
-/* It is back. Its rounds have been due all the while, and are not to count as late. */
-void poller_resume(struct poller *poller);
 
 /* A write goes out, or a request that may be one. */
 void poller_written(struct poller *poller, const struct pdu *request);

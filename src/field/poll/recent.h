@@ -2,13 +2,8 @@
  * the last few reads that clients have made. They are kept for its bus's max_age. */
 #pragma once
 
-#include "field/bus/station.h"
+#include "field/poll/poller.h"
 
-struct recent;
-
-/* `*cache` is NULL while it is empty. */
-void recent_store(struct recent **cache, const struct station *station, const struct pdu *request,
-                  const struct pdu *reply);
-bool recent_read(const struct recent *recent, const struct station *station, struct span span,
-                 uint16_t *words);
-void recent_forget(struct recent **cache);
+void recent_store(struct poller *poller, const struct pdu *request, const struct pdu *reply);
+bool recent_read(const struct poller *poller, struct span span, uint16_t *words);
+void recent_forget(struct poller *poller);

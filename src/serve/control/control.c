@@ -173,15 +173,14 @@ static void accepted(void *owner, int fd, const struct endpoint *peer UNUSED)
         close_client(client);
 }
 
-static void *start(struct gateway *gateway)
+static void start(void *self, struct gateway *gateway)
 {
-    struct control *control = xalloc(1, sizeof(*control));
+    struct control *control = self;
 
     control->gateway = gateway;
     list_init(&control->clients);
     listener_init(&control->listener, gateway->loop, "the control socket", accepted, control);
     timer_init(&control->feed, loop_clock(gateway->loop), feed_monitors, control);
-    return control;
 }
 
 static void remove_file(const char *directory)
@@ -259,7 +258,7 @@ static void stop(void *self)
     plant_traffic(control->gateway->plant)->wake = NULL;
     timer_stop(&control->feed);
     stop_listening(control);
-    free(control);
 }
 
-const struct interface control_interface = {.start = start, .reload = reload, .stop = stop};
+const struct interface control_interface = {sizeof(struct control), start, .reload = reload,
+                                            .stop = stop};

@@ -6,12 +6,8 @@
  * subcommands with --json. */
 #pragma once
 
-#include "serve/interface.h"
-
 #define CONTROL_FILE "control.sock"
 #define CONTROL_REQUEST_MAX 8192
-
-extern const struct interface control_interface;
 
 /* A blocking socket to the gateway whose state_dir that is, or a negative errno. */
 int control_connect(const char *directory);

@@ -19,9 +19,7 @@ static void job_ended(void *owner, const struct job_result *result)
     struct session *session = owner;
 
     session->working = NULL;
-    emit_open(&session->out, NULL, '{');
     render_result(&session->out, NULL, result);
-    emit_close(&session->out, '}');
     end(session);
 }
 

@@ -44,9 +44,7 @@ static void call_ended(void *owner, const struct job_result *result)
 
     call->device = NULL;
     call->status = statuses[result->error];
-    emit_open(&call->reply, NULL, '{');
     render_result(&call->reply, call->id, result);
-    emit_close(&call->reply, '}');
     if (list_linked(&call->link)) {
         list_remove(&call->link);
         MHD_resume_connection(call->connection);

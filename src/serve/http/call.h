@@ -1,7 +1,7 @@
 /* Sets and calls that come over HTTP. */
 #pragma once
 
-#include "serve/http/state.h"
+#include "serve/http/http.h"
 
 struct call;
 

@@ -109,9 +109,9 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     http_wake(http);
 }
 
-static void *start(struct gateway *gateway)
+static void start(void *self, struct gateway *gateway)
 {
-    struct http *http = xalloc(1, sizeof(*http));
+    struct http *http = self;
 
     http->gateway = gateway;
     list_init(&http->clients);
@@ -119,7 +119,6 @@ static void *start(struct gateway *gateway)
     listener_init(&http->listener, gateway->loop, "HTTP", accepted, http);
     watch_init(&http->watch, gateway->loop, ready, http);
     timer_init(&http->timer, loop_clock(gateway->loop), run, http);
-    return http;
 }
 
 static bool prepare(void *self, enum prepare_step step, const struct config *config,
@@ -158,7 +157,6 @@ static void stop(void *self)
     timer_stop(&http->timer);
     secret_free(&http->token);
     secret_free(&http->next_token);
-    free(http);
 }
 
 static void add_status(const void *self, struct buf *out)
@@ -173,5 +171,5 @@ static void add_status(const void *self, struct buf *out)
     emit_close(out, '}');
 }
 
-const struct interface http_interface = {
-    start, prepare, NULL, stop, {[REPORT_STATUS] = add_status}};
+const struct interface http_interface = {sizeof(struct http),           start, prepare, NULL, stop,
+                                         {[REPORT_STATUS] = add_status}};

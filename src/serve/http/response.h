@@ -1,7 +1,7 @@
 /* Reading a request's headers, and queueing its response with ours. */
 #pragma once
 
-#include "serve/http/state.h"
+#include "serve/http/http.h"
 
 int http_descriptor(struct MHD_Connection *connection);
 const char *http_header(struct MHD_Connection *connection, const char *name);

@@ -1,7 +1,7 @@
 /* What each HTTP path gives, and who may have it. docs/http.md lists them. */
 #pragma once
 
-#include "serve/http/state.h"
+#include "serve/http/http.h"
 
 /* libmicrohttpd calls several times for one request, with the same `state`. */
 enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection, const char *path,

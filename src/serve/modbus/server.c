@@ -1,5 +1,5 @@
-#include "serve/modbus/server.h"
-
+/* The Modbus TCP server. Each client's requests are answered one by one, in order, from buffers of
+ * a fixed size; a client that does not read its replies is not read from. */
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -295,9 +295,9 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
         close_client(client);
 }
 
-static void *start(struct gateway *gateway)
+static void start(void *self, struct gateway *gateway)
 {
-    struct tcp_server *server = xalloc(1, sizeof(*server));
+    struct tcp_server *server = self;
 
     server->loop = gateway->loop;
     server->plant = gateway->plant;
@@ -306,7 +306,6 @@ static void *start(struct gateway *gateway)
     server->listener.starved = evict;
     if (sd_listen_fds(true) > 0 && sd_is_socket_inet(SD_LISTEN_FDS_START, 0, SOCK_STREAM, 1, 0) > 0)
         listener_adopt(&server->listener, SD_LISTEN_FDS_START);
-    return server;
 }
 
 static bool prepare(void *self, enum prepare_step step, const struct config *config,
@@ -337,7 +336,6 @@ static void stop(void *self)
     LIST_FOREACH (client, &server->clients, struct client, link)
         close_client(client);
     listener_close(&server->listener);
-    free(server);
 }
 
 static void add_status(const void *self, struct buf *out)
@@ -376,4 +374,9 @@ static void add_metrics(const void *self, struct buf *out)
 }
 
 const struct interface modbus_tcp_interface = {
-    start, prepare, reload, stop, {[REPORT_STATUS] = add_status, [REPORT_METRICS] = add_metrics}};
+    sizeof(struct tcp_server),
+    start,
+    prepare,
+    reload,
+    stop,
+    {[REPORT_STATUS] = add_status, [REPORT_METRICS] = add_metrics}};

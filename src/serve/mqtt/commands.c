@@ -11,7 +11,7 @@
 #define RESPONSE_BYTES_MAX 1024 /* of a response topic, and of correlation data */
 
 struct commands {
-    struct mqtt_client *client;
+    struct mqtt *mqtt;
     struct list callers, answered; /* whose jobs run; whose results the broker lacks */
     size_t answered_count;
     struct log_once flood_said;
@@ -31,11 +31,11 @@ struct caller {
     int sent_as; /* what link_publish() has said of the result */
 };
 
-struct commands *commands_new(struct mqtt_client *client)
+struct commands *commands_new(struct mqtt *mqtt)
 {
     struct commands *commands = xalloc(1, sizeof(*commands));
 
-    commands->client = client;
+    commands->mqtt = mqtt;
     list_init(&commands->callers);
     list_init(&commands->answered);
     return commands;
@@ -66,11 +66,11 @@ void commands_free(struct commands *commands)
 
 void commands_subscribe(struct commands *commands)
 {
-    AUTO_FREE char *sets = xprintf("%s/+/set/+", commands->client->root);
-    AUTO_FREE char *calls = xprintf("%s/+/call/+", commands->client->root);
+    AUTO_FREE char *sets = xprintf("%s/+/set/+", commands->mqtt->root);
+    AUTO_FREE char *calls = xprintf("%s/+/call/+", commands->mqtt->root);
 
-    link_subscribe(&commands->client->link, sets);
-    link_subscribe(&commands->client->link, calls);
+    link_subscribe(&commands->mqtt->link, sets);
+    link_subscribe(&commands->mqtt->link, calls);
 }
 
 static void forget_answered(struct commands *commands, struct caller *caller)
@@ -81,7 +81,7 @@ static void forget_answered(struct commands *commands, struct caller *caller)
 
 bool commands_publish(struct commands *commands)
 {
-    struct mqtt_link *link = &commands->client->link;
+    struct mqtt_link *link = &commands->mqtt->link;
 
     LIST_FOREACH (caller, &commands->answered, struct caller, link) {
         if (caller->sent_as != LINK_UNSENT)
@@ -129,23 +129,21 @@ static void answer(void *owner, const struct job_result *result)
         caller_free(caller);
         return;
     }
-    emit_open(&caller->result, NULL, '{');
     render_result(&caller->result, caller->id, result);
-    emit_close(&caller->result, '}');
     list_move(&commands->answered, &caller->link);
     commands->answered_count++;
     commands_publish(commands);
 }
 
 /* A caller must not be able to have a result pass for a value, a status or a command. */
-static bool may_respond_on(const struct mqtt_client *client, const struct caller *caller)
+static bool may_respond_on(const struct mqtt *mqtt, const struct caller *caller)
 {
     static const char *const ours[] = {"status",    "+/status",  "+/state", "+/settings", "+/meta",
                                        "+/history", "+/point/+", "+/set/+", "+/call/+"};
     bool matches = streq(caller->response_topic, caller->topic);
 
     for (size_t i = 0; !matches && i < ARRAY_SIZE(ours); i++) {
-        AUTO_FREE char *filter = xprintf("%s/%s", client->root, ours[i]);
+        AUTO_FREE char *filter = xprintf("%s/%s", mqtt->root, ours[i]);
 
         if (mosquitto_topic_matches_sub(filter, caller->response_topic, &matches) != 0)
             return false;
@@ -160,7 +158,7 @@ static struct caller *caller_new(struct commands *commands, const char *device,
 
     caller->commands = commands;
     caller->sent_as = LINK_UNSENT;
-    caller->topic = xprintf("%s/%s/result", commands->client->root, device);
+    caller->topic = xprintf("%s/%s/result", commands->mqtt->root, device);
     mosquitto_property_read_string(properties, MQTT_PROP_RESPONSE_TOPIC, &caller->response_topic,
                                    false);
     mosquitto_property_read_binary(properties, MQTT_PROP_CORRELATION_DATA,
@@ -170,7 +168,7 @@ static struct caller *caller_new(struct commands *commands, const char *device,
         caller->correlation = (struct correlation){0};
     }
     if (caller->response_topic && (strlen(caller->response_topic) > RESPONSE_BYTES_MAX ||
-                                   !may_respond_on(commands->client, caller))) {
+                                   !may_respond_on(commands->mqtt, caller))) {
         free(caller->response_topic);
         caller->response_topic = NULL;
     }
@@ -191,7 +189,7 @@ static bool is_retained(struct commands *commands, const struct mosquitto_messag
             commands->retained[i] = clears ? 0 : hash;
         }
     }
-    if (message->retain && !known && !commands->client->link.v5)
+    if (message->retain && !known && !commands->mqtt->link.v5)
         commands->retained[commands->next_retained++ % RETAINED_MAX] = hash;
     return message->retain || (known && clears);
 }
@@ -199,11 +197,10 @@ static bool is_retained(struct commands *commands, const struct mosquitto_messag
 void commands_receive(struct commands *commands, const struct mosquitto_message *message,
                       const mosquitto_property *properties, bool stale)
 {
-    const struct mqtt_client *client = commands->client;
-    size_t root_length = strlen(client->root);
+    const struct mqtt *mqtt = commands->mqtt;
+    size_t root_length = strlen(mqtt->root);
 
-    if (strncmp(message->topic, client->root, root_length) != 0 ||
-        message->topic[root_length] != '/')
+    if (strncmp(message->topic, mqtt->root, root_length) != 0 || message->topic[root_length] != '/')
         return;
 
     AUTO_FREE char *levels = xstrdup(message->topic + root_length + 1);
@@ -211,7 +208,7 @@ void commands_receive(struct commands *commands, const struct mosquitto_message 
     if (!rest || !(streq(verb, "set") || streq(verb, "call")))
         return;
 
-    struct device *device = plant_device(client->gateway->plant, name);
+    struct device *device = plant_device(mqtt->gateway->plant, name);
     struct caller *caller = caller_new(commands, name, properties);
     struct job_spec spec = {.is_call = streq(verb, "call"),
                             .name = rest,
@@ -226,14 +223,14 @@ void commands_receive(struct commands *commands, const struct mosquitto_message 
         spec.malformed = error.text;
     caller->id = payload.id ? xstrdup(payload.id) : NULL;
     if (is_retained(commands, message)) {
-        plant_refuse_job(client->gateway->plant, device, &spec, JOB_RETAINED,
+        plant_refuse_job(mqtt->gateway->plant, device, &spec, JOB_RETAINED,
                          "a retained command is never carried out; publish it without retain");
         return;
     }
     if (!device) {
         AUTO_FREE char *why = xprintf("there is no such device: \"%s\"", name);
 
-        plant_refuse_job(client->gateway->plant, NULL, &spec, JOB_UNKNOWN, why);
+        plant_refuse_job(mqtt->gateway->plant, NULL, &spec, JOB_UNKNOWN, why);
         return;
     }
 

@@ -1,9 +1,9 @@
 /* Sets and calls that come over MQTT, and their results. */
 #pragma once
 
-#include "serve/mqtt/client.h"
+#include "serve/mqtt/mqtt.h"
 
-struct commands *commands_new(struct mqtt_client *client);
+struct commands *commands_new(struct mqtt *mqtt);
 void commands_free(struct commands *commands);
 void commands_subscribe(struct commands *commands);
 void commands_receive(struct commands *commands, const struct mosquitto_message *message,

@@ -18,8 +18,7 @@ enum topic {
 /* One device, as it has been published. */
 struct published {
     struct list link; /* in `pending` or `removed` */
-    struct publisher *publisher;
-    struct mqtt_client *client;
+    struct mqtt *mqtt;
     const struct record *record; /* NULL once it has been removed */
     const struct profile *profile;
     char *name;
@@ -42,24 +41,19 @@ static void mark(struct published *published, enum topic topic)
     if (topic == TOPIC_DISCOVERY)
         published->next_entity = 0;
     if (!list_linked(&published->link))
-        list_append(&published->publisher->pending, &published->link);
-}
-
-static void wake(const struct published *published)
-{
-    published->publisher->wake(published->publisher->owner);
+        list_append(&published->mqtt->pending, &published->link);
 }
 
 static char *topic_of(const struct published *published, const char *leaf)
 {
-    return xprintf("%s/%s/%s", published->client->root, published->name, leaf);
+    return xprintf("%s/%s/%s", published->mqtt->root, published->name, leaf);
 }
 
 static void publish(const struct published *published, const char *leaf, const char *payload)
 {
     AUTO_FREE char *topic = topic_of(published, leaf);
 
-    link_publish(&published->client->link, topic, payload, true, NULL);
+    link_publish(&published->mqtt->link, topic, payload, true, NULL);
 }
 
 /* The group's values count as published. Those that have changed are due on their own topics. */
@@ -70,7 +64,7 @@ static void update_baseline(struct published *published, enum group group, bool 
 
         if (point->readable && point->group == group &&
             (baseline_update(published->baseline, point) || all_points) &&
-            published->client->config->point_topics) {
+            published->mqtt->config->point_topics) {
             published->points[i].pending = true;
             mark(published, TOPIC_POINTS);
         }
@@ -81,7 +75,7 @@ static void update_baseline(struct published *published, enum group group, bool 
 static void publish_group(struct published *published, enum group group, bool again)
 {
     const struct record *record = published->record;
-    struct mqtt_client *client = published->client;
+    struct mqtt *mqtt = published->mqtt;
     AUTO_BUF payload = {0};
 
     published->pending[group == GROUP_LIVE ? TOPIC_STATE : TOPIC_SETTINGS] = false;
@@ -95,13 +89,13 @@ static void publish_group(struct published *published, enum group group, bool ag
 
     if (group == GROUP_LIVE) {
         AUTO_FREE char *topic = topic_of(published, "state");
-        outbox_post(&client->outbox, topic, payload.data);
+        outbox_post(&mqtt->outbox, topic, payload.data);
     } else {
         publish(published, "settings", payload.data);
     }
     update_baseline(published, group, again);
-    if (client->config->heartbeat_us > 0)
-        timer_after(&published->heartbeats[group], client->config->heartbeat_us);
+    if (mqtt->config->heartbeat_us > 0)
+        timer_after(&published->heartbeats[group], mqtt->config->heartbeat_us);
 }
 
 /* This and the next are true if there may be more. */
@@ -109,7 +103,7 @@ static bool publish_next_point(struct published *published)
 {
     char room[DECIMAL_TEXT_MAX];
 
-    while (published->client->config->point_topics &&
+    while (published->mqtt->config->point_topics &&
            published->next_point < published->profile->point_count) {
         size_t i = published->next_point++;
         const struct point *point = &published->profile->points[i];
@@ -129,24 +123,24 @@ static bool publish_next_point(struct published *published)
 static bool publish_next_entity(struct published *published)
 {
     const struct device_config *device = record_config(published->record);
-    struct mqtt_client *client = published->client;
+    struct mqtt *mqtt = published->mqtt;
     AUTO_BUF payload = {0};
 
-    while (client->config->discovery && published->next_entity < discovery_count(device)) {
+    while (mqtt->config->discovery && published->next_entity < discovery_count(device)) {
         size_t i = published->next_entity++;
-        AUTO_FREE char *topic = discovery_topic(client->held, device, i);
+        AUTO_FREE char *topic = discovery_topic(mqtt->held, device, i);
 
-        if (topic && discovery_payload(&payload, client->held, published->record, i)) {
-            link_publish(&client->link, topic, payload.data, true, NULL);
+        if (topic && discovery_payload(&payload, mqtt->held, published->record, i)) {
+            link_publish(&mqtt->link, topic, payload.data, true, NULL);
             return true;
         }
     }
     return false;
 }
 
-void publisher_send_one(struct publisher *publisher)
+void publisher_send_one(struct mqtt *mqtt)
 {
-    struct published *published = CONTAINER_OF(publisher->pending.next, struct published, link);
+    struct published *published = CONTAINER_OF(mqtt->pending.next, struct published, link);
     enum health health = record_health(published->record);
     AUTO_BUF payload = {0};
     enum topic topic = 0;
@@ -159,9 +153,7 @@ void publisher_send_one(struct publisher *publisher)
     switch (topic) {
     case TOPIC_META:
         published->pending[topic] = false;
-        emit_open(&payload, NULL, '{');
-        render_meta(&payload, published->record);
-        emit_close(&payload, '}');
+        render_meta(&payload, NULL, published->record);
         publish(published, "meta", payload.data);
         break;
     case TOPIC_STATUS:
@@ -187,7 +179,7 @@ void publisher_send_one(struct publisher *publisher)
         return;
     }
     /* Turn about, so that one busy device does not hold up the others. */
-    list_move(&publisher->pending, &published->link);
+    list_move(&mqtt->pending, &published->link);
 }
 
 static void mark_device(struct published *published, bool with_state)
@@ -200,20 +192,20 @@ static void mark_device(struct published *published, bool with_state)
             baseline_has(published->baseline, &published->profile->points[i]);
 }
 
-void publisher_mark_all(struct publisher *publisher)
+void publisher_mark_all(struct mqtt *mqtt)
 {
-    const struct store *store = publisher->client->gateway->store;
+    const struct store *store = mqtt->gateway->store;
 
     for (size_t i = 0; i < store_count(store); i++)
-        mark_device(record_context(store_at(store, i), &publisher->subscriber), true);
+        mark_device(record_context(store_at(store, i), &mqtt->subscriber), true);
 }
 
-void publisher_clear_untried(struct publisher *publisher)
+void publisher_clear_untried(struct mqtt *mqtt)
 {
-    const struct store *store = publisher->client->gateway->store;
+    const struct store *store = mqtt->gateway->store;
 
     for (size_t i = 0; i < store_count(store); i++) {
-        struct published *published = record_context(store_at(store, i), &publisher->subscriber);
+        struct published *published = record_context(store_at(store, i), &mqtt->subscriber);
 
         if (record_health(published->record) == HEALTH_UNKNOWN) {
             published->clears_status = true;
@@ -227,7 +219,7 @@ static void state_is_due(void *owner)
     struct published *published = owner;
 
     publish_group(published, GROUP_LIVE, true);
-    wake(published);
+    published->mqtt->pump(published->mqtt);
 }
 
 static void settings_are_due(void *owner)
@@ -236,7 +228,7 @@ static void settings_are_due(void *owner)
 
     update_baseline(published, GROUP_SETTINGS, true);
     mark(published, TOPIC_SETTINGS);
-    wake(published);
+    published->mqtt->pump(published->mqtt);
 }
 
 /* Units and ranges follow other points. They go out ahead of the values that they are for. */
@@ -253,7 +245,7 @@ static void follow_meta(struct published *published)
     published->meta_hash = hash;
     mark(published, TOPIC_META);
     mark(published, TOPIC_DISCOVERY);
-    wake(published);
+    published->mqtt->pump(published->mqtt);
 }
 
 static void values_changed(struct subscriber *subscriber, const struct record *record,
@@ -270,7 +262,7 @@ static void values_changed(struct subscriber *subscriber, const struct record *r
         publish_group(published, group, false);
     else
         mark(published, TOPIC_SETTINGS);
-    wake(published);
+    published->mqtt->pump(published->mqtt);
 }
 
 static void health_changed(struct subscriber *subscriber, const struct record *record)
@@ -278,7 +270,7 @@ static void health_changed(struct subscriber *subscriber, const struct record *r
     struct published *published = record_context(record, subscriber);
 
     mark(published, TOPIC_STATUS);
-    wake(published);
+    published->mqtt->pump(published->mqtt);
 }
 
 static void mark_for_meta(void *context, struct variable variable)
@@ -300,13 +292,12 @@ static void find_meta_points(struct published *published, const struct point *po
 
 static void *added(struct subscriber *subscriber, const struct record *record)
 {
-    struct publisher *publisher = (struct publisher *)subscriber;
+    struct mqtt *mqtt = CONTAINER_OF(subscriber, struct mqtt, subscriber);
     const struct profile *profile = &record_config(record)->profile;
-    struct clock *clock = loop_clock(publisher->client->gateway->loop);
+    struct clock *clock = loop_clock(mqtt->gateway->loop);
     struct published *published = xalloc(1, sizeof(*published));
 
-    published->publisher = publisher;
-    published->client = publisher->client;
+    published->mqtt = mqtt;
     published->record = record;
     published->profile = profile;
     published->name = xstrdup(record_config(record)->name);
@@ -324,7 +315,7 @@ static void *added(struct subscriber *subscriber, const struct record *record)
     timer_init(&published->heartbeats[GROUP_SETTINGS], clock, settings_are_due, published);
 
     /* Across a reload, a device's messages go on counting. */
-    LIST_FOREACH (former, &publisher->removed, struct published, link)
+    LIST_FOREACH (former, &mqtt->removed, struct published, link)
         if (streq(former->name, published->name))
             memcpy(published->seq, former->seq, sizeof(published->seq));
     mark_device(published, record_health(record) != HEALTH_UNKNOWN);
@@ -340,32 +331,28 @@ static void removed(struct subscriber *subscriber, const struct record *record)
     baseline_free(published->baseline);
     free(published->points);
     published->record = NULL;
-    list_move(&published->publisher->removed, &published->link);
+    list_move(&published->mqtt->removed, &published->link);
 }
 
-void publisher_init(struct publisher *publisher, struct mqtt_client *client,
-                    void (*wake_owner)(void *), void *owner)
+void publisher_init(struct mqtt *mqtt)
 {
-    *publisher = (struct publisher){{added, removed, health_changed, values_changed},
-                                    client,
-                                    .wake = wake_owner,
-                                    .owner = owner};
-    list_init(&publisher->pending);
-    list_init(&publisher->removed);
-    store_subscribe(client->gateway->store, &publisher->subscriber);
+    mqtt->subscriber = (struct subscriber){added, removed, health_changed, values_changed};
+    list_init(&mqtt->pending);
+    list_init(&mqtt->removed);
+    store_subscribe(mqtt->gateway->store, &mqtt->subscriber);
 }
 
-void publisher_forget_removed(struct publisher *publisher)
+void publisher_forget_removed(struct mqtt *mqtt)
 {
-    LIST_FOREACH (former, &publisher->removed, struct published, link) {
+    LIST_FOREACH (former, &mqtt->removed, struct published, link) {
         free(former->name);
         free(former);
     }
-    list_init(&publisher->removed);
+    list_init(&mqtt->removed);
 }
 
-void publisher_release(struct publisher *publisher)
+void publisher_release(struct mqtt *mqtt)
 {
-    store_unsubscribe(publisher->client->gateway->store, &publisher->subscriber);
-    publisher_forget_removed(publisher);
+    store_unsubscribe(mqtt->gateway->store, &mqtt->subscriber);
+    publisher_forget_removed(mqtt);
 }

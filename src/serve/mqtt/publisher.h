@@ -2,29 +2,19 @@
  * mark that it is pending, not as a queued message, so a slow broker costs no memory. */
 #pragma once
 
-#include "serve/mqtt/client.h"
+#include "serve/mqtt/mqtt.h"
 
-struct publisher {
-    struct subscriber subscriber; /* first, so that it leads back here */
-    struct mqtt_client *client;
-    struct list pending;       /* the devices that have something to publish */
-    struct list removed;       /* those that a reload has taken down, in case they return */
-    void (*wake)(void *owner); /* asks for publisher_send_one() to be called */
-    void *owner;
-};
-
-void publisher_init(struct publisher *publisher, struct mqtt_client *client,
-                    void (*wake_owner)(void *), void *owner);
-void publisher_release(struct publisher *publisher);
+void publisher_init(struct mqtt *mqtt);
+void publisher_release(struct mqtt *mqtt);
 
 /* The reload is over. */
-void publisher_forget_removed(struct publisher *publisher);
+void publisher_forget_removed(struct mqtt *mqtt);
 
 /* Marks each retained topic of each device as pending. */
-void publisher_mark_all(struct publisher *publisher);
+void publisher_mark_all(struct mqtt *mqtt);
 
 /* Has the status of each device that has not been tried yet emptied. */
-void publisher_clear_untried(struct publisher *publisher);
+void publisher_clear_untried(struct mqtt *mqtt);
 
 /* Publishes one message of the first device in `pending`. */
-void publisher_send_one(struct publisher *publisher);
+void publisher_send_one(struct mqtt *mqtt);

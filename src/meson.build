@@ -1,29 +1,3 @@
-# One library for each top folder, each built on those before it.
-includes = include_directories('.')
-
-base = declare_dependency(
-  include_directories: includes,
-  dependencies: [libsystemd, threads],
-  link_with: static_library('base',
-    'base/arena.c', 'base/buf.c', 'base/date.c', 'base/listener.c', 'base/log.c',
-    'base/log_limit.c', 'base/loop.c', 'base/net.c', 'base/stream.c', 'base/text.c', 'base/timer.c',
-    'base/util.c', 'base/work.c',
-    dependencies: [libsystemd, threads]))
-
-wire = declare_dependency(
-  dependencies: [base, libmodbus],
-  link_with: static_library('wire',
-    'wire/ascii.c', 'wire/framing.c', 'wire/head.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c',
-    'wire/rtu.c', 'wire/shimaden.c', 'wire/text_frame.c',
-    dependencies: [base, libmodbus]))
-
-model = declare_dependency(
-  dependencies: [wire, libm],
-  link_with: static_library('model',
-    'model/config.c', 'model/decimal.c', 'model/expr.c', 'model/expr_parse.c', 'model/look.c',
-    'model/plan.c', 'model/profile.c', 'model/value.c',
-    dependencies: [wire, libm]))
-
 embed = find_program('embed.sh')
 profiles = custom_target('profiles',
   input: files(
@@ -34,34 +8,37 @@ profiles = custom_target('profiles',
   command: [embed, 'builtin_profiles', '.yaml', '@INPUT@'],
   capture: true)
 
-config = declare_dependency(
-  dependencies: [model, libyaml],
-  link_with: static_library('config', profiles,
+# What the simulator and the daemon share. tests/layers.py checks the order of all folders.
+core_needs = [declare_dependency(include_directories: '.'), libsystemd, threads, libmodbus, libyaml,
+  libm]
+core = declare_dependency(
+  dependencies: core_needs,
+  link_with: static_library('core', profiles,
+    'base/arena.c', 'base/buf.c', 'base/date.c', 'base/listener.c', 'base/log.c',
+    'base/log_limit.c', 'base/loop.c', 'base/net.c', 'base/stream.c', 'base/text.c', 'base/timer.c',
+    'base/util.c', 'base/work.c',
+    'wire/ascii.c', 'wire/framing.c', 'wire/head.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c',
+    'wire/rtu.c', 'wire/shimaden.c', 'wire/text_frame.c',
+    'model/config.c', 'model/decimal.c', 'model/expr.c', 'model/expr_parse.c', 'model/look.c',
+    'model/plan.c', 'model/profile.c', 'model/value.c',
     'config/document.c', 'config/load.c', 'config/load_bus.c', 'config/load_command.c',
     'config/load_interfaces.c', 'config/load_maps.c', 'config/load_names.c', 'config/load_point.c',
     'config/load_points.c', 'config/load_profile.c', 'config/load_step.c', 'config/reader.c',
-    dependencies: [model, libyaml]))
-
-points = declare_dependency(
-  dependencies: model,
-  link_with: static_library('points',
-    'points/baseline.c', 'points/checks.c', 'points/store.c',
-    dependencies: model))
+    dependencies: core_needs))
 
 field = declare_dependency(
-  dependencies: points,
+  dependencies: core,
   link_with: static_library('field',
-    'field/device.c', 'field/diagnosis.c', 'field/plant.c', 'field/reload.c',
-    'field/bus/bus.c', 'field/bus/counters.c', 'field/bus/deliver.c', 'field/bus/fence.c',
-    'field/bus/ledger.c', 'field/bus/line.c', 'field/bus/queue.c', 'field/bus/schedule.c',
-    'field/bus/station.c', 'field/bus/traffic.c',
-    'field/job/arguments.c', 'field/job/failure.c', 'field/job/job.c', 'field/job/jobs.c',
-    'field/job/last_command.c', 'field/job/raw_stop.c', 'field/job/script.c',
-    'field/job/seen_ids.c',
-    'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/read.c', 'field/poll/recent.c',
-    'field/poll/refusal.c', 'field/poll/round.c', 'field/poll/source.c',
+    'points/baseline.c', 'points/checks.c', 'points/store.c',
+    'field/device.c', 'field/diagnosis.c', 'field/plant.c', 'field/reload.c', 'field/bus/bus.c',
+    'field/bus/counters.c', 'field/bus/deliver.c', 'field/bus/fence.c', 'field/bus/ledger.c',
+    'field/bus/line.c', 'field/bus/queue.c', 'field/bus/schedule.c', 'field/bus/station.c',
+    'field/bus/traffic.c', 'field/job/arguments.c', 'field/job/failure.c', 'field/job/job.c',
+    'field/job/jobs.c', 'field/job/last_command.c', 'field/job/raw_stop.c', 'field/job/script.c',
+    'field/job/seen_ids.c', 'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/read.c',
+    'field/poll/recent.c', 'field/poll/refusal.c', 'field/poll/round.c', 'field/poll/source.c',
     'field/port/port.c', 'field/port/serial.c',
-    dependencies: points))
+    dependencies: core))
 
 subdir('serve/http/page')
 page_files = custom_target('page_files',
@@ -70,28 +47,22 @@ page_files = custom_target('page_files',
   command: [embed, 'page_files', '', '@INPUT@'],
   capture: true)
 
-serve_needs = [field, libmosquitto, jsonc, sqlite, microhttpd]
-serve = declare_dependency(
-  dependencies: serve_needs,
-  link_with: static_library('serve', page_files,
+daemon_needs = [field, libmosquitto, jsonc, sqlite, microhttpd]
+daemon = declare_dependency(
+  dependencies: daemon_needs,
+  link_with: static_library('daemon', page_files,
     'serve/emit.c', 'serve/gateway.c', 'serve/metric.c', 'serve/payload.c', 'serve/render.c',
-    'serve/report.c', 'serve/secret.c', 'serve/traffic_json.c',
-    'serve/control/control.c', 'serve/control/locator.c', 'serve/control/verbs.c',
-    'serve/http/call.c', 'serve/http/http.c', 'serve/http/metrics.c', 'serve/http/response.c',
-    'serve/http/routes.c',
-    'serve/modbus/map.c', 'serve/modbus/query.c', 'serve/modbus/server.c',
-    'serve/mqtt/clearing.c', 'serve/mqtt/commands.c', 'serve/mqtt/connect.c',
-    'serve/mqtt/discovery.c', 'serve/mqtt/link.c', 'serve/mqtt/mqtt.c', 'serve/mqtt/outbox.c',
-    'serve/mqtt/publisher.c', 'serve/mqtt/spool.c', 'serve/mqtt/spool_file.c',
-    dependencies: serve_needs))
-
-importer = declare_dependency(
-  dependencies: config,
-  link_with: static_library('import',
+    'serve/report.c', 'serve/secret.c', 'serve/traffic_json.c', 'serve/control/control.c',
+    'serve/control/locator.c', 'serve/control/verbs.c', 'serve/http/call.c', 'serve/http/http.c',
+    'serve/http/metrics.c', 'serve/http/response.c', 'serve/http/routes.c', 'serve/modbus/map.c',
+    'serve/modbus/query.c', 'serve/modbus/server.c', 'serve/mqtt/clearing.c',
+    'serve/mqtt/commands.c', 'serve/mqtt/connect.c', 'serve/mqtt/discovery.c', 'serve/mqtt/link.c',
+    'serve/mqtt/mqtt.c', 'serve/mqtt/outbox.c', 'serve/mqtt/publisher.c', 'serve/mqtt/spool.c',
+    'serve/mqtt/spool_file.c',
     'import/address.c', 'import/convert.c', 'import/heading.c', 'import/layout.c',
     'import/meaning.c', 'import/number.c', 'import/report.c', 'import/row.c', 'import/scale.c',
     'import/sheet.c', 'import/spelling.c', 'import/tag_list.c', 'import/yaml.c',
-    dependencies: config))
+    dependencies: daemon_needs))
 
 demo_files = custom_target('demo_files',
   input: files('../conf/demo.yaml'),
@@ -102,9 +73,9 @@ demo_files = custom_target('demo_files',
 rtugate = executable('rtugate', demo_files,
   'cli/check.c', 'cli/demo.c', 'cli/demo_view.c', 'cli/get.c', 'cli/import.c', 'cli/main.c',
   'cli/monitor.c', 'cli/prober.c', 'cli/profiles.c', 'cli/run.c', 'cli/scan.c', 'cli/set.c',
-  'cli/status.c',
-  'cli/common/child.c', 'cli/common/columns.c', 'cli/common/options.c', 'cli/common/remote.c',
-  dependencies: [serve, importer],
+  'cli/status.c', 'cli/common/child.c', 'cli/common/columns.c', 'cli/common/options.c',
+  'cli/common/remote.c',
+  dependencies: daemon,
   install: true)
 
 subdir('sim')

@@ -87,7 +87,7 @@ static void load_driver(struct reader *reader, const struct node *node, struct b
                   "rs485 and low_latency are for local ports; set them on the server");
 }
 
-static void load_guest(struct reader *reader, const struct node *node, struct bus_config *bus)
+static void load_unlisted(struct reader *reader, const struct node *node, struct bus_config *bus)
 {
     struct device_config *unlisted = ARENA_NEW(reader->keep, struct device_config);
 
@@ -133,5 +133,5 @@ void load_bus(struct reader *reader, const struct entry *entry, struct bus_confi
     bus->broadcast = get_bool(reader, node, "broadcast", false);
     if (bus->broadcast && bus->framing.protocol == PROTOCOL_SHIMADEN)
         read_fail(reader, node_get(node, "broadcast"), "the Shimaden protocol has no broadcast");
-    load_guest(reader, node, bus);
+    load_unlisted(reader, node, bus);
 }

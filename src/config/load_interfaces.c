@@ -1,4 +1,4 @@
-/* The sections of the config that face the network. */
+/* The sections of the config for the interfaces: modbus_tcp, mqtt and http. */
 #include "base/text.h"
 #include "config/loader.h"
 

@@ -1,4 +1,4 @@
-/* modbus_tcp.maps: made-up units whose registers hold decoded values. */
+/* modbus_tcp.maps: virtual units whose registers hold decoded values. */
 #include "config/loader.h"
 
 #define ROWS_MAX 16384 /* in one map */
@@ -31,8 +31,8 @@ static _Noreturn void no_such_point(struct reader *reader, const struct node *at
 }
 
 /* Names may have dots of their own, so each device is tried. */
-static const struct point *find_source(struct reader *reader, const struct node *at,
-                                       struct map_row *row)
+static const struct point *find_point(struct reader *reader, const struct node *at,
+                                      struct map_row *row)
 {
     const char *text = read_scalar(reader, at, "point");
     const struct device_config *closest = NULL;
@@ -77,7 +77,7 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
               WORDS("register", "ref", "point", "type", "length", "order", "scale", "offset",
                     "fallback"));
 
-    const struct point *source = find_source(reader, read_required(reader, node, "point"), row);
+    const struct point *point = find_point(reader, read_required(reader, node, "point"), row);
     const struct node *fallback = node_get(node, "fallback");
     const struct device_config *device = &reader->config->devices[row->device];
 
@@ -90,27 +90,27 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
     load_meaning(&draft, node, NULL, layout);
     if (span_end(layout->span) > 0x10000)
         read_fail(reader, node, "this row runs past address 65535; move it");
-    if ((layout->type == TYPE_STRING) != (source && source->type == TYPE_STRING))
+    if ((layout->type == TYPE_STRING) != (point && point->type == TYPE_STRING))
         read_fail(reader, node,
                   "a string goes only into a string; give this row the point's kind of type");
     if (layout->type == TYPE_BOOL && row->kind != ROW_ONLINE &&
-        !(source && source->look == LOOK_BOOL))
+        !(point && point->look == LOOK_BOOL))
         read_fail(reader, node, "%s is no bool; use a type for numbers", layout->name);
     if (fallback && layout->type == TYPE_STRING)
         read_fail(reader, fallback, "a string with no value is empty; remove fallback");
-    if (source && !node_get(node, "type") && !layout->scale &&
-        (source->scale || source->formula || source->type > TYPE_U16) &&
-        source->look == LOOK_NUMBER && !source->bit_count)
+    if (point && !node_get(node, "type") && !layout->scale &&
+        (point->scale || point->formula || point->type > TYPE_U16) && point->look == LOOK_NUMBER &&
+        !point->bit_count)
         read_note(reader, node,
                   "%s goes into a u16, which holds no fraction and no sign; give the row a type",
                   layout->name);
-    if (source && source->look == LOOK_BOOL && !type_is_float(layout->type) && !fallback)
+    if (point && point->look == LOOK_BOOL && !type_is_float(layout->type) && !fallback)
         read_note(reader, node,
                   "with no value, %s will not be 0, which a client may take for true; give the row "
                   "a fallback",
                   layout->name);
-    if (source && device->max_age_us <= device->interval_us &&
-        source->interval_us <= device->interval_us)
+    if (point && device->max_age_us <= device->interval_us &&
+        point->interval_us <= device->interval_us)
         read_note(reader, node,
                   "%s will have no value between polls; raise the max_age of %s above its interval",
                   layout->name, device->name);

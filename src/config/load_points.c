@@ -15,15 +15,15 @@ static const char *const point_keys[] = {
 };
 
 /* Where a point is written down. */
-struct source {
+struct definition {
     const char *name;
     const struct node *key, *node;
     const struct scope *scope;
     bool own; /* from the config, not from the profile */
 };
 
-struct sources {
-    struct source *items;
+struct definitions {
+    struct definition *items;
     size_t count;
 };
 
@@ -46,29 +46,33 @@ void count_points(struct reader *reader, const struct node *at, size_t count)
                   CONFIG_POINTS_MAX);
 }
 
-static void add_source(struct reader *reader, struct sources *sources, struct source source)
+static void add_definition(struct reader *reader, struct definitions *definitions,
+                           struct definition definition)
 {
-    if (!get_condition(reader, source.node, "when", source.scope, true))
+    if (!get_condition(reader, definition.node, "when", definition.scope, true))
         return;
-    if (sources->count == PROFILE_POINTS_MAX)
-        read_fail(reader, source.key, "a device may have at most %d points", PROFILE_POINTS_MAX);
-    count_points(reader, source.key, 1);
-    *ARENA_PUSH(&reader->scratch, sources->items, sources->count) = source;
+    if (definitions->count == PROFILE_POINTS_MAX)
+        read_fail(reader, definition.key, "a device may have at most %d points",
+                  PROFILE_POINTS_MAX);
+    count_points(reader, definition.key, 1);
+    *ARENA_PUSH(&reader->scratch, definitions->items, definitions->count) = definition;
 }
 
-static void collect(struct draft *draft, const struct node *map, bool own, struct sources *sources)
+static void collect(struct draft *draft, const struct node *map, bool own,
+                    struct definitions *definitions)
 {
     struct reader *reader = draft->reader;
 
     for (size_t i = 0; i < read_map(reader, map, "points"); i++) {
         const struct entry *entry = &map->entries[i];
-        struct source source = {entry->key->text, entry->key, entry->value, &draft->points, own};
+        struct definition definition = {entry->key->text, entry->key, entry->value, &draft->points,
+                                        own};
         const struct node *loop = node_get(entry->value, "for");
         int64_t ends[2];
 
-        read_keys(reader, entry->value, source.name, point_keys);
+        read_keys(reader, entry->value, definition.name, point_keys);
         if (!loop) {
-            add_source(reader, sources, source);
+            add_definition(reader, definitions, definition);
             continue;
         }
         if (read_map(reader, loop, "for") != 1)
@@ -80,23 +84,24 @@ static void collect(struct draft *draft, const struct node *map, bool own, struc
             struct bindings *bindings = bindings_new(reader, &draft->points);
 
             bindings_add(bindings, counter, decimal_from_int(n), NULL);
-            source.scope = &bindings->scope;
-            source.name = fill_in(reader, entry->key->text, counter, n);
-            add_source(reader, sources, source);
+            definition.scope = &bindings->scope;
+            definition.name = fill_in(reader, entry->key->text, counter, n);
+            add_definition(reader, definitions, definition);
         }
     }
 }
 
-static int source_order(const void *left, const void *right)
+static int compare_definitions(const void *left, const void *right)
 {
-    const struct source *a = *(struct source *const *)left, *b = *(struct source *const *)right;
+    const struct definition *a = *(struct definition *const *)left,
+                            *b = *(struct definition *const *)right;
     int order = strcmp(a->name, b->name);
 
     return order ? order : (a > b) - (a < b);
 }
 
 /* With an address of its own it replaces the profile's point; without, it changes some keys. */
-static void override(struct reader *reader, struct source *base, const struct source *own)
+static void override(struct reader *reader, struct definition *base, const struct definition *own)
 {
     if (node_get(own->node, "register") || node_get(own->node, "ref")) {
         *base = *own;
@@ -114,15 +119,16 @@ static void override(struct reader *reader, struct source *base, const struct so
     base->node = both;
 }
 
-static void apply_overrides(struct reader *reader, struct sources *sources)
+static void apply_overrides(struct reader *reader, struct definitions *definitions)
 {
-    struct source **sorted = arena_alloc(&reader->scratch, sources->count, sizeof(struct source *));
+    struct definition **sorted =
+        arena_alloc(&reader->scratch, definitions->count, sizeof(struct definition *));
     size_t kept = 0;
 
-    for (size_t i = 0; i < sources->count; i++)
-        sorted[i] = &sources->items[i];
-    qsort(sorted, sources->count, sizeof(struct source *), source_order);
-    for (size_t i = 1; i < sources->count; i++) {
+    for (size_t i = 0; i < definitions->count; i++)
+        sorted[i] = &definitions->items[i];
+    qsort(sorted, definitions->count, sizeof(struct definition *), compare_definitions);
+    for (size_t i = 1; i < definitions->count; i++) {
         if (!streq(sorted[i - 1]->name, sorted[i]->name))
             continue;
         if (sorted[i - 1]->own == sorted[i]->own)
@@ -132,10 +138,10 @@ static void apply_overrides(struct reader *reader, struct sources *sources)
         override(reader, sorted[i - 1], sorted[i]);
         sorted[i]->node = NULL;
     }
-    for (size_t i = 0; i < sources->count; i++)
-        if (sources->items[i].node)
-            sources->items[kept++] = sources->items[i];
-    sources->count = kept;
+    for (size_t i = 0; i < definitions->count; i++)
+        if (definitions->items[i].node)
+            definitions->items[kept++] = definitions->items[i];
+    definitions->count = kept;
 }
 
 static struct span read_ref(struct reader *reader, const struct node *node)
@@ -176,10 +182,11 @@ struct span read_address(struct reader *reader, const struct node *node, const s
     return (struct span){table, (uint16_t)start, 0};
 }
 
-static void load_access(struct draft *draft, const struct source *source, struct point *point)
+static void load_access(struct draft *draft, const struct definition *definition,
+                        struct point *point)
 {
     struct reader *reader = draft->reader;
-    const struct node *node = source->node, *at = node_get(node, "access");
+    const struct node *node = definition->node, *at = node_get(node, "access");
     const struct profile *profile = draft->profile;
     size_t access = get_choice(reader, node, "access", WORDS("r", "rw", "w"), 0);
 
@@ -187,7 +194,7 @@ static void load_access(struct draft *draft, const struct source *source, struct
     point->writable = access != 0;
     point->eeprom = get_bool(reader, node, "eeprom", false);
     if (point->readable && point->span.count > profile->max_read)
-        read_fail(reader, source->key,
+        read_fail(reader, definition->key,
                   "%s takes %u registers, and a value is never split; raise "
                   "max_read",
                   point->name, point->span.count);
@@ -208,17 +215,18 @@ static void load_access(struct draft *draft, const struct source *source, struct
                   point->name, point->span.count, profile->max_write);
 }
 
-static void declare(struct draft *draft, const struct source *source, struct point *point)
+static void declare(struct draft *draft, const struct definition *definition, struct point *point)
 {
     struct reader *reader = draft->reader;
-    const struct node *node = source->node;
+    const struct node *node = definition->node;
 
-    point->name = read_name(reader, source->key, source->name);
-    point->span = read_address(reader, node, source->scope);
-    load_layout(draft, node, source->scope, point);
+    point->name = read_name(reader, definition->key, definition->name);
+    point->span = read_address(reader, node, definition->scope);
+    load_layout(draft, node, definition->scope, point);
     if (span_end(point->span) > 0x10000)
-        read_fail(reader, source->key, "%s runs past address 65535; check its type", point->name);
-    load_access(draft, source, point);
+        read_fail(reader, definition->key, "%s runs past address 65535; check its type",
+                  point->name);
+    load_access(draft, definition, point);
 
     point->group = (enum group)get_choice(reader, node, "group", group_names, GROUP_LIVE);
     point->interval_us =
@@ -234,7 +242,7 @@ static void declare(struct draft *draft, const struct source *source, struct poi
 
     const struct node *deadband = node_get(node, "deadband");
     if (deadband) {
-        struct decimal band = read_constant(reader, deadband, "deadband", source->scope);
+        struct decimal band = read_constant(reader, deadband, "deadband", definition->scope);
         if (band.negative || point->look != LOOK_NUMBER)
             read_fail(reader, deadband, "deadband is for numbers, and must not be below 0");
         point->deadband = expr_number(reader->keep, band);
@@ -306,7 +314,7 @@ static void walk_dependency(void *context, struct variable variable)
     walk->depth--;
 }
 
-static int point_order(const void *left, const void *right)
+static int compare_points(const void *left, const void *right)
 {
     return strcmp((*(const struct point *const *)left)->name,
                   (*(const struct point *const *)right)->name);
@@ -316,30 +324,31 @@ void load_points(struct draft *draft)
 {
     struct reader *reader = draft->reader;
     struct profile *profile = draft->profile;
-    struct sources sources = {0};
+    struct definitions definitions = {0};
 
-    collect(draft, node_get(draft->root, "points"), false, &sources);
-    collect(draft, node_get(draft->entry, "points"), true, &sources);
-    apply_overrides(reader, &sources);
+    collect(draft, node_get(draft->root, "points"), false, &definitions);
+    collect(draft, node_get(draft->entry, "points"), true, &definitions);
+    apply_overrides(reader, &definitions);
 
-    profile->points = arena_alloc(reader->keep, sources.count, sizeof(*profile->points));
-    profile->points_by_name = arena_alloc(reader->keep, sources.count, sizeof(struct point *));
-    for (size_t i = 0; i < sources.count; i++) {
-        declare(draft, &sources.items[i], &profile->points[i]);
+    profile->points = arena_alloc(reader->keep, definitions.count, sizeof(*profile->points));
+    profile->points_by_name = arena_alloc(reader->keep, definitions.count, sizeof(struct point *));
+    for (size_t i = 0; i < definitions.count; i++) {
+        declare(draft, &definitions.items[i], &profile->points[i]);
         profile->points_by_name[i] = &profile->points[i];
     }
-    qsort(profile->points_by_name, sources.count, sizeof(struct point *), point_order);
-    profile->point_count = sources.count;
+    qsort(profile->points_by_name, definitions.count, sizeof(struct point *), compare_points);
+    profile->point_count = definitions.count;
 
-    for (size_t i = 0; i < sources.count; i++)
-        load_meaning(draft, sources.items[i].node, sources.items[i].scope, &profile->points[i]);
+    for (size_t i = 0; i < definitions.count; i++)
+        load_meaning(draft, definitions.items[i].node, definitions.items[i].scope,
+                     &profile->points[i]);
     load_needs(draft);
-    for (size_t i = 0; i < sources.count; i++) {
+    for (size_t i = 0; i < definitions.count; i++) {
         struct walk walk = {.profile = profile};
 
         point_visit(&profile->points[i], profile->points, walk_dependency, &walk);
         if (walk.cost > DEPENDENCY_COST_MAX)
-            read_fail(reader, sources.items[i].key,
+            read_fail(reader, definitions.items[i].key,
                       "%s depends on itself, or on points more than %d deep or %d in all; "
                       "simplify its expressions",
                       profile->points[i].name, DEPENDENCY_DEPTH_MAX, DEPENDENCY_COST_MAX);

@@ -71,7 +71,7 @@ struct access_list {
     size_t count;
 };
 
-/* One value in a made-up unit. */
+/* One value in a virtual unit. */
 struct map_row {
     struct point layout; /* named as in the config: "oven.pv" */
     enum { ROW_POINT, ROW_ONLINE, ROW_AGE } kind;

@@ -1,12 +1,12 @@
 # The devices do no I/O, so the unit tests can put them on a simulated clock.
 sim_devices = declare_dependency(
-  dependencies: config,
+  dependencies: core,
   link_with: static_library('sim_devices',
     'cells.c', 'codec.c', 'slave.c',
     'models/axis.c', 'models/bank.c', 'models/dial.c', 'models/fp93.c', 'models/heater.c',
     'models/iai.c', 'models/oven.c', 'models/pr720.c', 'models/press.c', 'models/toky.c',
     'models/trx.c',
-    dependencies: config))
+    dependencies: core))
 
 rtugate_sim = executable('rtugate-sim',
   'console.c', 'control.c', 'exchange.c', 'fault.c', 'line.c', 'main.c', 'pacer.c', 'pty.c',

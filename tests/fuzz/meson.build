@@ -1,13 +1,13 @@
 fuzzers = []
 foreach name, target : {
-  'rtu': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_RTU'], wire],
-  'ascii': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_ASCII'], wire],
-  'shimaden': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_SHIMADEN'], wire],
-  'mbap': [['fuzz_mbap.c'], [], wire],
-  'config': [['fuzz_config.c'], [], config],
-  'profile': [['fuzz_config.c'], ['-DPROFILE'], config],
-  'payload': [['fuzz_payload.c'], [], [serve, config]],
-  'csv': [['fuzz_csv.c'], [], importer],
+  'rtu': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_RTU'], core],
+  'ascii': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_ASCII'], core],
+  'shimaden': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_SHIMADEN'], core],
+  'mbap': [['fuzz_mbap.c'], [], core],
+  'config': [['fuzz_config.c'], [], core],
+  'profile': [['fuzz_config.c'], ['-DPROFILE'], core],
+  'payload': [['fuzz_payload.c'], [], daemon],
+  'csv': [['fuzz_csv.c'], [], daemon],
 }
   fuzzers += executable('fuzz_' + name, target[0], c_args: target[1], dependencies: target[2],
     link_args: '-fsanitize=fuzzer', build_by_default: false)

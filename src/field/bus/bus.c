@@ -176,25 +176,10 @@ void bus_free(struct bus *bus)
     free(bus);
 }
 
-static void port_opened(void *owner, struct carrier *carrier)
-{
-    line_up(&((struct bus *)owner)->line, carrier);
-}
-
-static void port_received(void *owner, const uint8_t *bytes, size_t length)
-{
-    line_receive(&((struct bus *)owner)->line, bytes, length);
-}
-
-static void port_closed(void *owner)
-{
-    line_down(&((struct bus *)owner)->line);
-}
-
 /* All its devices are offline until the line comes up. */
-static void port_failed(void *owner)
+static void port_failed(struct line *line)
 {
-    struct bus *bus = owner;
+    struct bus *bus = line->owner;
 
     if (bus->unreachable)
         return;
@@ -205,9 +190,9 @@ static void port_failed(void *owner)
 
 void bus_open_port(struct bus *bus, struct loop *loop)
 {
-    static const struct port_events events = {port_opened, port_received, port_closed, port_failed};
+    static const struct port_events events = {line_up, line_receive, line_down, port_failed};
 
-    bus->port = port_new(loop, bus->held, bus->config, &bus->subject, &events, bus);
+    bus->port = port_new(loop, bus->held, bus->config, &bus->subject, &events, &bus->line);
 }
 
 void bus_note_round(struct bus *bus, const struct station *station, usec_t late_us, bool lasting)

@@ -75,6 +75,11 @@ static inline usec_t bus_now(const struct bus *bus)
     return clock_now(bus->timer.clock);
 }
 
+static inline usec_t station_now(const struct station *station)
+{
+    return bus_now(station->bus);
+}
+
 /* Something has changed: choose the next turn anew, from the loop. */
 static inline void bus_wake(struct bus *bus)
 {

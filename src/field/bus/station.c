@@ -61,11 +61,6 @@ void station_release(struct station *station)
     free((char *)station->subject.label);
 }
 
-usec_t station_now(const struct station *station)
-{
-    return bus_now(station->bus);
-}
-
 bool station_is_writable(const struct station *station)
 {
     const struct bus *bus = station->bus;

@@ -86,8 +86,6 @@ void station_init(struct station *station, struct bus *bus, const struct device_
 void station_close(struct station *station);
 void station_release(struct station *station);
 
-usec_t station_now(const struct station *station);
-
 /* For the broadcast, these two look at each device on its bus. */
 bool station_is_writable(const struct station *station);
 bool station_is_stopping(const struct station *station);

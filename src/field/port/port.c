@@ -31,7 +31,7 @@ struct port {
     const struct bus_config *config;
     const struct log_subject *subject;
     const struct port_events *events;
-    void *owner;
+    struct line *line;
 
     struct stream stream;
     struct timer timer; /* while closed, to open; while open, to end a flood's pause */
@@ -61,7 +61,7 @@ static void fail(struct port *port)
 {
     log_complain(&port->said, port->subject, "%s", port->trouble.text);
     timer_after(&port->timer, RETRY_US);
-    port->events->failed(port->owner);
+    port->events->failed(port->line);
 }
 
 static void lose(struct port *port, int cause)
@@ -71,7 +71,7 @@ static void lose(struct port *port, int cause)
         port->answered || (!port->asked && monotonic_us() - port->opened_us > RETRY_US);
 
     close_port(port);
-    port->events->closed(port->owner);
+    port->events->closed(port->line);
     /* Servers close connections that they find idle: that is no fault if the next one works. */
     if (config->host && has_worked) {
         timer_after(&port->timer, 0);
@@ -108,7 +108,7 @@ static void drain(struct carrier *carrier)
         port->window_us = now;
         port->window_bytes = 0;
     }
-    port->events->received(port->owner, bytes, (size_t)got);
+    port->events->received(port->line, bytes, (size_t)got);
     /* Not sooner: a server that takes each connection only to drop it is not back. */
     if (!port->answered)
         return;
@@ -150,7 +150,7 @@ static void opened(struct port *port, int fd)
     port->answered = false;
     if (!port->config->host && !port->stalled && log_forgive(&port->said))
         log_about(port->subject, LOG_INFO, "%s is open", port->config->port);
-    port->events->opened(port->owner, &port->carrier);
+    port->events->opened(port->line, &port->carrier);
 }
 
 static void serial_opened(struct port *port)
@@ -254,8 +254,8 @@ static void drop_stalled(struct port *port)
     log_complain(&port->said, port->subject, "%s", port->trouble.text);
     timer_stop(&port->timer);
     task_start(port, task_close, task_closed);
-    port->events->closed(port->owner);
-    port->events->failed(port->owner);
+    port->events->closed(port->line);
+    port->events->failed(port->line);
 }
 
 static void purge(struct carrier *carrier)
@@ -291,17 +291,12 @@ static void timer_expired(void *owner)
 
 struct port *port_new(struct loop *loop, struct config *held, const struct bus_config *config,
                       const struct log_subject *subject, const struct port_events *events,
-                      void *owner)
+                      struct line *line)
 {
     struct port *port = xalloc(1, sizeof(*port));
 
-    *port = (struct port){{send_bytes, drain, purge, note_answer},
-                          loop,
-                          held,
-                          config,
-                          subject,
-                          events,
-                          .owner = owner};
+    *port = (struct port){
+        {send_bytes, drain, purge, note_answer}, loop, held, config, subject, events, .line = line};
     stream_init(&port->stream, loop, config->host ? STREAM_SOCKET : STREAM_SERIAL, port_ready,
                 port);
     port->stream.watch.urgent = true;

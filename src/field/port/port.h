@@ -14,17 +14,19 @@ struct carrier {
     void (*answered)(struct carrier *carrier); /* a device has replied, so the port works */
 };
 
+/* The port knows its line only by these. */
+struct line;
 struct port_events {
-    void (*opened)(void *owner, struct carrier *carrier);
-    void (*received)(void *owner, const uint8_t *bytes, size_t length);
-    void (*closed)(void *owner);
-    void (*failed)(void *owner); /* it is closed, and will not be back at once */
+    void (*opened)(struct line *line, struct carrier *carrier);
+    void (*received)(struct line *line, const uint8_t *bytes, size_t length);
+    void (*closed)(struct line *line);
+    void (*failed)(struct line *line); /* it is closed, and will not be back at once */
 };
 
 /* The first try is made from the loop. `config` lies in `held`. */
 struct port *port_new(struct loop *loop, struct config *held, const struct bus_config *config,
                       const struct log_subject *subject, const struct port_events *events,
-                      void *owner);
+                      struct line *line);
 void port_free(struct port *port);
 
 /* Why it is not open. */

@@ -13,25 +13,12 @@
 #define PACKET_MAX (1U << 20) /* a broker drops what is larger, so we never hold it */
 #define SYSTEM_CERTIFICATES "/etc/ssl/certs"
 
-static const char *copy(struct arena *arena, const char *text)
-{
-    return text ? arena_strdup(arena, text) : NULL;
-}
-
-struct mqtt_connect *mqtt_connect_new(const struct mqtt_config *config, const char *will_topic,
-                                      void *owner)
+struct mqtt_connect *mqtt_connect_new(struct config *config, const char *will_topic, void *owner)
 {
     struct mqtt_connect *attempt = xalloc(1, sizeof(*attempt));
-    struct mqtt_config *own = &attempt->config;
-    const char **texts[] = {&own->host,    &own->client_id, &own->username, &own->password_file,
-                            &own->ca_file, &own->cert_file, &own->key_file};
 
-    *own = *config;
-    own->prefix = own->discovery = NULL;
-    for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
-        *texts[i] = copy(&attempt->arena, *texts[i]);
-    attempt->will_topic = copy(&attempt->arena, will_topic);
-    attempt->owner = owner;
+    *attempt = (struct mqtt_connect){config_hold(config), config->mqtt, xstrdup(will_topic),
+                                     .owner = owner};
     return attempt;
 }
 
@@ -40,7 +27,8 @@ void mqtt_connect_free(void *data)
     struct mqtt_connect *attempt = data;
 
     mosquitto_destroy(attempt->handle);
-    arena_free(&attempt->arena);
+    config_free(attempt->held);
+    free(attempt->will_topic);
     free(attempt);
 }
 
@@ -78,9 +66,9 @@ static int no_key_password(char *buffer, int size UNUSED, int writing UNUSED, vo
 
 static bool set_up_tls(struct mqtt_connect *attempt)
 {
-    AUTO_FREE char *ca = secret_path(attempt->config.ca_file);
-    AUTO_FREE char *cert = secret_path(attempt->config.cert_file);
-    AUTO_FREE char *key = secret_path(attempt->config.key_file);
+    AUTO_FREE char *ca = secret_path(attempt->config->ca_file);
+    AUTO_FREE char *cert = secret_path(attempt->config->cert_file);
+    AUTO_FREE char *key = secret_path(attempt->config->key_file);
     const char *files[] = {ca, cert, key};
 
     for (size_t i = 0; i < ARRAY_SIZE(files); i++)
@@ -93,7 +81,7 @@ static bool set_up_tls(struct mqtt_connect *attempt)
 
 static bool set_up(struct mqtt_connect *attempt)
 {
-    const struct mqtt_config *config = &attempt->config;
+    const struct mqtt_config *config = attempt->config;
     AUTO_SECRET password = {0};
 
     attempt->connack = -1;
@@ -162,12 +150,12 @@ static void explain(struct mqtt_connect *attempt, int result, int cause, bool re
         error_set(error,
                   "its TLS certificate is not for the host name %s; set host to a name in the "
                   "certificate",
-                  attempt->config.host);
+                  attempt->config->host);
     else if (strstr(tls, "certificate verify failed"))
         error_set(
             error,
             "its TLS certificate is not trusted; check tls.ca_file, and this machine's clock");
-    else if (*tls && attempt->config.tls)
+    else if (*tls && attempt->config->tls)
         error_set(error, "TLS fails: %s; check the port, and whether it wants a client certificate",
                   reason && strstr(tls, "OpenSSL") ? reason + 1 : tls);
     else if (result == MOSQ_ERR_EAI)
@@ -185,7 +173,7 @@ static void explain(struct mqtt_connect *attempt, int result, int cause, bool re
 /* `*other_version` says whether the failure may be the protocol version's. */
 static bool try_version(struct mqtt_connect *attempt, bool *other_version)
 {
-    const struct mqtt_config *config = &attempt->config;
+    const struct mqtt_config *config = attempt->config;
     mosquitto_property *properties = NULL;
 
     *other_version = false;

@@ -8,9 +8,9 @@
 #include "model/config.h"
 
 struct mqtt_connect {
-    struct arena arena; /* its own copy of the settings */
-    struct mqtt_config config;
-    const char *will_topic;
+    struct config *held;
+    const struct mqtt_config *config;
+    char *will_topic;
     void *owner;
 
     bool v5;                  /* tried first; on return, what worked */
@@ -26,8 +26,7 @@ struct mqtt_connect {
     char tls_complaint[200];
 };
 
-struct mqtt_connect *mqtt_connect_new(const struct mqtt_config *config, const char *will_topic,
-                                      void *owner);
+struct mqtt_connect *mqtt_connect_new(struct config *config, const char *will_topic, void *owner);
 void mqtt_connect_run(void *attempt);
 
 /* Also closes `handle`, unless the owner has taken it and set it to NULL. */

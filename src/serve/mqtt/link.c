@@ -133,7 +133,7 @@ static void connect_ended(void *data)
 {
     struct mqtt_connect *attempt = data;
     struct mqtt_link *link = attempt->owner;
-    const struct mqtt_config *config = link->config;
+    const struct mqtt_config *config = link->config->mqtt;
 
     link->connecting = NULL;
     if (!attempt->handle ||
@@ -179,8 +179,8 @@ static void timer_expired(void *owner)
     struct mqtt_link *link = owner;
 
     if (link->broken) {
-        log_warning("lost the MQTT broker %s:%u: %s", link->config->host, link->config->port,
-                    link->trouble.text);
+        log_warning("lost the MQTT broker %s:%u: %s", link->config->mqtt->host,
+                    link->config->mqtt->port, link->trouble.text);
         hang_up(link);
         if (monotonic_us() - link->up_since_us >= STEADY_US)
             link->pause_us = 0;
@@ -192,7 +192,7 @@ static void timer_expired(void *owner)
         timer_after(&link->timer, TICK_US);
         /* A broker that answers pings, but acknowledges nothing, is no use either. */
         bool stuck = link->outstanding > 0 &&
-                     link->ticked_us - link->progress_us > 2 * link->config->keepalive_us;
+                     link->ticked_us - link->progress_us > 2 * link->config->mqtt->keepalive_us;
         check(link, stuck ? MOSQ_ERR_KEEPALIVE : mosquitto_loop_misc(link->handle));
         probe(link);
     } else {
@@ -206,7 +206,7 @@ static void timer_expired(void *owner)
     }
 }
 
-void link_start(struct mqtt_link *link, struct loop *loop, const struct mqtt_config *config,
+void link_start(struct mqtt_link *link, struct loop *loop, struct config *config,
                 const char *will_topic, const struct mqtt_link_events *events, void *owner)
 {
     static bool library_ready;
@@ -253,7 +253,8 @@ void link_stop(struct mqtt_link *link)
 int link_publish(struct mqtt_link *link, const char *topic, const char *payload, bool retain,
                  const struct correlation *correlation)
 {
-    int id = 0, qos = MIN(link->config->qos, link->qos_max), result = MOSQ_ERR_OVERSIZE_PACKET;
+    int id = 0, qos = MIN(link->config->mqtt->qos, link->qos_max),
+        result = MOSQ_ERR_OVERSIZE_PACKET;
     size_t length = strlen(payload), extra = correlation ? correlation->length : 0;
     mosquitto_property *properties = NULL;
 

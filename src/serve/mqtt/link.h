@@ -23,7 +23,7 @@ struct mqtt_link_events {
 
 struct mqtt_link {
     struct loop *loop;
-    const struct mqtt_config *config; /* its owner keeps this current */
+    struct config *config; /* its owner keeps this current */
     const char *will_topic;
     const struct mqtt_link_events *events;
     void *owner;
@@ -43,7 +43,7 @@ struct mqtt_link {
     struct log_once said, refusal_said;
 };
 
-void link_start(struct mqtt_link *link, struct loop *loop, const struct mqtt_config *config,
+void link_start(struct mqtt_link *link, struct loop *loop, struct config *config,
                 const char *will_topic, const struct mqtt_link_events *events, void *owner);
 
 /* Before stopping: blocks until nothing is outstanding, or the deadline. No more messages come. */

@@ -80,7 +80,7 @@ static void start_link(struct mqtt *mqtt)
 
     mqtt->root = xprintf("%s/%s", mqtt->config->prefix, mqtt->held->gateway);
     mqtt->status_topic = xprintf("%s/status", mqtt->root);
-    link_start(&mqtt->link, mqtt->gateway->loop, mqtt->config, mqtt->status_topic, &events, mqtt);
+    link_start(&mqtt->link, mqtt->gateway->loop, mqtt->held, mqtt->status_topic, &events, mqtt);
 }
 
 static void stop_link(struct mqtt *mqtt, usec_t patience_us)
@@ -159,8 +159,8 @@ static void reconfigure(struct mqtt *mqtt, struct config *new)
 
     if (reconnect)
         stop_link(mqtt, 0);
-    mqtt->held = config_hold(new);
-    mqtt->config = mqtt->link.config = new->mqtt;
+    mqtt->held = mqtt->link.config = config_hold(new);
+    mqtt->config = new->mqtt;
     if (reconnect)
         start_link(mqtt);
     follow_spool(mqtt, !same_text(old->state_dir, new->state_dir));

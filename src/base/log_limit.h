@@ -1,5 +1,4 @@
-/* Bounds the log lines that clients can cause. What is left out is counted, and the count logged.
- */
+/* Bounds the log lines that clients can cause. It logs how many were left out. */
 #pragma once
 
 #include "base/timer.h"

@@ -21,11 +21,6 @@ int stream_open(struct stream *stream, int fd, uint32_t events)
     return result;
 }
 
-void stream_await(struct stream *stream, uint32_t events)
-{
-    watch_change(&stream->watch, events);
-}
-
 static ssize_t wait_or_fail(struct stream *stream, int cause)
 {
     stream->error = cause;
@@ -48,11 +43,6 @@ ssize_t stream_write(struct stream *stream, const void *bytes, size_t length)
                                                    : write(fd, bytes, length);
 
     return sent >= 0 ? sent : wait_or_fail(stream, errno);
-}
-
-void stream_close(struct stream *stream)
-{
-    watch_close(&stream->watch);
 }
 
 int stream_detach(struct stream *stream)

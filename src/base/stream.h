@@ -25,13 +25,19 @@ static inline bool stream_is_open(const struct stream *stream)
 }
 
 /* Sets the events that `ready` is called for. */
-void stream_await(struct stream *stream, uint32_t events);
+static inline void stream_await(struct stream *stream, uint32_t events)
+{
+    watch_change(&stream->watch, events);
+}
 
 /* Each returns the count of bytes, which is 0 if it would have to wait; or -1, and sets `error`. */
 ssize_t stream_read(struct stream *stream, void *bytes, size_t room);
 ssize_t stream_write(struct stream *stream, const void *bytes, size_t length);
 
-void stream_close(struct stream *stream);
+static inline void stream_close(struct stream *stream)
+{
+    watch_close(&stream->watch);
+}
 
 /* Returns the descriptor, or -1, for the caller to close. */
 int stream_detach(struct stream *stream);

@@ -51,18 +51,6 @@ void clock_run(struct clock *clock)
     }
 }
 
-void clock_advance(struct clock *clock, usec_t span_us)
-{
-    usec_t end = clock->simulated_us + span_us;
-
-    assert(clock->simulated);
-    while (clock_next(clock) <= end) {
-        clock->simulated_us = MAX(clock->simulated_us, clock_next(clock));
-        clock_run(clock);
-    }
-    clock->simulated_us = end;
-}
-
 void clock_free(struct clock *clock)
 {
     assert(clock->count == 0);

@@ -31,9 +31,6 @@ usec_t clock_next(const struct clock *clock);
  * timer that keeps restarting itself cannot hold the loop. */
 void clock_run(struct clock *clock);
 
-/* Moves a simulated clock forward, calling each timer at its deadline. */
-void clock_advance(struct clock *clock, usec_t span_us);
-
 void clock_free(struct clock *clock);
 
 void timer_init(struct timer *timer, struct clock *clock, void (*expired)(void *), void *owner);

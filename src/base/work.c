@@ -40,26 +40,25 @@ static void ended(void *owner, uint32_t events UNUSED)
 }
 
 struct work *work_start(struct loop *loop, void (*run)(void *data), void (*done)(void *data),
-                        void *data)
+                        void *data, struct error *error)
 {
+    struct work *work = xalloc(1, sizeof(*work));
     int fd = eventfd(0, EFD_CLOEXEC);
 
-    if (fd < 0)
-        return NULL;
-
-    struct work *work = xalloc(1, sizeof(*work));
     *work = (struct work){.event_fd = fd, .run = run, .done = done, .data = data};
     watch_init(&work->watch, loop, ended, work);
 
-    int cause = -watch_start(&work->watch, fd, EPOLLIN);
+    int cause = fd < 0 ? errno : -watch_start(&work->watch, fd, EPOLLIN);
     if (cause == 0)
         cause = pthread_create(&work->thread, NULL, thread_main, work);
     if (cause == 0)
         return work;
     watch_stop(&work->watch);
-    close(fd);
+    if (fd >= 0)
+        close(fd);
     free(work);
-    errno = cause;
+    error_set(error, "%s", strerror(cause));
+    done(data);
     return NULL;
 }
 

@@ -9,9 +9,9 @@
 struct work;
 
 /* Calls run(data) on a new thread, then done(data) from the loop; by then the handle is gone.
- * Returns NULL, with errno set, if the thread cannot be started. */
+ * If no thread can be started, it sets `error`, calls `done` at once, and returns NULL. */
 struct work *work_start(struct loop *loop, void (*run)(void *data), void (*done)(void *data),
-                        void *data);
+                        void *data, struct error *error);
 
 /* Gives up on it: `discard` is called in place of `done`. */
 void work_abandon(struct work *work, void (*discard)(void *data));

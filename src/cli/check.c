@@ -123,7 +123,7 @@ int check_main(int argc, char **argv)
     if (!config)
         return EXIT_USAGE;
     for (size_t i = 0; i < config->note_count; i++)
-        buf_printf(&warnings, "warning: %s\n", config->notes[i].text);
+        buf_printf(&warnings, "warning: %s\n", config->notes[i]);
     for (size_t i = 0; i < config->bus_count; i++)
         show_bus(config, &config->buses[i], &warnings);
     for (size_t i = 0; i < config->device_count; i++) {

@@ -1,5 +1,4 @@
 /* `rtugate get`: a device's values, one point's, or raw registers as each type and word order. */
-#include "base/text.h"
 #include "cli/cli.h"
 #include "cli/common/columns.h"
 #include "cli/common/remote.h"
@@ -51,7 +50,7 @@ static int show_values(const struct remote *remote)
 static struct literal read_as(enum type type, uint8_t order, const uint16_t *words, char *room)
 {
     struct point point = {
-        .type = type, .order = order, .decimals = -1, .span.count = type_words(type)};
+        .type = type, .order = order, .decimals = -1, .span.count = type_words[type]};
     struct value value = {0};
 
     value_decode(&point, words, NULL, &value);
@@ -67,7 +66,7 @@ static void show_types(struct buf *json, bool prints, const uint16_t *words, siz
     columns_row(&table,
                 WORDS("type", order_words[0], order_words[1], order_words[2], order_words[3]));
     for (enum type type = 0; type <= TYPE_F64; type++) {
-        if (type_words(type) > count)
+        if (type_words[type] > count)
             continue;
         columns_cell(&table, "%s", type_names[type]);
         emit_open(json, type_names[type], '{');

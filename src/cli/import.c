@@ -6,7 +6,6 @@
 #include "cli/cli.h"
 #include "import/convert.h"
 #include "import/sheet.h"
-#include "import/spelling.h"
 #include "import/tag_list.h"
 
 static void read_options(int argc, char **argv, struct convert_options *options)

@@ -1,6 +1,4 @@
-/* `rtugate run`: the daemon. It wires the plant to its interfaces, and answers to signals and
- * systemd.
- */
+/* `rtugate run`: the daemon. It wires the plant to its interfaces, and serves systemd. */
 #include <errno.h>
 #include <malloc.h>
 #include <signal.h>
@@ -73,7 +71,7 @@ static void start_reporting(struct daemon *daemon)
 static void tell_notes(const struct config *config)
 {
     for (size_t i = 0; i < config->note_count; i++)
-        log_warning("%s", config->notes[i].text);
+        log_warning("%s", config->notes[i]);
 }
 
 static void reload_ended(struct daemon *daemon)
@@ -137,11 +135,8 @@ static void reload(struct daemon *daemon)
     *reading = (struct config_task){.daemon = daemon, .path = daemon->path};
     daemon->reloading = true;
     sd_notifyf(false, "RELOADING=1\nMONOTONIC_USEC=%lld", (long long)monotonic_us());
-    daemon->reading = work_start(daemon->loop, read_config, config_was_read, reading);
-    if (!daemon->reading) {
-        error_set(&reading->error, "%s", strerror(errno));
-        config_was_read(reading);
-    }
+    daemon->reading =
+        work_start(daemon->loop, read_config, config_was_read, reading, &reading->error);
 }
 
 static void commands_ended(void *owner)

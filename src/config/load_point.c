@@ -132,7 +132,7 @@ void load_layout(struct draft *draft, const struct node *node, const struct scop
         (enum type)get_choice(reader, node, "type", type_names, on_bit ? TYPE_BOOL : TYPE_U16);
     point->order = (uint8_t)(get_choice(reader, node, "order", order_names, 0) % 4);
     point->order ^= draft->swap_bytes && !on_bit ? ORDER_SWAP_BYTES : 0;
-    point->span.count = type_words(point->type);
+    point->span.count = type_words[point->type];
     point->rounding = (enum rounding)get_choice(reader, node, "round", WORDS("nearest", "down"), 0);
 
     if (on_bit) {

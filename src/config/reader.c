@@ -31,10 +31,10 @@ void read_note(struct reader *reader, const struct node *at, const char *format,
 
     PASS_FORMAT(locate, &note, at);
     for (size_t i = 0; i < config->note_count; i++)
-        if (streq(config->notes[i].text, note.text))
+        if (streq(config->notes[i], note.text))
             return;
     if (config->note_count < NOTES_MAX)
-        ARENA_PUSH(reader->keep, config->notes, config->note_count)->text =
+        *ARENA_PUSH(reader->keep, config->notes, config->note_count) =
             arena_strdup(reader->keep, note.text);
 }
 

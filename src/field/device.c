@@ -2,6 +2,7 @@
 #include "field/bus/queue.h"
 #include "field/internal.h"
 #include "field/job/raw_stop.h"
+#include "field/job/script.h"
 #include "field/poll/cache.h"
 #include "field/poll/recent.h"
 
@@ -95,7 +96,7 @@ bool device_is_writable(const struct device *device)
 
 bool device_is_stop(struct device *device, const struct pdu *write)
 {
-    return raw_stop_is(&device->jobs, write);
+    return script_find_stop(&device->poller, &device->jobs.last, write) != NULL;
 }
 
 enum outcome device_submit(struct device *device, struct request *request)

@@ -1,6 +1,6 @@
 /* What the interfaces ask of the plant. reload.c builds it. */
 #include "field/internal.h"
-#include "field/job/failure.h"
+#include "field/job/job.h"
 
 struct config *plant_config(const struct plant *plant)
 {

@@ -69,9 +69,7 @@ static struct bus *bus_for(struct plant *plant, const struct bus_config *config)
     return bus;
 }
 
-/* `carried_jobs` gets the jobs that go on, by the index of their device in `config`; both may be
- * NULL.
- */
+/* `carried_jobs` gets the jobs that go on, by their device's place in `config`. */
 static void take_down(struct plant *plant, const struct config *config, struct job **carried_jobs)
 {
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {

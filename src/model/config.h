@@ -113,11 +113,6 @@ struct http_config {
     size_t host_count;
 };
 
-/* Something that is allowed, but is likely a mistake. */
-struct note {
-    const char *text; /* "FILE:LINE:COLUMN: what" */
-};
-
 struct config {
     struct arena arena;
     unsigned holders;
@@ -126,7 +121,7 @@ struct config {
     bool state_dir_given;
     struct bus_config *buses;
     struct device_config *devices;
-    struct note *notes;
+    const char **notes; /* "FILE:LINE:COLUMN: what" of each thing that is likely a mistake */
     size_t bus_count, device_count, note_count;
     const struct tcp_config *tcp;   /* NULL when off */
     const struct mqtt_config *mqtt; /* NULL when off */
@@ -135,5 +130,16 @@ struct config {
 
 /* A device that a reload leaves as it is holds on to the config that it came from. config_free()
  * drops one hold; the loader's caller has the first. */
-struct config *config_hold(struct config *config);
-void config_free(struct config *config);
+static inline struct config *config_hold(struct config *config)
+{
+    config->holders++;
+    return config;
+}
+
+static inline void config_free(struct config *config)
+{
+    if (config && --config->holders == 0) {
+        arena_free(&config->arena);
+        free(config);
+    }
+}

@@ -8,6 +8,7 @@
 
 #define POINT_WORDS_MAX 64
 
+/* Each signed type follows its unsigned twin. */
 enum type {
     TYPE_U16,
     TYPE_I16,
@@ -43,6 +44,9 @@ enum look {
 extern const char *const type_names[];
 extern const char *const order_words[];
 extern const char *const group_names[];
+
+/* The registers that a type takes. A string, or a longer BCD, says for itself. */
+extern const uint16_t type_words[];
 
 /* A condition that makes the value null. */
 struct quality_rule {
@@ -84,15 +88,7 @@ struct point {
 
 static inline bool type_is_signed(enum type type)
 {
-    return type <= TYPE_I64 && type % 2 == 1;
-}
-
-/* The registers that it takes; a string, or a longer BCD, says for itself. */
-static inline uint16_t type_words(enum type type)
-{
-    if (type <= TYPE_I64)
-        return (uint16_t)(type / 2 + 1);
-    return type == TYPE_F32 ? 2 : type == TYPE_F64 ? 4 : 1;
+    return type == TYPE_I16 || type == TYPE_I32 || type == TYPE_I48 || type == TYPE_I64;
 }
 
 static inline bool type_is_float(enum type type)

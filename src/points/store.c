@@ -87,11 +87,6 @@ static int compare_records(const void *left, const void *right)
                   (*(struct record *const *)right)->config->name);
 }
 
-static int compare_name(const void *name, const void *item)
-{
-    return strcmp(name, (*(struct record *const *)item)->config->name);
-}
-
 void store_begin_change(struct store *store)
 {
     store->changing = true;
@@ -127,9 +122,10 @@ const struct record *store_at(const struct store *store, size_t index)
 
 const struct record *store_find(const struct store *store, const char *name)
 {
+    const struct record key = {.config = &(struct device_config){.name = name}}, *wanted = &key;
     struct record **found = store->changing ? NULL
-                                            : bsearch(name, store->by_name, store->count,
-                                                      sizeof(struct record *), compare_name);
+                                            : bsearch(&wanted, store->by_name, store->count,
+                                                      sizeof(struct record *), compare_records);
 
     return found ? *found : NULL;
 }

@@ -82,7 +82,8 @@ void emit_time(struct buf *out, const char *key, usec_t wall_us)
     char date[DATE_TEXT_MAX];
 
     date_format(wall_us / SEC, date);
-    emit_raw(out, key, "\"%s.%03dZ\"", date, (int)(wall_us % SEC / MSEC));
+    if (wall_us)
+        emit_raw(out, key, "\"%s.%03dZ\"", date, (int)(wall_us % SEC / MSEC));
 }
 
 void emit_count(struct buf *out, const char *key, uint64_t count)

@@ -18,5 +18,5 @@ void emit_literal(struct buf *out, const char *key, struct literal literal);
 /* Adds what is JSON already, such as a number. */
 void emit_raw(struct buf *out, const char *key, const char *format, ...) PRINTF(3, 4);
 
-/* As "2026-01-05T08:30:00.120Z". */
+/* As "2026-01-05T08:30:00.120Z". Adds nothing for 0. */
 void emit_time(struct buf *out, const char *key, usec_t wall_us);

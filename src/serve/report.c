@@ -85,8 +85,7 @@ void report_status(struct buf *out, const struct gateway *gateway)
 
 static void emit_group(struct buf *out, const struct record *record, enum group group)
 {
-    if (record_time_us(record, group))
-        emit_time(out, "time", record_time_us(record, group));
+    emit_time(out, "time", record_time_us(record, group));
     render_values(out, record, group);
 }
 

@@ -1,6 +1,6 @@
-#include "serve/traffic_json.h"
-
+/* The recent exchanges as JSON, for `rtugate monitor` and the page. */
 #include "serve/emit.h"
+#include "serve/report.h"
 
 #define POINTS_NAMED 3
 

@@ -1,4 +1,6 @@
-#include "sim/exchange.h"
+/* What becomes of one request: who carries it out, which faults strike, and which bytes go back
+ * when. It keeps the counts. */
+#include "sim/line.h"
 
 /* Of these a master cannot tell where they end, so the silence after them is not judged. */
 #define CONFUSING                                                                                  \

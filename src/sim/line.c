@@ -6,8 +6,6 @@
 #include <unistd.h>
 
 #include "base/log.h"
-#include "sim/exchange.h"
-#include "sim/trace.h"
 
 /* How often we make sure that the pty is empty, which bounds when the next request began. */
 #define LOOK_US (10 * MSEC)

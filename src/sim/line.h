@@ -101,3 +101,10 @@ static inline struct station *line_station_at(struct line *line, unsigned addres
             return &line->stations[i];
     return NULL;
 }
+
+/* exchange.c. Takes an exchange with its request and times, and fills in the rest. The reply is
+ * only queued: none of it is sent before the loop's next turn. */
+void exchange_run(struct line *line, struct exchange *exchange);
+
+/* trace.c. Flushes, so that whoever has seen the reply finds the line in the file. */
+void trace_write(FILE *file, const char *bus, const struct exchange *exchange);

@@ -1,8 +1,8 @@
-#include "sim/trace.h"
-
+/* The trace: a line of JSON for each request. docs/simulator.md lists its fields. */
 #include <errno.h>
 
 #include "base/log.h"
+#include "sim/line.h"
 
 /* `text` has no control characters; NULL becomes null. */
 static void add_text(struct buf *out, const char *key, const char *text)

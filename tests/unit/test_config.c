@@ -92,7 +92,7 @@ TEST(scalars_are_taken_as_typed)
     assert_int_equal(points[1].span.start, 40001);
     assert_int_equal(points[2].span.start, 0);
     assert_int_equal(config->note_count, 1);
-    assert_non_null(strstr(config->notes->text, "write \"ref: 40001\""));
+    assert_non_null(strstr(config->notes[0], "write \"ref: 40001\""));
     config_free(config);
 }
 

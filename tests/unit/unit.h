@@ -9,9 +9,23 @@
 #include <cmocka.h>
 
 #include "base/text.h"
+#include "base/timer.h"
 #include "config/load.h"
 
 #define TEST(name) static void name(void **state __attribute__((unused)))
+
+/* Moves a simulated clock forward, calling each timer at its deadline. */
+static inline void clock_advance(struct clock *clock, usec_t span_us)
+{
+    usec_t end = clock->simulated_us + span_us;
+
+    assert_true(clock->simulated);
+    while (clock_next(clock) <= end) {
+        clock->simulated_us = MAX(clock->simulated_us, clock_next(clock));
+        clock_run(clock);
+    }
+    clock->simulated_us = end;
+}
 
 /* SplitMix64, from a fixed seed: each run sees the same cases. */
 static inline uint64_t random64(void)

@@ -4,7 +4,6 @@
 #include "field/bus/fence.h"
 #include "field/bus/queue.h"
 #include "field/bus/schedule.h"
-#include "model/plan.h"
 
 /* A line that has not fallen silent for this long, beyond the silence owed, is jammed. */
 #define JAM_US (500 * MSEC)

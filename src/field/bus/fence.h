@@ -1,6 +1,5 @@
 /* A fence is a read that is sent only for its reply, which cannot be taken for an older one. That
- * reply, be it data or an exception, shows that the device has no old replies left: see ledger.h.
- */
+ * reply, be it data or an exception, shows that the device has no old replies left (ledger.h). */
 #pragma once
 
 #include "wire/pdu.h"

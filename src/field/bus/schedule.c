@@ -95,7 +95,7 @@ static struct turn next_demand(const struct choice *choice)
         if (station->demand_yields && choice->bus->schedule.chosen_us)
             continue;
         if (station->has_demand && ready(choice, station) &&
-            station->poll_ops->next_demanded(station->poller, &read))
+            station->poll_ops->next_read(station->poller, PLAN_NONE, &read))
             return (struct turn){TURN_DEMAND, station, .read = read};
     }
     return (struct turn){0};
@@ -129,11 +129,11 @@ static struct polls find_polls(const struct choice *choice)
     }
     for (size_t group = 0; group < GROUP_COUNT; group++) {
         struct station *station = best[group].station;
+        struct poll_read read;
 
-        if (station)
-            polls.turns[group] = (struct turn){
-                group == GROUP_LIVE ? TURN_POLL : TURN_SETTINGS, station,
-                .read = station->poll_ops->next_in_round(station->poller, best[group].cycle)};
+        if (station && station->poll_ops->next_read(station->poller, best[group].cycle, &read))
+            polls.turns[group] = (struct turn){group == GROUP_LIVE ? TURN_POLL : TURN_SETTINGS,
+                                               station, .read = read};
     }
     return polls;
 }

@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "field/bus/counters.h"
 #include "field/bus/request.h"
+#include "model/plan.h"
 #include "points/store.h"
 
 struct poller;
@@ -28,8 +29,8 @@ struct poll_ops {
      * `best` if its deadline is earlier. Returns when the next round is due. */
     usec_t (*offer_rounds)(struct poller *poller, usec_t time_us,
                            struct open_round best[GROUP_COUNT]);
-    struct poll_read (*next_in_round)(const struct poller *poller, size_t cycle);
-    bool (*next_demanded)(const struct poller *poller, struct poll_read *read);
+    /* The next read of an open round, which always has one; or with PLAN_NONE, of the demand. */
+    bool (*next_read)(const struct poller *poller, size_t cycle, struct poll_read *read);
     /* What to ask an offline device. */
     struct span (*probe)(const struct poller *poller);
     /* Lists the reads that the device does not lack. `*cursor` starts at 0. */

@@ -1,6 +1,6 @@
-#include "field/job/arguments.h"
-
+/* Finds a job's point or command, and takes its value or arguments. */
 #include "base/text.h"
+#include "field/job/script.h"
 
 static const char quality_absent[] = "not given";
 

@@ -1,4 +1,5 @@
-#include "field/job/failure.h"
+/* Why a job has failed, in words for its caller and for the log. */
+#include "field/job/job.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,6 @@
 #include "field/job/job.h"
 
 #include "field/bus/queue.h"
-#include "field/job/failure.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
 #define WATCH_PAUSE_MAX_US (500 * MSEC)

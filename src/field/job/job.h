@@ -45,7 +45,7 @@ struct job {
     void *owner;
 };
 
-/* Its `error` says whether the order has passed its checks. */
+/* Its `error` says whether `spec` has passed its checks. */
 struct job *job_new(struct jobs *jobs, const struct job_spec *spec);
 
 /* These three may end the job. */
@@ -61,3 +61,17 @@ bool job_in_phase(const struct job *job, enum phase phase);
 void job_report(struct job *job);
 void job_destroy(struct job *job);
 void job_finish(struct job *job);
+
+/* failure.c. Only the first error counts. `code` is the exception, if there was a reply. */
+void job_fail(struct job *job, enum job_error error, const char *format, ...) PRINTF(3, 4);
+void job_fail_outcome(struct job *job, enum outcome outcome, uint8_t code);
+
+/* A closing write matters more than whatever went wrong before it, and takes that one's place. */
+void job_fail_closing(struct job *job, enum outcome outcome, uint8_t code);
+
+/* "MQTT, call home". The caller frees it. */
+char *job_describe(const struct job_spec *spec);
+
+/* At a bounded rate. `subject` may be NULL. */
+void job_log_failure(struct jobs_shared *shared, const struct log_subject *subject,
+                     const char *what, const char *error, const char *message);

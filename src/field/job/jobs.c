@@ -5,7 +5,7 @@
 #include "field/job/jobs.h"
 
 #include "field/bus/queue.h"
-#include "field/job/failure.h"
+#include "field/job/job.h"
 
 /* While the first job only waits for its end, one behind it may amend it; but not from behind the
  * next command that it could be meant for. */

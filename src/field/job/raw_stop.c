@@ -10,11 +10,6 @@
 #define OFFLINE_AT_ONCE 4
 #define OFFLINE_TIMEOUTS 10
 
-bool raw_stop_is(struct jobs *jobs, const struct pdu *write)
-{
-    return script_find_stop(jobs->poller, &jobs->last, write) != NULL;
-}
-
 static bool may_try_offline(struct jobs *jobs, usec_t now)
 {
     usec_t each_us = OFFLINE_TIMEOUTS * jobs->station->config->timeout_us;

@@ -4,8 +4,6 @@
 
 #include "field/job/jobs.h"
 
-bool raw_stop_is(struct jobs *jobs, const struct pdu *write);
-
 /* If the request is a stop, marks it so, and cancels what its command would. Call it just before
  * the request is submitted. */
 void raw_stop_prepare(struct jobs *jobs, struct request *request);

@@ -1,6 +1,5 @@
 #include "field/job/script.h"
 
-#include "field/job/arguments.h"
 #include "field/poll/cache.h"
 
 #define COIL_ON 0xFF00

@@ -48,10 +48,13 @@ void script_confirmed(const struct script *script, size_t at);
 bool script_waits(const struct script *script);
 void script_drop_wait(struct script *script);
 
-/* Hands the closing writes to a device of a new config, and lets go of all that is the old one's.
- */
+/* Hands the closing writes to a device of a new config, and lets go of the old config. */
 void script_keep_closing(struct script *script, struct poller *poller, struct last_command *last);
 
 /* The urgent command that sends just this write, or NULL. */
 const struct command *script_find_stop(struct poller *poller, struct last_command *last,
                                        const struct pdu *write);
+
+/* arguments.c. Fills in `point` or `command`, and `arguments`. */
+enum job_error arguments_take(struct script *script, const struct job_spec *spec,
+                              struct error *error);

@@ -1,10 +1,7 @@
 #include "field/poll/poller.h"
 
-#include <assert.h>
-
 #include "field/poll/cache.h"
 #include "field/poll/recent.h"
-#include "field/poll/refusal.h"
 #include "field/poll/round.h"
 #include "field/poll/source.h"
 
@@ -34,32 +31,14 @@ static usec_t offer_rounds(struct poller *poller, usec_t time_us,
     return next_us;
 }
 
-static struct poll_read describe(const struct poller *poller, size_t block)
+static bool next_read(const struct poller *poller, size_t cycle, struct poll_read *read)
 {
-    /* The reply to the last try may be from before a job asked. */
-    return (struct poll_read){block, poller->plan.blocks[block].span,
-                              poller->reads[block].attempts > 0 && !poller->station->has_demand};
-}
-
-/* An open round always has a next block. */
-static struct poll_read next_in_round(const struct poller *poller, size_t cycle)
-{
-    size_t block = 0;
-    bool found =
-        round_next(poller, cycle, false, &block) || round_next(poller, cycle, true, &block);
-
-    assert(found);
-    (void)found;
-    return describe(poller, block);
-}
-
-static bool next_demanded(const struct poller *poller, struct poll_read *read)
-{
-    size_t block;
-
-    if (!round_next(poller, PLAN_NONE, true, &block))
+    if ((cycle == PLAN_NONE || !round_next(poller, cycle, false, &read->block)) &&
+        !round_next(poller, cycle, true, &read->block))
         return false;
-    *read = describe(poller, block);
+    read->span = poller->plan.blocks[read->block].span;
+    /* The reply to the last try may be from before a job asked. */
+    read->is_retry = poller->reads[read->block].attempts > 0 && !poller->station->has_demand;
     return true;
 }
 
@@ -117,9 +96,8 @@ static void went_online(struct poller *poller, bool was_offline)
 
 void poller_init(struct poller *poller, struct station *station, struct record *record)
 {
-    static const struct poll_ops ops = {offer_rounds, next_in_round, next_demanded, probe,
-                                        list_reads,   answered,      missed,        held_up,
-                                        recent_store, went_online};
+    static const struct poll_ops ops = {offer_rounds, next_read, probe,        list_reads, answered,
+                                        missed,       held_up,   recent_store, went_online};
 
     *poller = (struct poller){station, record, .profile = &station->config->profile};
     round_start_plan(poller);

@@ -8,7 +8,6 @@
 
 #include "field/bus/bus.h"
 #include "field/poll/read.h"
-#include "model/plan.h"
 #include "points/producer.h"
 
 struct round {

@@ -38,7 +38,7 @@ enum progress_event {
     ON_FAILURE,
     ON_CONFIRM,
     ON_GIVE_UP,
-    PROGRESS_EVENT_COUNT,
+    PROGRESS_EVENT_COUNT
 };
 
 enum cache_state {

@@ -1,5 +1,4 @@
-#include "field/poll/refusal.h"
-
+/* A read that the device refuses is halved until only the points that it lacks are left out. */
 #include "field/poll/cache.h"
 #include "field/poll/round.h"
 

@@ -11,8 +11,7 @@ void round_free_plan(struct poller *poller);
 /* Has the block read, and opens its round if need be. */
 void round_want(struct poller *poller, size_t block);
 
-/* The same, but never within a round that is open: a stream of writes would keep that from ending.
- */
+/* The same, but after an open round: a stream of writes would keep that from ending. */
 void round_want_soon(struct poller *poller, size_t block);
 
 /* The cycle is due. Its round stays closed if the device lacks all of it. */
@@ -32,3 +31,6 @@ void round_settle(struct poller *poller);
 
 /* Commits the group's values to the store, and those of any other group with no round open. */
 void round_commit(struct poller *poller, enum group ended);
+
+/* refusal.c. The block's read has got exception `code`. This may replace the plan. */
+void refusal_handle(struct poller *poller, size_t index, uint8_t code);

@@ -235,11 +235,7 @@ static void task_start(struct port *port, void (*run)(void *data), void (*done)(
 
     *task = (struct task){port, config_hold(port->held), port->config, stream_detach(&port->stream),
                           .serial = port->serial};
-    port->working = work_start(port->loop, run, done, task);
-    if (!port->working) {
-        error_set(&task->error, "%s", strerror(errno));
-        done(task);
-    }
+    port->working = work_start(port->loop, run, done, task, &task->error);
 }
 
 /* The adapter holds a request that it would send whenever it recovers. Closing drops that. Such an

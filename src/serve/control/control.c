@@ -8,29 +8,25 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "base/stream.h"
 #include "serve/control/locator.h"
 #include "serve/control/verbs.h"
-#include "serve/traffic_json.h"
+#include "serve/report.h"
 
 #define CONTROL_CLIENTS_MAX 32
 #define MONITOR_BACKLOG 16384 /* bytes; beyond that a watcher's place in the ring must do */
 
 struct control {
     struct gateway *gateway;
-    struct listener listener;
+    struct listener listener, locator;
     struct list clients;
     size_t client_count;
     struct timer feed; /* of the monitors */
     char *directory;   /* NULL unless it listens */
-    struct locator locator;
-    bool locator_started;
 };
 
 struct control_client {
     struct list link;
     struct control *control;
-    struct stream stream;
     struct buf in;
     size_t sent;
     struct session session;
@@ -74,7 +70,7 @@ int control_connect(const char *directory)
 static void close_client(struct control_client *client)
 {
     session_release(&client->session);
-    stream_close(&client->stream);
+    stream_close(&client->session.stream);
     list_remove(&client->link);
     client->control->client_count--;
     buf_free(&client->in);
@@ -93,7 +89,7 @@ static void send_more(struct control_client *client)
         buf_putc(out, '\n');
 
     ssize_t sent =
-        stream_write(&client->stream, buf_text(out) + client->sent, out->length - client->sent);
+        stream_write(&session->stream, buf_text(out) + client->sent, out->length - client->sent);
     client->sent += (size_t)MAX(sent, 0);
 
     bool more =
@@ -102,7 +98,7 @@ static void send_more(struct control_client *client)
     if (sent < 0 || (session->done && !more))
         close_client(client);
     else
-        stream_await(&client->stream, more ? EPOLLOUT : 0);
+        stream_await(&client->session.stream, more ? EPOLLOUT : 0);
 }
 
 static void client_ready(void *owner, uint32_t events)
@@ -115,7 +111,7 @@ static void client_ready(void *owner, uint32_t events)
         return;
     }
     if (!client->asked) {
-        ssize_t got = stream_read(&client->stream, bytes, sizeof(bytes));
+        ssize_t got = stream_read(&client->session.stream, bytes, sizeof(bytes));
 
         if (got < 0 || client->in.length > CONTROL_REQUEST_MAX) {
             close_client(client);
@@ -132,11 +128,6 @@ static void client_ready(void *owner, uint32_t events)
     send_more(client);
 }
 
-static void session_ended(struct session *session)
-{
-    stream_await(&CONTAINER_OF(session, struct control_client, session)->stream, EPOLLOUT);
-}
-
 static void feed_monitors(void *owner)
 {
     struct control *control = owner;
@@ -144,7 +135,7 @@ static void feed_monitors(void *owner)
 
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
         any |= client->session.monitors;
-        if (client->session.monitors && !(client->stream.watch.events & EPOLLOUT))
+        if (client->session.monitors && !(client->session.stream.watch.events & EPOLLOUT))
             send_more(client);
     }
     if (!any)
@@ -163,13 +154,14 @@ static void accepted(void *owner, int fd, const struct endpoint *peer UNUSED)
         close_client(CONTAINER_OF(control->clients.next, struct control_client, link));
     getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &who, &size);
     client->control = control;
-    client->session = (struct session){.gateway = control->gateway, .ended = session_ended};
+    client->session.gateway = control->gateway;
     snprintf(client->session.requester, sizeof(client->session.requester),
              "the command line (uid %u)", who.uid);
-    stream_init(&client->stream, control->gateway->loop, STREAM_SOCKET, client_ready, client);
+    stream_init(&client->session.stream, control->gateway->loop, STREAM_SOCKET, client_ready,
+                client);
     list_append(&control->clients, &client->link);
     control->client_count++;
-    if (stream_open(&client->stream, fd, EPOLLIN) < 0)
+    if (stream_open(&client->session.stream, fd, EPOLLIN) < 0)
         close_client(client);
 }
 
@@ -237,21 +229,20 @@ static void reload(void *self)
     const struct gateway *gateway = control->gateway;
 
     listen_in(control, plant_config(gateway->plant)->state_dir);
-    if (!control->locator_started)
-        locator_init(&control->locator, gateway->loop, gateway->config_path, &control->directory);
-    control->locator_started = true;
+    if (!control->locator.name)
+        locator_listen(&control->locator, gateway->loop, gateway->config_path, &control->directory);
 }
 
 static void stop(void *self)
 {
     struct control *control = self;
 
-    if (control->locator_started)
-        locator_release(&control->locator);
+    if (control->locator.name)
+        listener_close(&control->locator);
     LIST_FOREACH (client, &control->clients, struct control_client, link) {
         /* A result that shutdown has just brought about. */
         if (client->session.done)
-            stream_write(&client->stream, client->session.out.data + client->sent,
+            stream_write(&client->session.stream, client->session.out.data + client->sent,
                          client->session.out.length - client->sent);
         close_client(client);
     }

@@ -37,7 +37,7 @@ static socklen_t make_address(const char *config_path, struct sockaddr_un *addre
 
 static void accepted(void *owner, int fd, const struct endpoint *peer UNUSED)
 {
-    const char *directory = *((const struct locator *)owner)->directory;
+    const char *directory = *(char **)owner;
     AUTO_FREE char *whole = directory ? realpath(directory, NULL) : NULL;
 
     if (whole)
@@ -45,24 +45,18 @@ static void accepted(void *owner, int fd, const struct endpoint *peer UNUSED)
     close(fd);
 }
 
-void locator_init(struct locator *locator, struct loop *loop, const char *config_path,
-                  char *const *directory)
+void locator_listen(struct listener *listener, struct loop *loop, const char *config_path,
+                    char **directory)
 {
     struct sockaddr_un address;
     socklen_t size = make_address(config_path, &address);
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
-    locator->directory = directory;
-    listener_init(&locator->listener, loop, "the control socket", accepted, locator);
+    listener_init(listener, loop, "the control socket", accepted, directory);
     if (bind(fd, (struct sockaddr *)&address, size) == 0 && listen(fd, BACKLOG) == 0)
-        listener_adopt(&locator->listener, fd);
+        listener_adopt(listener, fd);
     else if (fd >= 0)
         close(fd);
-}
-
-void locator_release(struct locator *locator)
-{
-    listener_close(&locator->listener);
 }
 
 /* Any user can take an abstract name, and a false gateway could swallow a stop. */

@@ -7,15 +7,10 @@
 
 #include "base/listener.h"
 
-struct locator {
-    struct listener listener;
-    char *const *directory; /* its owner keeps this; NULL if there is no control socket */
-};
-
-/* If another gateway runs from the same file, this one goes without. */
-void locator_init(struct locator *locator, struct loop *loop, const char *config_path,
-                  char *const *directory);
-void locator_release(struct locator *locator);
+/* `*directory` is the answer, or NULL for none. If another gateway runs from the same file, this
+ * one goes without. End it with listener_close(). */
+void locator_listen(struct listener *listener, struct loop *loop, const char *config_path,
+                    char **directory);
 
 /* The folder, which the caller frees; or NULL if no gateway is known to run from that file. */
 char *locator_ask(const char *config_path);

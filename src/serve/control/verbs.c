@@ -11,7 +11,7 @@ static void end(struct session *session)
 {
     buf_putc(&session->out, '\n');
     session->done = true;
-    session->ended(session);
+    stream_await(&session->stream, EPOLLOUT);
 }
 
 static void job_ended(void *owner, const struct job_result *result)
@@ -78,8 +78,7 @@ static void do_get(struct session *session, const char *const *words)
         emit_literal(&session->out, "value", look_show(point, record_value(record, point), room));
         emit_text(&session->out, "unit", record_unit(record, point));
         emit_text(&session->out, "quality", record_value(record, point)->quality);
-        if (record_time_us(record, point->group))
-            emit_time(&session->out, "time", record_time_us(record, point->group));
+        emit_time(&session->out, "time", record_time_us(record, point->group));
         emit_close(&session->out, '}');
     } else {
         report_device(&session->out, device, true);

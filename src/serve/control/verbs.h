@@ -1,13 +1,14 @@
 /* What the request of one client of the control socket means. */
 #pragma once
 
+#include "base/stream.h"
 #include "serve/gateway.h"
 
 struct session {
     struct gateway *gateway;
     char requester[48];
     usec_t asked_us;
-    void (*ended)(struct session *session); /* `done` has become true */
+    struct stream stream;
 
     struct buf out;
     bool done;     /* `out` is all that there will be */

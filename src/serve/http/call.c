@@ -1,6 +1,5 @@
-#include "serve/http/call.h"
-
-#include "serve/http/response.h"
+/* Sets and calls that come over HTTP. */
+#include "serve/http/http.h"
 #include "serve/payload.h"
 #include "serve/render.h"
 

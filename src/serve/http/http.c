@@ -3,9 +3,6 @@
 #include <unistd.h>
 
 #include "serve/emit.h"
-#include "serve/http/call.h"
-#include "serve/http/response.h"
-#include "serve/http/routes.h"
 #include "serve/secret.h"
 
 #define HTTP_CLIENTS_MAX 32
@@ -66,12 +63,6 @@ static enum MHD_Result handle(void *owner, struct MHD_Connection *connection, co
     return http_route(http, connection, path, method, body, body_size, state);
 }
 
-static void request_ended(void *owner UNUSED, struct MHD_Connection *connection UNUSED,
-                          void **state, enum MHD_RequestTerminationCode why UNUSED)
-{
-    http_route_ended(*state);
-}
-
 static bool start_daemon(struct http *http)
 {
     http->daemon = MHD_start_daemon(
@@ -79,7 +70,7 @@ static bool start_daemon(struct http *http)
         http, MHD_OPTION_CONNECTION_LIMIT, 2U * HTTP_CLIENTS_MAX, MHD_OPTION_CONNECTION_TIMEOUT,
         IDLE_SECONDS, MHD_OPTION_CONNECTION_MEMORY_LIMIT, REQUEST_MEMORY,
         MHD_OPTION_NOTIFY_CONNECTION, connection_changed, http, MHD_OPTION_NOTIFY_COMPLETED,
-        request_ended, http, MHD_OPTION_END);
+        http_route_ended, http, MHD_OPTION_END);
     if (http->daemon)
         watch_start(&http->watch,
                     MHD_get_daemon_info(http->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EPOLLIN);

@@ -1,5 +1,5 @@
-#include "serve/http/metrics.h"
-
+/* Prometheus's text format, a piece at a time, so that a large plant does not hold up the loop. */
+#include "serve/http/http.h"
 #include "serve/metric.h"
 
 static void add_gateway(struct buf *out, const struct gateway *gateway)

@@ -1,6 +1,6 @@
-#include "serve/http/response.h"
-
+/* Reading a request's headers, and queueing its response with ours. */
 #include "serve/emit.h"
+#include "serve/http/http.h"
 
 int http_descriptor(struct MHD_Connection *connection)
 {

@@ -1,15 +1,11 @@
-#include "serve/http/routes.h"
-
+/* What each HTTP path gives, and who may have it. docs/http.md lists them. */
 #include <limits.h>
 #include <unistd.h>
 
 #include "base/embedded.h"
 #include "serve/emit.h"
-#include "serve/http/call.h"
-#include "serve/http/metrics.h"
-#include "serve/http/response.h"
+#include "serve/http/http.h"
 #include "serve/report.h"
-#include "serve/traffic_json.h"
 
 #define PIECE_SIZE 8192
 #define TEXT "text/plain; charset=utf-8"
@@ -181,8 +177,9 @@ enum MHD_Result http_route(struct http *http, struct MHD_Connection *connection,
                                    : get(http->gateway, connection, path);
 }
 
-void http_route_ended(void *state)
+void http_route_ended(void *owner UNUSED, struct MHD_Connection *connection UNUSED, void **state,
+                      enum MHD_RequestTerminationCode why UNUSED)
 {
-    if (state && state != &a_get)
-        call_free(state);
+    if (*state && *state != &a_get)
+        call_free(*state);
 }

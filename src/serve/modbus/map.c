@@ -1,4 +1,6 @@
-#include "serve/modbus/map.h"
+/* Virtual units: a read is encoded from the point store's values, and a write of a row is a `set`
+ * of its point. The map is looked up anew at each step, since a reload may come between. */
+#include "serve/modbus/query.h"
 
 /* A read waits so long for a value that has just been written over. */
 #define REREAD_PATIENCE_US (2 * SEC)

@@ -2,8 +2,6 @@
 
 #include <stdio.h>
 
-#include "serve/modbus/map.h"
-
 static uint8_t exception_for(enum outcome outcome)
 {
     switch (outcome) {

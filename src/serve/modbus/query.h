@@ -1,6 +1,5 @@
 /* What a Modbus TCP request means: it is answered from the cache or a map, forwarded, or refused.
- * docs/modbus-tcp.md has the table. A query lives in its client, and takes one request at a time.
- */
+ * docs/modbus-tcp.md has the table. A client has one query, for one request at a time. */
 #pragma once
 
 #include "field/plant.h"
@@ -38,3 +37,7 @@ void query_withdraw(struct query *query);
 
 /* Whether the request is a stop, which is wanted even if its client has left. */
 bool query_is_stop(struct query *query, uint8_t unit, const struct pdu *request);
+
+/* map.c. As query_start(), for a unit that is a map. map_resume() is for the query's timer. */
+bool map_start(struct query *query, struct pdu *reply);
+void map_resume(void *query);

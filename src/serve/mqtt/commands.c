@@ -1,8 +1,8 @@
-#include "serve/mqtt/commands.h"
-
+/* Sets and calls that come over MQTT, and their results. */
 #include <mqtt_protocol.h>
 
 #include "base/text.h"
+#include "serve/mqtt/mqtt.h"
 #include "serve/payload.h"
 #include "serve/render.h"
 

@@ -1,6 +1,5 @@
 #include "serve/mqtt/link.h"
 
-#include <errno.h>
 #include <mqtt_protocol.h>
 #include <poll.h>
 
@@ -198,11 +197,8 @@ static void timer_expired(void *owner)
     } else {
         struct mqtt_connect *attempt = mqtt_connect_new(link->config, link->will_topic, link);
 
-        link->connecting = work_start(link->loop, mqtt_connect_run, connect_ended, attempt);
-        if (!link->connecting) {
-            error_set(&attempt->error, "%s", strerror(errno));
-            connect_ended(attempt);
-        }
+        link->connecting =
+            work_start(link->loop, mqtt_connect_run, connect_ended, attempt, &attempt->error);
     }
 }
 
@@ -211,7 +207,7 @@ void link_start(struct mqtt_link *link, struct loop *loop, struct config *config
 {
     static bool library_ready;
 
-    /* Never cleaned up: an abandoned dial may use it until the process ends. */
+    /* Never cleaned up: an abandoned attempt may use it until the process ends. */
     if (!library_ready)
         mosquitto_lib_init();
     library_ready = true;

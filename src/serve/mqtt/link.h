@@ -31,7 +31,7 @@ struct mqtt_link {
     struct work *connecting;
     struct mosquitto *handle; /* NULL unless connected */
     struct watch watch;
-    struct timer timer; /* to dial; once connected, libmosquitto's tick */
+    struct timer timer; /* to connect; once connected, libmosquitto's tick */
     bool v5, retains, broken, was_unexplained;
     bool probes_delay; /* set by its owner while a command could move something */
     usec_t probed_us;  /* when the unanswered probe was sent, or 0 */

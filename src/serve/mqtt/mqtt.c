@@ -2,8 +2,6 @@
 
 #include "serve/emit.h"
 #include "serve/metric.h"
-#include "serve/mqtt/commands.h"
-#include "serve/mqtt/publisher.h"
 
 #define DISCONNECT_US SEC
 #define UNTRIED_US (2 * SEC) /* most devices have been tried by then */

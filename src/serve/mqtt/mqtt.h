@@ -24,3 +24,32 @@ struct mqtt {
     struct list removed;      /* those that a reload has taken down, in case they return */
     void (*pump)(void *mqtt); /* publishes what waits, as far as the link has room */
 };
+
+/* publisher.c */
+void publisher_init(struct mqtt *mqtt);
+void publisher_release(struct mqtt *mqtt);
+
+/* The reload is over. */
+void publisher_forget_removed(struct mqtt *mqtt);
+
+/* Marks each retained topic of each device as pending. */
+void publisher_mark_all(struct mqtt *mqtt);
+
+/* Has the status of each device that has not been tried yet emptied. */
+void publisher_clear_untried(struct mqtt *mqtt);
+
+/* Publishes one message of the first device in `pending`. */
+void publisher_send_one(struct mqtt *mqtt);
+
+/* commands.c */
+struct commands *commands_new(struct mqtt *mqtt);
+void commands_free(struct commands *commands);
+void commands_subscribe(struct commands *commands);
+void commands_receive(struct commands *commands, const struct mosquitto_message *message,
+                      const mosquitto_property *properties, bool stale);
+
+/* Publishes the results that wait, as far as the link has room; true if that was all. Each is kept
+ * until it is acknowledged, and sent again on a new connection. */
+bool commands_publish(struct commands *commands);
+void commands_acknowledged(struct commands *commands, int id);
+void commands_resend(struct commands *commands);

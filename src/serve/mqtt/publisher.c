@@ -1,7 +1,8 @@
-#include "serve/mqtt/publisher.h"
-
+/* Publishes each record of the point store on its device's topics. What is retained is kept as a
+ * mark that it is pending, not as a queued message, so a slow broker costs no memory. */
 #include "points/baseline.h"
 #include "serve/mqtt/discovery.h"
+#include "serve/mqtt/mqtt.h"
 #include "serve/render.h"
 
 /* A device's retained topics, in the order in which they are sent. */

@@ -1,6 +1,5 @@
 #include "serve/mqtt/spool.h"
 
-#include <errno.h>
 #include <inttypes.h>
 
 #include "base/log.h"
@@ -168,13 +167,12 @@ static void start_task(void *owner)
     spool->forgotten_count = spool->unwritten_bytes = 0;
     spool->wants_tidying = false;
 
-    if (file->directory)
-        spool->working = work_start(spool->loop, spool_file_run, worked, file);
-    if (spool->working)
-        return;
-    error_set(&file->error, "%s",
-              file->directory ? strerror(errno) : "there is no folder for it; set state_dir");
-    worked(file);
+    if (file->directory) {
+        spool->working = work_start(spool->loop, spool_file_run, worked, file, &file->error);
+    } else {
+        error_set(&file->error, "there is no folder for it; set state_dir");
+        worked(file);
+    }
 }
 
 struct spool *spool_new(struct loop *loop, const char *directory, void (*ready)(void *owner),

@@ -1,7 +1,6 @@
 #include "serve/mqtt/spool_file.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <unistd.h>

@@ -1,5 +1,4 @@
-/* The spool's SQLite file. All of this blocks, and runs on a helper thread: one task at a time.
- */
+/* The spool's SQLite file. All of this blocks, so each task runs on a helper thread. */
 #pragma once
 
 #include "base/list.h"

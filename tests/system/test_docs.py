@@ -116,3 +116,14 @@ def test_a_devices_page_lists_what_its_profile_has(rig, profile):
     assert page.read_text().split(MARK)[1] == expected
     for name in yaml.safe_load(rtugate('profiles', profile).stdout).get('params', {}):
         assert f'`{name}`' in page.read_text()
+
+
+def test_each_file_and_function_that_the_architecture_names_is_there():
+    text = (ROOT / 'docs/architecture.md').read_text()
+    paths = [path for path in re.findall(r'`(\w+/[\w/.]*)`', text) if 'NAME' not in path]
+    functions = re.findall(r'`(\w+\()\)`', text)
+    headers = ''.join(path.read_text() for path in (ROOT / 'src').rglob('*.h'))
+    assert len(paths) > 50 and functions
+    assert [path for path in paths
+            if not (ROOT / 'src' / path).exists() and not (ROOT / path).exists()] == []
+    assert [name for name in functions if name not in headers] == []

@@ -158,7 +158,7 @@ static void print_tag(const struct tag *tag)
     puts(buf_text(&line));
 }
 
-/* A row of a made-up unit has its own layout, and the meaning of the point that it shows. */
+/* A row of a virtual unit has its own layout, and the meaning of the point that it shows. */
 static void print_row(struct tag tag, const struct map_row *row)
 {
     struct point *point = &tag.point;

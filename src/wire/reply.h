@@ -1,5 +1,5 @@
 /* Picks the reply to one request out of whatever a serial line delivers: noise, the adapter's echo
- * of the request, other devices' frames, and damaged or ill-fitting frames. However the bytes are
+ * of the request, other devices' frames, and damaged or mismatched frames. However the bytes are
  * split between calls, the outcome is the same. No allocation and no I/O. */
 #pragma once
 

@@ -162,5 +162,5 @@ static void add_status(const void *self, struct buf *out)
     emit_close(out, '}');
 }
 
-const struct interface http_interface = {sizeof(struct http),           start, prepare, NULL, stop,
-                                         {[REPORT_STATUS] = add_status}};
+const struct interface http_interface = {sizeof(struct http), start, prepare, .stop = stop,
+                                         .report[REPORT_STATUS] = add_status};

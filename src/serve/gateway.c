@@ -13,10 +13,10 @@ void gateway_start(struct gateway *gateway)
 
 void gateway_stop(struct gateway *gateway)
 {
-    for (size_t i = 0; gateway->interfaces[i]; i++) {
+    for (size_t i = 0; gateway->interfaces[i]; i++)
         gateway->interfaces[i]->stop(gateway->selves[i]);
+    for (size_t i = 0; gateway->interfaces[i]; i++)
         free(gateway->selves[i]);
-    }
     free(gateway->selves);
 }
 

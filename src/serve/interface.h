@@ -32,6 +32,6 @@ struct interface {
     /* The plant has a new config, or its first. May be NULL. */
     void (*reload)(void *self);
     void (*stop)(void *self);
-    /* Each may be NULL. */
+    /* Each may be NULL. They are called after `stop` too, while later interfaces are stopping. */
     void (*report[REPORT_KIND_COUNT])(const void *self, struct buf *out);
 };

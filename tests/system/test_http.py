@@ -2,6 +2,8 @@
 
 import http.client
 import json
+import os
+import signal
 import socket
 import subprocess
 
@@ -139,3 +141,20 @@ def test_shutdown_with_a_request_waiting_is_clean(rig):
     rig.sim.command('dead axis')
     assert rig.gateway.stop() == 0
     assert 'check the machine' in rig.gateway.log()
+
+
+@pytest.mark.parametrize('path', ['/metrics', '/api/status'])
+def test_shutdown_is_clean_while_reports_of_all_interfaces_are_asked_for(rig, path):
+    start(rig, {'d': bank(1)})
+    request = f'GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n'.encode()
+    with socket.create_connection(('127.0.0.1', rig.http_port), PATIENCE) as client:
+        client.sendall(request)
+        assert client.recv(12, socket.MSG_WAITALL) == b'HTTP/1.1 200'
+        # It finds the requests and the signal together.
+        rig.gateway.send(signal.SIGSTOP)
+        os.waitpid(rig.gateway.process.pid, os.WUNTRACED)
+        rig.gateway.send(signal.SIGTERM)
+        client.sendall(100 * request)
+        rig.gateway.send(signal.SIGCONT)
+        assert rig.gateway.process.wait(PATIENCE) == 0
+    rig.mqtt.status('d/status', 'offline')

@@ -66,9 +66,10 @@ struct device *plant_broadcast(const struct plant *plant, size_t *index)
 {
     size_t at = 0;
 
+    if (store_is_changing(plant->store) || (*index == 0 && plant->units[0]))
+        return NULL;
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
-        if (at++ >= *index && bus->broadcast && !plant->units[0] &&
-            !store_is_changing(plant->store)) {
+        if (at++ >= *index && bus->broadcast) {
             *index = at;
             return device_of(bus->broadcast);
         }

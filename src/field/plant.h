@@ -33,8 +33,8 @@ struct device *plant_device_at(const struct plant *plant, size_t index);
 struct device *plant_device(const struct plant *plant, const char *name);
 /* The device that a Modbus TCP unit id stands for. */
 struct device *plant_unit(struct plant *plant, uint8_t unit_id);
-/* What takes broadcasts on the first bus that allows them, counting from the `index`th. There is
- * none while a device has unit id 0. */
+/* What takes broadcasts on the first bus that allows them, counting from the `index`th. A
+ * broadcast cannot begin while a device has unit id 0. */
 struct device *plant_broadcast(const struct plant *plant, size_t *index);
 
 struct bus_status {

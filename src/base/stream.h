@@ -1,5 +1,5 @@
-/* An open socket or serial port, driven from the loop. Servers and ports move their bytes only
- * through here, so TLS needs one more kind in stream.c and no change to a protocol's code. */
+/* An open socket or serial port, driven from the loop. Our own servers and the ports move their
+ * bytes through here, so TLS for them needs one more kind, and no change to a protocol's code. */
 #pragma once
 
 #include "base/loop.h"

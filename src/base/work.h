@@ -1,7 +1,7 @@
 /* What must block runs on a thread of its own, which reports through an eventfd.
  *
- * From work_start() until `done` is called, `data` belongs to that thread. It touches nothing
- * else, so there are no locks. */
+ * From work_start() until `done` is called, `data` belongs to that thread. It may also read a
+ * config that is held for it. It touches nothing else, so there are no locks. */
 #pragma once
 
 #include "base/loop.h"

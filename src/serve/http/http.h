@@ -19,7 +19,7 @@ struct http {
     size_t client_count;
     struct list calls;     /* requests that wait for a job */
     struct buf token;      /* empty: read-only */
-    struct buf next_token; /* while a change of config is prepared */
+    struct buf next_token; /* as read for a change of config, until that is committed */
 };
 
 /* libmicrohttpd has work to do. */

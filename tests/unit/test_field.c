@@ -478,6 +478,20 @@ TEST(a_bus_that_a_reload_is_to_replace_is_polled_while_a_command_runs)
     fake_line_free(fake);
 }
 
+/* A reload may bring such a device while a broadcast is between two buses. */
+TEST(a_device_with_unit_id_0_lets_no_broadcast_begin_and_ends_none_halfway)
+{
+    struct fake_line *fake = fake_line_new(
+        config_of("{buses: {b: {port: p, broadcast: true}, c: {port: q, broadcast: true}}, "
+                  "devices: {d: {bus: b, address: 1, unit_id: 0}}}"));
+    size_t first = 0, second = 1;
+
+    assert_null(plant_broadcast(fake->plant, &first));
+    assert_non_null(plant_broadcast(fake->plant, &second));
+    assert_int_equal(second, 2);
+    fake_line_free(fake);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -495,6 +509,7 @@ int main(void)
         cmocka_unit_test(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect),
         cmocka_unit_test(a_stop_outlasts_a_long_timeout),
         cmocka_unit_test(a_bus_that_a_reload_is_to_replace_is_polled_while_a_command_runs),
+        cmocka_unit_test(a_device_with_unit_id_0_lets_no_broadcast_begin_and_ends_none_halfway),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -37,7 +37,7 @@ bool device_diagnose(const struct device *device, struct error *out)
     const struct station *station = &device->station;
     const uint64_t *results = station->counters.results;
     double timeout_ms = (double)station->config->timeout_us / MSEC;
-    uint64_t good = results[EXCHANGE_OK] + results[EXCHANGE_EXCEPTION];
+    uint64_t good = counters_replies(&station->counters);
 
     if (station->bus->unreachable)
         return say(out, "the port of %s is not open", station->bus->config->name);

@@ -4,7 +4,7 @@
 
 static void emit_counters(struct buf *out, const struct counters *counters)
 {
-    uint64_t replies = counters->results[EXCHANGE_OK] + counters->results[EXCHANGE_EXCEPTION];
+    uint64_t replies = counters_replies(counters);
 
     emit_open(out, "exchanges", '{');
     for (size_t i = 0; i < EXCHANGE_RESULT_COUNT; i++)

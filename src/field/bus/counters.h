@@ -36,6 +36,11 @@ struct counters {
     usec_t lateness_us; /* summed */
 };
 
+static inline uint64_t counters_replies(const struct counters *counters)
+{
+    return counters->results[EXCHANGE_OK] + counters->results[EXCHANGE_EXCEPTION];
+}
+
 enum exchange_result exchange_result_of(const struct exchange *exchange);
 void counters_add(struct counters *counters, enum exchange_result result,
                   const struct exchange *exchange);

@@ -89,7 +89,7 @@ static bool hand_over(struct bus *bus, struct turn turn, const struct pdu *asked
     if (request && (request->lane != LANE_READ || maybe_old))
         queue_finish(request, outcome, reply);
     else if (!turn.writes && !maybe_old && (request || reply))
-        queue_share(bus, turn.station, asked, outcome, reply);
+        queue_share(turn.station, asked, outcome, reply);
     return !reply;
 }
 

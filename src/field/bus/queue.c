@@ -1,9 +1,8 @@
 #include "field/bus/queue.h"
 
-static bool equal_read_waits(const struct bus *bus, const struct station *station,
-                             const struct pdu *pdu)
+static bool equal_read_waits(const struct station *station, const struct pdu *pdu)
 {
-    LIST_FOREACH (other, &bus->lanes[LANE_READ], struct request, link)
+    LIST_FOREACH (other, &station->bus->lanes[LANE_READ], struct request, link)
         if (other->station == station && pdu_equal(&other->pdu, pdu))
             return true;
     return false;
@@ -15,7 +14,7 @@ static bool lane_has_room(const struct request *request, const struct station *s
 
     if (request->lane == LANE_READ)
         return bus->lane_lengths[LANE_READ] < QUEUE_READS_MAX ||
-               equal_read_waits(bus, station, &request->pdu);
+               equal_read_waits(station, &request->pdu);
     /* Few requests must be sent: one for each running job, and one raw stop for each client. */
     return request->must_send || bus->lane_lengths[request->lane] < QUEUE_WRITES_MAX;
 }
@@ -75,13 +74,13 @@ static void finish_all(struct list *finished, enum outcome outcome, const struct
     }
 }
 
-void queue_share(struct bus *bus, struct station *station, const struct pdu *asked,
-                 enum outcome outcome, const struct pdu *reply)
+void queue_share(struct station *station, const struct pdu *asked, enum outcome outcome,
+                 const struct pdu *reply)
 {
     struct list finished;
 
     list_init(&finished);
-    LIST_FOREACH (request, &bus->lanes[LANE_READ], struct request, link)
+    LIST_FOREACH (request, &station->bus->lanes[LANE_READ], struct request, link)
         if (request->station == station && pdu_equal(&request->pdu, asked))
             list_move(&finished, &request->link);
     finish_all(&finished, outcome, reply);

@@ -17,8 +17,8 @@ void request_withdraw(struct request *request);
 void queue_finish(struct request *request, enum outcome outcome, const struct pdu *reply);
 
 /* Answers the read on the wire, and each equal one that waits. */
-void queue_share(struct bus *bus, struct station *station, const struct pdu *asked,
-                 enum outcome outcome, const struct pdu *reply);
+void queue_share(struct station *station, const struct pdu *asked, enum outcome outcome,
+                 const struct pdu *reply);
 
 /* Ends what waits in `lane` for `station`; what must be sent only if `all`. */
 void queue_drop(struct station *station, enum lane lane, bool all, enum outcome outcome);

@@ -84,8 +84,7 @@ static void add_exchanges(struct buf *out, const struct device *device)
 static void add_reply_times(struct buf *out, const struct device *device)
 {
     const struct counters *counters = device_counters(device);
-    double replies =
-        (double)(counters->results[EXCHANGE_OK] + counters->results[EXCHANGE_EXCEPTION]);
+    double replies = (double)counters_replies(counters);
     const char *name = record_config(device_record(device))->name;
 
     for (size_t i = 0; i < REPLY_BUCKETS; i++) {

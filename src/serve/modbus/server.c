@@ -374,9 +374,4 @@ static void add_metrics(const void *self, struct buf *out)
 }
 
 const struct interface modbus_tcp_interface = {
-    sizeof(struct tcp_server),
-    start,
-    prepare,
-    reload,
-    stop,
-    {[REPORT_STATUS] = add_status, [REPORT_METRICS] = add_metrics}};
+    sizeof(struct tcp_server), start, prepare, reload, stop, {add_status, add_metrics}};

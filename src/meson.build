@@ -19,10 +19,10 @@ core = declare_dependency(
     'base/util.c', 'base/work.c',
     'wire/ascii.c', 'wire/framing.c', 'wire/head.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c',
     'wire/rtu.c', 'wire/shimaden.c', 'wire/text_frame.c',
-    'model/decimal.c', 'model/expr.c', 'model/expr_parse.c', 'model/look.c', 'model/plan.c',
+    'model/config.c', 'model/decimal.c', 'model/expr.c', 'model/expr_parse.c', 'model/look.c', 'model/plan.c',
     'model/profile.c', 'model/value.c',
     'config/document.c', 'config/load.c', 'config/load_bus.c', 'config/load_command.c',
-    'config/load_interfaces.c', 'config/load_maps.c', 'config/load_names.c', 'config/load_point.c',
+    'config/load_interfaces.c', 'config/load_maps.c', 'config/load_names.c', 'config/load_network.c', 'config/load_point.c',
     'config/load_points.c', 'config/load_profile.c', 'config/load_step.c', 'config/reader.c',
     dependencies: core_needs))
 

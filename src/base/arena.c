@@ -2,7 +2,9 @@
 
 #include "base/buf.h"
 
-#define CHUNK_SIZE ((size_t)32 * 1024)
+/* Chunks grow with the arena, so that thousands of small ones stay small. */
+#define CHUNK_SIZE_MIN ((size_t)256)
+#define CHUNK_SIZE_MAX ((size_t)32 * 1024)
 #define ALIGNMENT ((size_t)8)
 
 struct arena_chunk {
@@ -22,9 +24,10 @@ void *arena_alloc(struct arena *arena, size_t count, size_t size)
     struct arena_chunk *chunk = arena->chunks;
     if (!chunk || chunk->size - chunk->used < wanted) {
         /* A large piece gets a chunk of its own, behind the one that is being filled. */
-        bool large = wanted > CHUNK_SIZE / 8;
+        size_t usual = MIN(MAX(arena->size / 2, CHUNK_SIZE_MIN), CHUNK_SIZE_MAX);
+        bool large = wanted > usual / 4;
         struct arena_chunk **place = large && chunk ? &chunk->next : &arena->chunks;
-        size_t room = large ? wanted : CHUNK_SIZE;
+        size_t room = large ? wanted : usual;
 
         chunk = xalloc(1, sizeof(*chunk) + room);
         chunk->size = room;
@@ -72,4 +75,24 @@ void arena_free(struct arena *arena)
         free(chunk);
     }
     arena->size = 0;
+}
+
+struct shared_arena *shared_arena_new(void)
+{
+    return shared_arena_hold(xalloc(1, sizeof(struct shared_arena)));
+}
+
+struct shared_arena *shared_arena_hold(struct shared_arena *shared)
+{
+    if (shared)
+        shared->holders++;
+    return shared;
+}
+
+void shared_arena_drop(struct shared_arena *shared)
+{
+    if (shared && --shared->holders == 0) {
+        arena_free(&shared->arena);
+        free(shared);
+    }
 }

@@ -15,6 +15,19 @@ char *arena_strdup(struct arena *arena, const char *text);
 char *arena_printf(struct arena *arena, const char *format, ...) PRINTF(2, 3);
 void arena_free(struct arena *arena);
 
+/* An arena that lasts until the last of its holders drops it, on whichever thread. */
+struct shared_arena {
+    struct arena arena;
+    _Atomic unsigned holders;
+};
+
+/* The caller has the first hold. */
+struct shared_arena *shared_arena_new(void);
+
+/* Both take NULL too. */
+struct shared_arena *shared_arena_hold(struct shared_arena *shared);
+void shared_arena_drop(struct shared_arena *shared);
+
 /* Makes room for item number `count` of an array that only this function has allocated, and
  * returns the array, which may have moved. */
 void *arena_grow(struct arena *arena, void *items, size_t count, size_t size);

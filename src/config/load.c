@@ -1,5 +1,6 @@
 /* The top of the config file: the gateway, its buses and its devices. */
 #include <limits.h>
+#include <syslog.h>
 #include <unistd.h>
 
 #include "config/loader.h"
@@ -50,6 +51,21 @@ static void load_addresses(struct reader *reader, const struct node *node, bool 
     }
 }
 
+static void load_own_line(struct reader *reader, const struct node *node,
+                          struct device_config *device)
+{
+    const struct bus_config *bus = device->bus;
+
+    for (const char *const *key = WORDS("baud", "format"); *key; key++)
+        if (node_get(node, *key) && bus->host)
+            read_fail(reader, node_entry(node, *key)->key,
+                      "a device has its own %s only on a local port, and %s is on the network; "
+                      "remove it, and set the line on the server",
+                      *key, bus->name);
+    device->line = bus->line;
+    load_line_settings(reader, node, bus->framing.protocol, &device->line);
+}
+
 static void load_device(struct reader *reader, const struct entry *entry, bool serves_tcp,
                         struct device_config *device)
 {
@@ -59,15 +75,19 @@ static void load_device(struct reader *reader, const struct entry *entry, bool s
     read_keys(reader, node, device->name,
               WORDS("bus", "address", "profile", "params", "unit_id", "interval",
                     "settings_interval", "max_age", "timeout", "writable", "max_read", "max_write",
-                    "write_function", "timing", "ranges", "points", "commands"));
+                    "write_function", "timing", "ranges", "points", "commands", "baud", "format",
+                    "write_voids"));
     device->bus = find_bus(reader, entry);
     load_addresses(reader, node, serves_tcp, device);
+    load_own_line(reader, node, device);
     device->interval_us = get_duration(reader, node, "interval", 0, INTERVAL_MAX_US, SEC);
     device->settings_interval_us =
         get_duration(reader, node, "settings_interval", 0, INTERVAL_MAX_US, 60 * SEC);
     device->max_age_us = get_duration(reader, node, "max_age", 0, 3 * INTERVAL_MAX_US,
                                       MAX(3 * device->interval_us, SEC));
     device->writable = get_bool(reader, node, "writable", false);
+    device->write_voids = (enum write_voids)get_choice(reader, node, "write_voids",
+                                                       WORDS("all", "written"), VOIDS_ALL);
     device->fingerprint =
         node_hash(load_profile(reader, node, device) ^ device->bus->fingerprint, node);
     device->fingerprint += (uint64_t)device->unit_id;
@@ -100,23 +120,11 @@ static const char *usual_state_dir(struct arena *arena)
     return NULL;
 }
 
-static void load(struct reader *reader, const struct node *root)
+static void load_plant(struct reader *reader, const struct node *root)
 {
     struct config *config = reader->config;
-    const struct node *gateway = node_get(root, "gateway"), *devices = node_get(root, "devices");
-    char host[HOST_NAME_MAX + 1] = "";
+    const struct node *buses = node_get(root, "buses"), *devices = node_get(root, "devices");
 
-    read_keys(reader, root, "the config",
-              WORDS("gateway", "state_dir", "buses", "devices", "modbus_tcp", "mqtt", "http"));
-    gethostname(host, sizeof(host) - 1);
-    config->gateway = gateway ? read_name(reader, gateway, read_scalar(reader, gateway, "gateway"))
-                              : read_name(reader, root, *host ? host : "gateway");
-    config->state_dir = get_path(reader, root, "state_dir");
-    config->state_dir_given = config->state_dir != NULL;
-    if (!config->state_dir)
-        config->state_dir = usual_state_dir(reader->keep);
-
-    const struct node *buses = node_get(root, "buses");
     config->bus_count = read_map(reader, buses, "buses");
     config->device_count = read_map(reader, devices, "devices");
     if (config->bus_count > CONFIG_BUSES_MAX)
@@ -129,11 +137,44 @@ static void load(struct reader *reader, const struct node *root)
 
     config->buses = arena_alloc(reader->keep, config->bus_count, sizeof(*config->buses));
     config->devices = arena_alloc(reader->keep, config->device_count, sizeof(*config->devices));
+    config->devices_by_name =
+        arena_alloc(reader->keep, config->device_count, sizeof(struct device_config *));
+    config->parts = arena_alloc(reader->keep, config->bus_count + config->device_count,
+                                sizeof(struct shared_arena *));
     for (size_t i = 0; i < config->bus_count; i++)
         load_bus(reader, &buses->entries[i], &config->buses[i]);
-    for (size_t i = 0; i < config->device_count; i++)
+    for (size_t i = 0; i < config->device_count; i++) {
         load_device(reader, &devices->entries[i], node_get(root, "modbus_tcp"),
                     &config->devices[i]);
+        config->devices_by_name[i] = &config->devices[i];
+    }
+    qsort(config->devices_by_name, config->device_count, sizeof(struct device_config *),
+          config_compare_devices);
+    for (size_t i = 0; i < config->bus_count; i++)
+        check_lenient(reader, buses->entries[i].value, &config->buses[i]);
+}
+
+static void load(struct reader *reader, const struct node *root)
+{
+    static const int log_levels[] = {LOG_INFO, LOG_WARNING, LOG_ERR};
+    struct config *config = reader->config;
+    const struct node *gateway = node_get(root, "gateway");
+    char host[HOST_NAME_MAX + 1] = "";
+
+    read_keys(reader, root, "the config",
+              WORDS("gateway", "state_dir", "log_level", "buses", "devices", "modbus_tcp", "mqtt",
+                    "http"));
+    gethostname(host, sizeof(host) - 1);
+    config->gateway = gateway ? read_name(reader, gateway, read_scalar(reader, gateway, "gateway"))
+                              : read_name(reader, root, *host ? host : "gateway");
+    config->log_level =
+        log_levels[get_choice(reader, root, "log_level", WORDS("info", "warning", "error"), 0)];
+    config->state_dir = get_path(reader, root, "state_dir");
+    config->state_dir_given = config->state_dir != NULL;
+    if (!config->state_dir)
+        config->state_dir = usual_state_dir(reader->keep);
+
+    load_plant(reader, root);
     load_interfaces(reader, root);
 }
 

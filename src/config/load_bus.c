@@ -24,12 +24,14 @@ static void load_port(struct reader *reader, const struct node *node, struct bus
 
     bus->port = rest ? get_text(reader, node, "port", NULL) : get_path(reader, node, "port");
     if (rest) {
-        bus->line.no_wire = strncmp(text, "tcp://", 6) == 0;
-        bus->tcp_port = bus->line.no_wire ? MODBUS_TCP_DEFAULT_PORT : 0;
+        bus->udp = strncmp(text, "udp://", 6) == 0;
+        bus->line.no_wire = bus->udp || strncmp(text, "tcp://", 6) == 0;
+        bus->net_port = bus->line.no_wire ? MODBUS_TCP_DEFAULT_PORT : 0;
         if ((!bus->line.no_wire && strncmp(text, "rtu+tcp://", 10) != 0) ||
-            !net_split(rest + 3, host, &bus->tcp_port) || !*host || !bus->tcp_port)
+            !net_split(rest + 3, host, &bus->net_port) || !*host || !bus->net_port)
             read_fail(reader, port,
-                      "port is \"%.80s\"; give a path, tcp://host:502 or rtu+tcp://host:4001",
+                      "port is \"%.80s\"; give a path, tcp://host:502, udp://host:502 or "
+                      "rtu+tcp://host:4001",
                       text);
         bus->host = arena_strdup(reader->keep, host);
     }
@@ -41,17 +43,31 @@ static void load_port(struct reader *reader, const struct node *node, struct bus
                       other->name);
 }
 
+void load_line_settings(struct reader *reader, const struct node *node, enum protocol protocol,
+                        struct line_settings *line)
+{
+    const struct node *format = node_get(node, "format");
+
+    line->baud = (unsigned)get_int(reader, node, "baud", NULL, 50, 4000000, line->baud);
+    if (format && !line_parse_format(read_scalar(reader, format, "format"), line))
+        read_fail(reader, format,
+                  "format is \"%.80s\"; give data bits, parity and stop bits, as in 8N1 or 7E2",
+                  format->text);
+    if (line->data_bits != 8 && protocol == PROTOCOL_RTU)
+        read_fail(reader, format, "RTU needs 8 data bits; is it \"protocol: ascii\"?");
+}
+
 static void load_line(struct reader *reader, const struct node *node, struct bus_config *bus)
 {
-    const struct node *format = node_get(node, "format"), *shimaden = node_get(node, "shimaden");
+    const struct node *shimaden = node_get(node, "shimaden");
     struct framing *framing = &bus->framing;
 
     framing->protocol = (enum protocol)get_choice(reader, node, "protocol", protocol_names,
                                                   bus->line.no_wire ? PROTOCOL_TCP : PROTOCOL_RTU);
     if ((framing->protocol == PROTOCOL_TCP) != bus->line.no_wire)
-        read_fail(
-            reader, node_get(node, "protocol"),
-            "a tcp:// port, and no other, speaks Modbus TCP; for a serial server use rtu+tcp://");
+        read_fail(reader, node_get(node, "protocol"),
+                  "tcp:// and udp:// ports, and no others, speak Modbus TCP; for a serial server "
+                  "use rtu+tcp://");
     read_keys(reader, shimaden, "shimaden", WORDS("control", "check"));
     if (shimaden && framing->protocol != PROTOCOL_SHIMADEN)
         read_fail(reader, shimaden, "this needs \"protocol: shimaden\"; add it");
@@ -60,28 +76,23 @@ static void load_line(struct reader *reader, const struct node *node, struct bus
     framing->check =
         (enum shimaden_check)get_choice(reader, shimaden, "check", shimaden_check_names, 0);
 
-    bus->line.baud = (unsigned)get_int(reader, node, "baud", NULL, 50, 4000000, 19200);
-    if (!line_parse_format(format ? read_scalar(reader, format, "format") : "8N1", &bus->line))
-        read_fail(reader, format,
-                  "format is \"%.80s\"; give data bits, parity and stop bits, as in 8N1 or 7E2",
-                  format ? format->text : "");
-    if (bus->line.data_bits != 8 && framing->protocol == PROTOCOL_RTU)
-        read_fail(reader, format, "RTU needs 8 data bits; is it \"protocol: ascii\"?");
+    bus->line = (struct line_settings){19200, 8, 1, 'N', bus->line.no_wire};
+    load_line_settings(reader, node, framing->protocol, &bus->line);
 }
 
 static void load_driver(struct reader *reader, const struct node *node, struct bus_config *bus)
 {
     const struct node *rs485 = node_get(node, "rs485");
+    const struct node *map = rs485 && rs485->kind == NODE_MAP ? rs485 : NULL;
 
     bus->low_latency = get_bool(reader, node, "low_latency", false);
-    bus->rs485.on = (rs485 && rs485->kind == NODE_MAP) || get_bool(reader, node, "rs485", false);
-    if (rs485 && rs485->kind == NODE_MAP) {
-        read_keys(reader, rs485, "rs485", WORDS("rts", "delay_before", "delay_after"));
-        bus->rs485.rts_low = get_choice(reader, rs485, "rts", WORDS("high", "low"), 0);
-        bus->rs485.before_us =
-            get_duration(reader, rs485, "delay_before", 0, RS485_DELAY_MAX_US, 0);
-        bus->rs485.after_us = get_duration(reader, rs485, "delay_after", 0, RS485_DELAY_MAX_US, 0);
-    }
+    bus->rs485.on = map || get_bool(reader, node, "rs485", false);
+    read_keys(reader, map, "rs485", WORDS("rts", "delay_before", "delay_after"));
+    bus->rs485.rts = (enum rts_level)get_choice(reader, map, "rts", WORDS("high", "low"), RTS_KEEP);
+    bus->rs485.before_us =
+        get_duration(reader, map, "delay_before", 0, RS485_DELAY_MAX_US, RS485_KEEP);
+    bus->rs485.after_us =
+        get_duration(reader, map, "delay_after", 0, RS485_DELAY_MAX_US, RS485_KEEP);
     if (bus->host && (bus->rs485.on || bus->low_latency))
         read_fail(reader, node,
                   "rs485 and low_latency are for local ports; set them on the server");
@@ -106,6 +117,7 @@ static void load_unlisted(struct reader *reader, const struct node *node, struct
 
     *unlisted = (struct device_config){
         .bus = bus,
+        .line = bus->line,
         .unit_id = UNIT_NONE,
         .timeout_us = bus->timeout_us ? bus->timeout_us : USUAL_TIMEOUT_US,
         .max_age_us = get_duration(reader, node, "max_age", 0, INTERVAL_MAX_US, 0),
@@ -119,11 +131,13 @@ void load_bus(struct reader *reader, const struct entry *entry, struct bus_confi
 {
     const struct node *node = entry->value;
 
+    bus->memory = read_begin_part(reader);
     bus->name = read_name(reader, entry->key, entry->key->text);
     bus->fingerprint = node_hash(node_hash(0, entry->key), node);
     read_keys(reader, node, bus->name,
               WORDS("port", "baud", "format", "protocol", "shimaden", "timeout", "retries", "echo",
-                    "rs485", "low_latency", "broadcast", "transparent", "writable", "max_age"));
+                    "rs485", "low_latency", "broadcast", "transparent", "writable", "max_age",
+                    "connect_delay", "disconnect_after", "in_flight", "lenient"));
     load_port(reader, node, bus);
     load_line(reader, node, bus);
     load_driver(reader, node, bus);
@@ -133,5 +147,8 @@ void load_bus(struct reader *reader, const struct entry *entry, struct bus_confi
     bus->broadcast = get_bool(reader, node, "broadcast", false);
     if (bus->broadcast && bus->framing.protocol == PROTOCOL_SHIMADEN)
         read_fail(reader, node_get(node, "broadcast"), "the Shimaden protocol has no broadcast");
+    load_network(reader, node, bus);
+    load_lenient(reader, node, bus);
     load_unlisted(reader, node, bus);
+    read_end_part(reader, true);
 }

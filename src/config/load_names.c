@@ -145,7 +145,7 @@ struct bindings *load_params(struct draft *draft)
         *ARENA_PUSH(reader->keep, profile->params, profile->param_count) =
             (struct param){arena_strdup(reader->keep, names[i]), arena_strdup(reader->keep, text)};
     }
-    bindings_add(bindings, "baud", decimal_from_uint(bus->line.baud), NULL);
+    bindings_add(bindings, "baud", decimal_from_uint(draft->device->line.baud), NULL);
     bindings_add(bindings, "protocol", decimal_from_uint(bus->framing.protocol),
                  number_words(reader, protocol_names));
     return bindings;

@@ -35,6 +35,8 @@ static struct profile_file find_document(struct reader *reader, const struct nod
     if (reader->file_count == FILES_MAX)
         read_fail(reader, at, "a gateway may have at most %d profiles", FILES_MAX);
 
+    path = arena_strdup(&reader->scratch, path);
+
     const struct node *root = read_document(reader, at, path, builtin ? builtin->text : NULL,
                                             builtin ? strlen(builtin->text) : 0);
     read_keys(reader, root, "a profile",
@@ -65,12 +67,12 @@ static const struct node *holder(const struct draft *draft, const char *key)
     return node_get(draft->entry, key) ? draft->entry : draft->root;
 }
 
-/* A time, or times by baud rate: that of the highest rate not above the bus's. */
+/* A time, or times by baud rate: that of the highest rate not above the device's. */
 static usec_t get_timing(struct draft *draft, const char *key, usec_t most_us, usec_t fallback)
 {
     struct reader *reader = draft->reader;
     const struct node *node = node_get(node_get(draft->entry, "timing"), key);
-    int64_t baud = draft->device->bus->line.baud, nearest = INT64_MAX;
+    int64_t baud = draft->device->line.baud, nearest = INT64_MAX;
 
     node = node ? node : node_get(node_get(draft->root, "timing"), key);
     if (node && node->kind != NODE_MAP)
@@ -206,7 +208,7 @@ static void check_line(struct draft *draft)
 {
     struct reader *reader = draft->reader;
     const struct device_config *device = draft->device;
-    const struct line_settings *settings = &device->bus->line;
+    const struct line_settings *settings = &device->line;
     const struct node *line = node_get(draft->root, "line"),
                       *addresses = node_get(line, "addresses");
     int64_t ends[2] = {1, UINT8_MAX}, alike = 0;
@@ -263,7 +265,8 @@ static void load_contents(struct draft *draft, uint64_t file_hash)
 {
     struct reader *reader = draft->reader;
     const struct bus_config *bus = draft->device->bus;
-    uint64_t hash = text_hash(file_hash + bus->line.baud, protocol_names[bus->framing.protocol]);
+    uint64_t hash =
+        text_hash(file_hash + draft->device->line.baud, protocol_names[bus->framing.protocol]);
 
     for (size_t i = 0; i < draft->entry->count; i++) {
         const struct entry *entry = &draft->entry->entries[i];
@@ -292,6 +295,7 @@ uint64_t load_profile(struct reader *reader, const struct node *entry, struct de
 {
     struct profile *profile = &device->profile;
     struct draft draft = {.reader = reader, .device = device, .profile = profile, .entry = entry};
+    struct shared_arena *memory = profile->memory = read_begin_part(reader);
 
     profile->name = get_text(reader, entry, "profile", NULL);
 
@@ -310,5 +314,6 @@ uint64_t load_profile(struct reader *reader, const struct node *entry, struct de
     check_line(&draft);
     check_cautions(&draft);
     load_contents(&draft, file.hash);
+    read_end_part(reader, profile->memory == memory);
     return file.hash;
 }

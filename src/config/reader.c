@@ -34,8 +34,29 @@ void read_note(struct reader *reader, const struct node *at, const char *format,
         if (streq(config->notes[i], note.text))
             return;
     if (config->note_count < NOTES_MAX)
-        *ARENA_PUSH(reader->keep, config->notes, config->note_count) =
-            arena_strdup(reader->keep, note.text);
+        *ARENA_PUSH(&config->arena, config->notes, config->note_count) =
+            arena_strdup(&config->arena, note.text);
+}
+
+struct shared_arena *read_begin_part(struct reader *reader)
+{
+    struct config *config = reader->config;
+    struct shared_arena *part = shared_arena_new();
+
+    config->parts[config->part_count++] = part;
+    reader->keep = &part->arena;
+    return part;
+}
+
+void read_end_part(struct reader *reader, bool needed)
+{
+    struct config *config = reader->config;
+
+    if (needed)
+        reader->parts_size += reader->keep->size;
+    else
+        shared_arena_drop(config->parts[--config->part_count]);
+    reader->keep = &config->arena;
 }
 
 void read_unknown(struct reader *reader, const struct node *at, const char *what,
@@ -169,7 +190,7 @@ static const struct expr *parse(struct reader *reader, struct arena *arena, cons
     if (!expr)
         read_fail(reader, node, "%s: \"%.80s\" is not a number or an expression: %s", what,
                   node->text, error.text);
-    if (reader->keep->size + reader->scratch.size > LOAD_BYTES_MAX)
+    if (reader->parts_size + reader->keep->size + reader->scratch.size > LOAD_BYTES_MAX)
         read_fail(reader, node, "the config takes over %zu MiB to load; split it between gateways",
                   LOAD_BYTES_MAX >> 20);
     return expr;

@@ -1,7 +1,7 @@
 /* Private to the loader: takes typed values out of a document, and words the errors.
  *
  * The first error ends the load with a longjmp() to config_parse(). That is safe because all that
- * the loader allocates lies in two arenas: hold no other resource across a call that can fail.
+ * the loader allocates lies in arenas: hold no other resource across a call that can fail.
  *
  * The getters take a map and a key, and give `fallback` if the key is absent. */
 #pragma once
@@ -16,11 +16,12 @@
 
 struct reader {
     struct config *config;
-    struct arena *keep;   /* the config's */
+    struct arena *keep;   /* the config's, or that of the part being read */
     struct arena scratch; /* freed when the load ends */
     struct error *error;
     jmp_buf escape;
-    size_t points; /* so far, in all devices */
+    size_t points;     /* so far, in all devices */
+    size_t parts_size; /* in bytes, of the parts that have ended */
     struct profile_file {
         const char *path;
         const struct node *root;
@@ -36,6 +37,11 @@ struct reader {
 _Noreturn void read_fail(struct reader *reader, const struct node *at, const char *format, ...)
     PRINTF(3, 4);
 void read_note(struct reader *reader, const struct node *at, const char *format, ...) PRINTF(3, 4);
+
+/* What is kept between these two lies in an arena of its own, which can outlive the config. Unless
+ * it is `needed`, the second frees it again. */
+struct shared_arena *read_begin_part(struct reader *reader);
+void read_end_part(struct reader *reader, bool needed);
 
 /* Fails with "unknown WHAT", and the nearest of `known` or else all of them. */
 _Noreturn void read_unknown(struct reader *reader, const struct node *at, const char *what,

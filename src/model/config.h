@@ -10,6 +10,7 @@
 #define CONFIG_BUSES_MAX 256
 #define CONFIG_DEVICES_MAX 8192
 #define CONFIG_POINTS_MAX 250000
+#define CONFIG_IN_FLIGHT_MAX 32
 #define UNIT_NONE (-1)
 
 struct line_settings {
@@ -33,16 +34,31 @@ static inline usec_t line_silence_us(const struct line_settings *line)
     return line->baud > 19200 && !line->no_wire ? 1750 : (line_time_us(line, 7) + 1) / 2;
 }
 
+static inline bool line_settings_equal(const struct line_settings *a, const struct line_settings *b)
+{
+    return a->baud == b->baud && a->data_bits == b->data_bits && a->parity == b->parity &&
+           a->stop_bits == b->stop_bits;
+}
+
+/* What the config does not give stays as the driver has it, as from a device tree. */
+#define RS485_KEEP (-1)
+
+enum rts_level { RTS_HIGH, RTS_LOW, RTS_KEEP };
+
 struct rs485_config {
     bool on;
-    bool rts_low; /* while sending */
-    usec_t before_us, after_us;
+    enum rts_level rts;         /* while sending */
+    usec_t before_us, after_us; /* each may be RS485_KEEP */
 };
 
 struct bus_config {
     const char *name, *port;
-    const char *host; /* with tcp_port, if the port is on the network; else NULL */
-    uint16_t tcp_port;
+    const char *host; /* with net_port, if the port is on the network; else NULL */
+    uint16_t net_port;
+    bool udp;
+    usec_t connect_delay_us;
+    usec_t disconnect_after_us; /* USEC_NEVER to stay connected */
+    unsigned in_flight;
     struct line_settings line;
     struct framing framing;
     struct rs485_config rs485;
@@ -51,16 +67,22 @@ struct bus_config {
     bool echo, low_latency, broadcast, transparent;
     /* Stands for each address that no device has: on a transparent bus, and for a broadcast. */
     const struct device_config *unlisted;
-    uint64_t fingerprint; /* the same in two loads if nothing about it has changed */
+    struct shared_arena *memory; /* holds all that it points to */
+    uint64_t fingerprint;        /* the same in two loads if nothing about it has changed */
 };
+
+/* Which of a device's registers a write outdates. */
+enum write_voids { VOIDS_ALL, VOIDS_WRITTEN };
 
 struct device_config {
     const char *name;
     const struct bus_config *bus;
+    struct line_settings line; /* its own, or its bus's */
     uint8_t address;
     int unit_id; /* or UNIT_NONE */
     usec_t interval_us, settings_interval_us, max_age_us, timeout_us;
     bool writable;
+    enum write_voids write_voids;
     struct profile profile;
     uint64_t fingerprint; /* likewise, its bus and its profile included */
 };
@@ -116,11 +138,15 @@ struct http_config {
 struct config {
     struct arena arena;
     unsigned holders;
+    struct shared_arena **parts; /* one for each bus, and for each different profile */
+    size_t part_count;
     const char *gateway;
+    int log_level;         /* as in syslog.h */
     const char *state_dir; /* NULL if none is given and none can be found */
     bool state_dir_given;
     struct bus_config *buses;
     struct device_config *devices;
+    const struct device_config **devices_by_name;
     const char **notes; /* "FILE:LINE:COLUMN: what" of each thing that is likely a mistake */
     size_t bus_count, device_count, note_count;
     const struct tcp_config *tcp;   /* NULL when off */
@@ -128,18 +154,13 @@ struct config {
     const struct http_config *http; /* NULL when off */
 };
 
-/* A device that a reload leaves as it is holds on to the config that it came from. config_free()
- * drops one hold; the loader's caller has the first. */
-static inline struct config *config_hold(struct config *config)
-{
-    config->holders++;
-    return config;
-}
+/* config_free() drops one hold; the loader's caller has the first. A bus or device that outlives
+ * its config, as a reload leaves it, holds only its own `memory`. */
+struct config *config_hold(struct config *config);
+void config_free(struct config *config);
 
-static inline void config_free(struct config *config)
-{
-    if (config && --config->holders == 0) {
-        arena_free(&config->arena);
-        free(config);
-    }
-}
+/* NULL if there is none. */
+const struct device_config *config_device(const struct config *config, const char *name);
+
+/* For qsort() and bsearch() on `devices_by_name`. */
+int config_compare_devices(const void *left, const void *right);

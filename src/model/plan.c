@@ -21,7 +21,7 @@ usec_t plan_silence_us(const struct device_config *device, bool after_other)
 {
     const struct timing *timing = &device->profile.timing;
 
-    return MAX(line_silence_us(&device->bus->line),
+    return MAX(line_silence_us(&device->line),
                after_other ? timing->silence_after_other_us : timing->silence_us);
 }
 
@@ -31,7 +31,7 @@ usec_t plan_exchange_us(const struct device_config *device, struct span span)
     size_t bytes =
         framing_size(&bus->framing, 5) + framing_size(&bus->framing, 2 + span_bytes(span));
 
-    return line_time_us(&bus->line, bytes) + device->profile.timing.reply_us;
+    return line_time_us(&device->line, bytes) + device->profile.timing.reply_us;
 }
 
 static usec_t block_cost_us(const struct device_config *device, struct span span)

@@ -1,5 +1,5 @@
 /* All that is known of one device: its profile with its parameters filled in, and what its own
- * entry in the config adds. It lives in the config's arena and never changes. */
+ * entry in the config adds. It never changes. Devices that are alike share its `memory`. */
 #pragma once
 
 #include "model/command.h"
@@ -39,9 +39,10 @@ struct mark {
 enum write_function { WRITE_EITHER, WRITE_SINGLE, WRITE_MULTIPLE };
 
 struct profile {
-    const char *name;        /* a built-in's name, a file as the config names it, or NULL */
-    const char *description; /* may be NULL */
-    const char *write_hint;  /* added to the message of a refused write; may be NULL */
+    struct shared_arena *memory; /* holds all that it points to */
+    const char *name;            /* a built-in's name, a file as the config names it, or NULL */
+    const char *description;     /* may be NULL */
+    const char *write_hint;      /* added to the message of a refused write; may be NULL */
     struct timing timing;
     uint16_t max_read, max_read_bits, max_write;
     enum write_function write_function;

@@ -12,7 +12,18 @@ enum protocol { PROTOCOL_RTU, PROTOCOL_ASCII, PROTOCOL_SHIMADEN, PROTOCOL_TCP };
 enum shimaden_control { SHIMADEN_STX, SHIMADEN_AT };
 enum shimaden_check { SHIMADEN_SUM, SHIMADEN_COMPLEMENT, SHIMADEN_XOR, SHIMADEN_NONE };
 
+/* The parts of a reply that some devices get wrong. A set of them has a bit for each. */
+enum reply_field {
+    FIELD_TRANSACTION_ID,
+    FIELD_UNIT_ID,
+    FIELD_LENGTH,
+    FIELD_BYTE_COUNT,
+    FIELD_WRITE_ECHO,
+    FIELD_COUNT,
+};
+
 /* By the enums above, each ending in NULL. */
+extern const char *const reply_field_names[];
 extern const char *const protocol_names[];
 extern const char *const shimaden_control_names[];
 extern const char *const shimaden_check_names[];
@@ -21,7 +32,19 @@ struct framing {
     enum protocol protocol;
     enum shimaden_control control;
     enum shimaden_check check;
+    unsigned lenient; /* the set of fields that are not checked */
 };
+
+static inline bool framing_excuses(const struct framing *framing, enum reply_field field)
+{
+    return framing->lenient >> field & 1;
+}
+
+/* Whether each reply says which request it answers. */
+static inline bool framing_has_ids(const struct framing *framing)
+{
+    return framing->protocol == PROTOCOL_TCP && !framing_excuses(framing, FIELD_TRANSACTION_ID);
+}
 
 struct frame {
     uint8_t address;

@@ -29,7 +29,7 @@ TEST(an_error_names_its_place_and_its_cure)
         {"buses: {b: {baud: 9600}}", "\"port\" is missing"},
         {"buses: {b: {port: p, timeout: 300}}", "give a time with its unit"},
         {"buses: {b: {port: p, format: 7E1}}", "RTU needs 8 data bits"},
-        {"buses: {b: {port: 'udp://h:1'}}", "tcp://host:502"},
+        {"buses: {b: {port: 'http://h:1'}}", "tcp://host:502"},
         {"buses: {b: {port: p}, c: {port: p}}", "the bus b has this port too"},
         {"mqtt: {host: h, password: x}", "password_file"},
         {"mqtt: {host: 'h:1883'}", "give the port as port"},
@@ -73,6 +73,58 @@ TEST(an_error_names_its_place_and_its_cure)
 
     for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
         assert_refused(cases[i][0], cases[i][1]);
+}
+
+/* The keys are on line 4. */
+#define ON_PORT(port, keys) "buses:\n  b:\n    port: '" port "'\n    " keys "\n"
+#define TCP "tcp://h"
+#define UDP "udp://h"
+#define SERVER "rtu+tcp://h:1"
+
+TEST(each_key_for_odd_devices_refuses_a_bad_value_or_bus)
+{
+    static const char *const cases[][3] = {
+        {ON_PORT(TCP, "connect_delay: 1"), "f:4:20: ", "give a time with its unit"},
+        {ON_PORT(TCP, "connect_delay: 2m"), "f:4:20: ", "60"},
+        {ON_PORT("p", "connect_delay: 1s"), "f:4:5: ", "have a connection; remove it"},
+        {ON_PORT(UDP, "connect_delay: 1s"), "f:4:5: ", "have a connection; remove it"},
+        {ON_PORT(TCP, "connect_delay: 4s\n    disconnect_after: 1s"), "f:4:5: ", "shorten it"},
+        {ON_PORT(SERVER, "disconnect_after: soon"), "f:4:23: ", "give a time with its unit"},
+        {ON_PORT("p", "disconnect_after: 0"), "f:4:5: ", "have a connection; remove it"},
+        {ON_PORT(UDP, "disconnect_after: 0"), "f:4:5: ", "have a connection; remove it"},
+        {ON_PORT(TCP, "in_flight: 0"), "f:4:16: ", "from 1 to 32"},
+        {ON_PORT(TCP, "in_flight: 33"), "f:4:16: ", "from 1 to 32"},
+        {ON_PORT("p", "in_flight: 2"), "f:4:5: ", "one request at a time, so remove it"},
+        {ON_PORT(UDP, "in_flight: 2"), "f:4:5: ", "one request at a time, so remove it"},
+        {ON_PORT(SERVER, "in_flight: 2"), "f:4:5: ", "one request at a time, so remove it"},
+        {ON_PORT(TCP, "in_flight: 2\n    disconnect_after: 0"), "f:4:5: ", "lengthen"},
+        {ON_PORT(TCP, "in_flight: 2\n    broadcast: true"), "f:4:5: ", "remove broadcast"},
+        {ON_PORT(TCP, "lenient: true"), "f:4:14: ", "write it as [a, b]"},
+        {ON_PORT(TCP, "lenient: [unitid]"), "f:4:15: ", "did you mean \"unit_id\"?"},
+        {ON_PORT("p", "lenient: [length]"), "f:4:15: ", "remove that word"},
+        {ON_PORT(SERVER, "lenient: [transaction_id]"), "f:4:15: ", "remove that word"},
+        {ON_PORT(UDP, "lenient: [transaction_id]"), "f:4:15: ", "or use tcp://"},
+        {ON_PORT(TCP, "lenient: [transaction_id]\n    in_flight: 2"), "f:4:15: ", "remove one"},
+        {ON_PORT("p", "lenient: [write_echo]\n    protocol: shimaden"), "f:4:15: ", "remove"},
+        {ON_PORT("p", "lenient: [unit_id]") "devices: {d: {address: 1}, e: {address: 2}}",
+         "f:4:14: ", "a bus of its own"},
+        {ON_PORT(TCP, "lenient: [unit_id, transaction_id]\n    transparent: true"),
+         "f:4:14: ", "a bus of its own"},
+        {ON_PORT(UDP, "protocol: rtu"), "f:4:15: ", "use rtu+tcp://"},
+        {ON_PORT("udp://", ""), "f:3:11: ", "udp://host:502"},
+        {DEVICE "    baud: 9", "f:5:11: ", "from 50 to 4000000"},
+        {DEVICE "    format: 8X1", "f:5:13: ", "as in 8N1"},
+        {DEVICE "    format: 7E1", "f:5:13: ", "protocol: ascii"},
+        {ON_PORT(SERVER, "") "devices: {d: {address: 1, baud: 9600}}", "f:5:27: ", "remove it"},
+        {ON_PORT(TCP, "") "devices: {d: {address: 1, format: 8E1}}", "f:5:27: ", "remove it"},
+        {DEVICE "    write_voids: none", "f:5:18: ", "use one of all, written"},
+        {"log_level: loud", "f:1:12: ", "use one of info, warning, error"},
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+        assert_refused(cases[i][0], cases[i][1]);
+        assert_refused(cases[i][0], cases[i][2]);
+    }
 }
 
 TEST(scalars_are_taken_as_typed)
@@ -159,6 +211,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_error_names_its_place_and_its_cure),
+        cmocka_unit_test(each_key_for_odd_devices_refuses_a_bad_value_or_bus),
         cmocka_unit_test(scalars_are_taken_as_typed),
         cmocka_unit_test(defaults_are_those_of_the_manual),
         cmocka_unit_test(each_limit_gives_a_clear_refusal),

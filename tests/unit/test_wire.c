@@ -166,7 +166,7 @@ TEST(shimaden_failures_become_exceptions)
         uint8_t exception;
     } cases[] = {{"@011W01:\r", 4}, {"@011W07:\r", 4}, {"@011W08:\r", 2}, {"@011W09:\r", 3},
                  {"@011W0A:\r", 4}, {"@011W0B:\r", 4}, {"@011W0C:\r", 2}, {"@011W00:\r", 0}};
-    struct framing framing = {PROTOCOL_SHIMADEN, SHIMADEN_AT, SHIMADEN_NONE};
+    struct framing framing = {PROTOCOL_SHIMADEN, SHIMADEN_AT, SHIMADEN_NONE, 0};
     struct frame request = {.address = 1};
     struct reply_search search;
 

@@ -230,7 +230,7 @@ void line_send(struct line *line, uint8_t address, const struct pdu *pdu, enum a
         return;
 
     line->sent_us =
-        now_of(line) + config->rs485.before_us + time_of(line, line->search.sent_length);
+        now_of(line) + MAX(config->rs485.before_us, 0) + time_of(line, line->search.sent_length);
     line->quiet_since_us = line->sent_us;
     line->give_up_us = first_byte_deadline(line) + time_of(line, longest) + DAWDLE_US;
     timer_at(&line->timer, timeout_us > 0 ? first_byte_deadline(line) : line->sent_us);

@@ -171,7 +171,7 @@ static void task_open(void *data)
     const struct bus_config *config = task->config;
 
     if (config->host)
-        task->fd = net_connect(config->host, config->tcp_port, CONNECT_TIMEOUT_US, &task->error);
+        task->fd = net_connect(config->host, config->net_port, CONNECT_TIMEOUT_US, &task->error);
     else if (serial_open(&task->serial, config, &task->error))
         task->fd = task->serial.fd;
 }

@@ -52,15 +52,43 @@ static int lock_port(const char *path)
     return -cause;
 }
 
+/* Modbus over Serial Line V1.02, 3.2: a receiver must bear an error of 2 %. */
+#define RATE_ERROR_PERCENT 2
+#define HOPELESS_PERCENT 5
+#define PC_UART_BASE 115200
+
+static bool rate_is_within(unsigned rate, unsigned wanted, unsigned percent)
+{
+    return UINT64_C(100) * (MAX(rate, wanted) - MIN(rate, wanted)) <= (uint64_t)percent * wanted;
+}
+
+/* The 8250 driver reports the rate that was asked for, whatever its divisor makes of it. The UARTs
+ * inside processors use that driver too, and many have fractional divisors or other clocks for high
+ * rates. So those are doubted only where none of that could help. */
+static unsigned true_rate(int fd, unsigned reported)
+{
+    struct serial_struct uart;
+
+    if (reported == 0 || ioctl(fd, TIOCGSERIAL, &uart) < 0 || uart.type < PORT_8250 ||
+        uart.type > PORT_16750 || uart.baud_base < PC_UART_BASE)
+        return reported;
+
+    unsigned base = (unsigned)uart.baud_base,
+             rate = base / MAX((base + reported / 2) / reported, 1);
+    bool sure = uart.io_type == SERIAL_IO_PORT ||
+                (reported <= PC_UART_BASE && !rate_is_within(rate, reported, HOPELESS_PERCENT));
+    return sure ? rate : reported;
+}
+
 /* libmodbus 3.1.6 turns 14400, 28800 and 76800 baud into 9600, and fails on a pty that was left
  * with parity. So it opens at plain settings, and the real ones are set here and read back. */
-static bool set_line(int fd, const struct bus_config *config, struct error *error)
+bool serial_set_line(int fd, const char *path, const struct line_settings *line,
+                     struct error *error)
 {
-    const struct line_settings *line = &config->line;
     struct termios2 wanted, got;
 
     if (ioctl(fd, TCGETS2, &wanted) < 0)
-        return cannot_open(config->port, errno, error);
+        return cannot_open(path, errno, error);
     wanted.c_cflag &= ~(tcflag_t)(FORMAT_FLAGS | CBAUD | CBAUD << IBSHIFT | CRTSCTS);
     wanted.c_cflag |= BOTHER | (line->data_bits == 7 ? CS7 : CS8) |
                       (line->stop_bits == 2 ? CSTOPB : 0) | (line->parity != 'N' ? PARENB : 0) |
@@ -70,49 +98,56 @@ static bool set_line(int fd, const struct bus_config *config, struct error *erro
     /* With libmodbus's 0, a read with nothing to read would look like a hang-up. */
     wanted.c_cc[VMIN] = 1;
     if (ioctl(fd, TCSETS2, &wanted) < 0 || ioctl(fd, TCGETS2, &got) < 0)
-        return cannot_open(config->port, errno, error);
+        return cannot_open(path, errno, error);
 
-    /* Modbus over Serial Line V1.02, 3.2: a receiver must bear an error of 2 %. */
-    if (50 * (MAX(got.c_ospeed, line->baud) - MIN(got.c_ospeed, line->baud)) > line->baud)
+    unsigned rate = true_rate(fd, got.c_ospeed);
+    if (!rate_is_within(rate, line->baud, RATE_ERROR_PERCENT))
         return error_set(error,
                          "the driver of %s cannot do %u baud, and offers %u; choose another "
                          "rate or adapter",
-                         config->port, line->baud, got.c_ospeed);
+                         path, line->baud, rate);
     /* A pty has no parity and always 8 bits. */
     if ((got.c_cflag ^ wanted.c_cflag) & FORMAT_FLAGS && !is_pty(fd))
         return error_set(error,
                          "the driver of %s cannot do %u%c%u; choose another format or adapter",
-                         config->port, line->data_bits, line->parity, line->stop_bits);
+                         path, line->data_bits, line->parity, line->stop_bits);
     return true;
 }
 
-static bool set_rs485(const struct serial *serial, const struct bus_config *config,
-                      struct error *error)
+static uint32_t delay_ms(usec_t given_us, uint32_t present_ms)
+{
+    return given_us == RS485_KEEP ? present_ms : (uint32_t)((given_us + MSEC - 1) / MSEC);
+}
+
+static bool set_rs485(struct serial *serial, const struct bus_config *config, struct error *error)
 {
     const uint32_t polarity = SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND;
     const struct rs485_config *rs485 = &config->rs485;
     struct serial_rs485 wanted = {0}, got;
+    bool has_mode = ioctl(serial->fd, TIOCGRS485, &wanted) == 0;
+    bool low = rs485->rts == RTS_KEEP ? (wanted.flags & polarity) == SER_RS485_RTS_AFTER_SEND
+                                      : rs485->rts == RTS_LOW;
 
-    if (modbus_rtu_set_serial_mode(serial->modbus, MODBUS_RTU_RS485) < 0 ||
-        ioctl(serial->fd, TIOCGRS485, &wanted) < 0)
-        return error_set(error,
-                         "the driver of %s has no RS-485 mode (%s); most USB adapters switch "
-                         "direction by themselves, so remove rs485",
-                         config->port, strerror(errno));
-
-    /* libmodbus sets neither polarity nor delays. The kernel drops what a driver lacks. */
-    wanted.flags = (wanted.flags & ~polarity) |
-                   (rs485->rts_low ? SER_RS485_RTS_AFTER_SEND : SER_RS485_RTS_ON_SEND);
-    wanted.delay_rts_before_send = (uint32_t)((rs485->before_us + MSEC - 1) / MSEC);
-    wanted.delay_rts_after_send = (uint32_t)((rs485->after_us + MSEC - 1) / MSEC);
+    wanted.flags = (wanted.flags & ~polarity) | SER_RS485_ENABLED |
+                   (low ? SER_RS485_RTS_AFTER_SEND : SER_RS485_RTS_ON_SEND);
+    wanted.delay_rts_before_send = delay_ms(rs485->before_us, wanted.delay_rts_before_send);
+    wanted.delay_rts_after_send = delay_ms(rs485->after_us, wanted.delay_rts_after_send);
     got = wanted;
-    if (ioctl(serial->fd, TIOCSRS485, &got) < 0 || ioctl(serial->fd, TIOCGRS485, &got) < 0 ||
-        (got.flags ^ wanted.flags) & (polarity | SER_RS485_ENABLED))
+    /* The kernel drops what a driver lacks, so the settings are read back. */
+    if (!has_mode || ioctl(serial->fd, TIOCSRS485, &got) < 0 ||
+        ioctl(serial->fd, TIOCGRS485, &got) < 0 || !(got.flags & SER_RS485_ENABLED))
+        return error_set(error,
+                         "the driver of %s has no RS-485 mode; most USB adapters switch "
+                         "direction by themselves, so remove rs485",
+                         config->port);
+    serial->lead_us = got.delay_rts_before_send * MSEC;
+    if (rs485->rts != RTS_KEEP && (got.flags ^ wanted.flags) & polarity)
         return error_set(error,
                          "the driver of %s cannot hold RTS %s while sending; change rs485.rts",
-                         config->port, rs485->rts_low ? "low" : "high");
-    if (got.delay_rts_before_send != wanted.delay_rts_before_send ||
-        got.delay_rts_after_send != wanted.delay_rts_after_send)
+                         config->port, low ? "low" : "high");
+    if ((rs485->before_us != RS485_KEEP &&
+         got.delay_rts_before_send != wanted.delay_rts_before_send) ||
+        (rs485->after_us != RS485_KEEP && got.delay_rts_after_send != wanted.delay_rts_after_send))
         return error_set(error,
                          "the driver of %s has no RS-485 delays; remove delay_before and "
                          "delay_after",
@@ -122,7 +157,7 @@ static bool set_rs485(const struct serial *serial, const struct bus_config *conf
 
 bool serial_open(struct serial *serial, const struct bus_config *config, struct error *error)
 {
-    serial->lock_fd = lock_port(config->port);
+    *serial = (struct serial){.lock_fd = lock_port(config->port)};
     if (serial->lock_fd < 0)
         return cannot_open(config->port, -serial->lock_fd, error);
 
@@ -137,7 +172,7 @@ bool serial_open(struct serial *serial, const struct bus_config *config, struct 
     /* On a pty the flag would outlive a crash, and shut out the next start. */
     if (!is_pty(serial->fd))
         ioctl(serial->fd, TIOCEXCL);
-    if (!set_line(serial->fd, config, error) ||
+    if (!serial_set_line(serial->fd, config->port, &config->line, error) ||
         (config->rs485.on && !set_rs485(serial, config, error))) {
         serial_close(serial);
         return false;

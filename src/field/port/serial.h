@@ -7,10 +7,15 @@ struct serial {
     int fd;
     int lock_fd;
     modbus_t *modbus; /* puts the old settings back on closing */
+    usec_t lead_us;   /* from a write to its first bit: the RS-485 delay */
 };
 
 /* On failure `error` says why, and what to do. */
 bool serial_open(struct serial *serial, const struct bus_config *config, struct error *error);
+
+/* Changes the rate and format of an open port. With a USB adapter this may block. */
+bool serial_set_line(int fd, const char *path, const struct line_settings *line,
+                     struct error *error);
 
 /* Nothing that is still queued leaves afterwards, and it does not wait for that. */
 void serial_close(struct serial *serial);

@@ -1,0 +1,85 @@
+/* The keys of a bus that are for odd peers: how it connects, and what it forgives in a reply. */
+#include "config/loader.h"
+
+#define CONNECT_DELAY_MAX_US (60 * SEC)
+/* A write lasts 5 s, and must have time to wait for a new connection. */
+#define RECONNECT_DELAY_MAX_US (3 * SEC)
+
+static _Noreturn void refuse_key(struct reader *reader, const struct node *node, const char *key,
+                                 const char *why)
+{
+    read_fail(reader, node_entry(node, key)->key, "%s %s", key, why);
+}
+
+void load_network(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    for (const char *const *key = WORDS("connect_delay", "disconnect_after"); *key; key++)
+        if (node_get(node, *key) && (!bus->host || bus->udp))
+            refuse_key(reader, node, *key,
+                       "is for tcp:// and rtu+tcp:// ports, which have a connection; remove it");
+    if (node_get(node, "in_flight") && (!bus->line.no_wire || bus->udp))
+        refuse_key(reader, node, "in_flight",
+                   "is for tcp:// ports; this one carries one request at a time, so remove it");
+
+    bus->connect_delay_us = get_duration(reader, node, "connect_delay", 0, CONNECT_DELAY_MAX_US, 0);
+    bus->disconnect_after_us =
+        get_duration(reader, node, "disconnect_after", 0, INTERVAL_MAX_US, USEC_NEVER);
+    bus->in_flight = (unsigned)get_int(reader, node, "in_flight", NULL, 1, CONFIG_IN_FLIGHT_MAX, 1);
+
+    if (bus->disconnect_after_us != USEC_NEVER && bus->connect_delay_us > RECONNECT_DELAY_MAX_US)
+        refuse_key(reader, node, "connect_delay",
+                   "is over 3s, so a write would expire while it waits for a new connection; "
+                   "shorten it, or remove disconnect_after");
+    if (bus->in_flight > 1 && bus->disconnect_after_us == 0)
+        refuse_key(reader, node, "in_flight",
+                   "needs a connection that outlasts a reply; remove it, or lengthen "
+                   "disconnect_after");
+    if (bus->in_flight > 1 && bus->broadcast)
+        refuse_key(reader, node, "in_flight",
+                   "would let a broadcast pass other requests; remove it, or remove broadcast");
+}
+
+/* Why the field cannot be left unchecked on this bus, or NULL. */
+static const char *objection_to(const struct bus_config *bus, enum reply_field field)
+{
+    bool in_header = field == FIELD_TRANSACTION_ID || field == FIELD_LENGTH;
+
+    if (bus->framing.protocol == PROTOCOL_SHIMADEN)
+        return "is a check of Modbus, not of the Shimaden protocol; remove lenient";
+    if (in_header && !bus->line.no_wire)
+        return "is only in Modbus TCP's replies, and this bus has none; remove that word";
+    if (in_header && bus->in_flight > 1)
+        return "is what tells the replies apart with in_flight; remove one of the two";
+    if (field == FIELD_TRANSACTION_ID && bus->udp)
+        return "is all that unmasks a datagram that comes twice; remove that word, or use tcp://";
+    return NULL;
+}
+
+void load_lenient(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    const struct node *list = node_get(node, "lenient");
+
+    for (size_t i = 0; i < read_list(reader, list, "lenient"); i++) {
+        const struct node *word = list->entries[i].value;
+        enum reply_field field =
+            (enum reply_field)read_choice(reader, word, "lenient", reply_field_names);
+
+        if (objection_to(bus, field))
+            read_fail(reader, word, "%s %s", reply_field_names[field], objection_to(bus, field));
+        bus->framing.lenient |= 1U << field;
+    }
+}
+
+void check_lenient(struct reader *reader, const struct node *node, const struct bus_config *bus)
+{
+    size_t count = 0;
+
+    if (!framing_excuses(&bus->framing, FIELD_UNIT_ID) || framing_has_ids(&bus->framing))
+        return;
+    for (size_t i = 0; i < reader->config->device_count; i++)
+        count += reader->config->devices[i].bus == bus;
+    if (count > 1 || bus->transparent)
+        read_fail(reader, node_get(node, "lenient"),
+                  "without unit_id, one device's late reply would pass for another's; give the odd "
+                  "device a bus of its own that is not transparent");
+}

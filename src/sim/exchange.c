@@ -1,6 +1,7 @@
 /* What becomes of one request: who carries it out, which faults strike, and which bytes go back
  * when. It keeps the counts. */
 #include "sim/line.h"
+#include "sim/tamper.h"
 
 /* Of these a master cannot tell where they end, so the silence after them is not judged. */
 #define CONFUSING                                                                                  \
@@ -79,7 +80,7 @@ static usec_t send_foreign(struct line *line, struct answer answer, usec_t start
     uint8_t frame[FRAME_MAX];
 
     answer.address = unused_address(line);
-    fault_falsify(&answer);
+    tamper_falsify(&answer);
 
     size_t size = codec_encode(&line->bus->framing, &answer, frame);
     return pacer_send(&line->pacer, frame, size, start_us, PACE_UART, false) +
@@ -91,13 +92,13 @@ static void make_reply(struct line *line, struct exchange *exchange, struct answ
     enum protocol protocol = line->bus->framing.protocol;
 
     if (strikes(line, exchange, FAULT_MISFIT))
-        fault_misfit(answer, protocol, &line->dice);
+        tamper_misfit(answer, protocol, &line->dice);
 
     size_t size = codec_encode(&line->bus->framing, answer, exchange->reply);
     if (strikes(line, exchange, FAULT_CUT))
         size = 1 + dice_roll(&line->dice, (uint32_t)size - 1);
     if (strikes(line, exchange, FAULT_CORRUPT))
-        fault_corrupt(exchange->reply, size, protocol, &line->dice);
+        tamper_corrupt(exchange->reply, size, protocol, &line->dice);
     exchange->reply_size = size;
 }
 

@@ -1,5 +1,4 @@
-/* Faults that a user switches on: which ones strike a request, and what they do to its reply.
- * No I/O. */
+/* Faults that a user switches on: their options, and which ones strike a request. No I/O. */
 #pragma once
 
 #include "base/buf.h"
@@ -46,11 +45,3 @@ bool fault_strikes(struct fault *fault, bool writes, struct dice *dice);
 
 /* The names of a set of BIT(kind), with commas between them. */
 void fault_describe(unsigned kinds, struct buf *out);
-
-/* Changes all the data that the answer has, so that a master that accepts it is found out. */
-void fault_falsify(struct answer *answer);
-
-/* Makes it a well-formed answer to some other request. */
-void fault_misfit(struct answer *answer, enum protocol protocol, struct dice *dice);
-
-void fault_corrupt(uint8_t *frame, size_t size, enum protocol protocol, struct dice *dice);

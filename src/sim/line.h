@@ -11,8 +11,8 @@
 
 #include <stdio.h>
 
-#include "sim/pacer.h"
-#include "sim/pty.h"
+#include "sim/port/pacer.h"
+#include "sim/port/pty.h"
 #include "sim/slave.h"
 
 enum counter {

@@ -9,7 +9,7 @@ sim_devices = declare_dependency(
     dependencies: core))
 
 rtugate_sim = executable('rtugate-sim',
-  'console.c', 'control.c', 'exchange.c', 'fault.c', 'line.c', 'main.c', 'pacer.c', 'pty.c',
-  'trace.c', 'words.c',
+  'console.c', 'control.c', 'exchange.c', 'fault.c', 'line.c', 'main.c', 'tamper.c', 'trace.c',
+  'words.c', 'port/pacer.c', 'port/pty.c',
   dependencies: sim_devices,
   install: true)

@@ -1,4 +1,4 @@
-#include "sim/pty.h"
+#include "sim/port/pty.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "sim/pacer.h"
+#include "sim/port/pacer.h"
 
 #include <unistd.h>
 

@@ -5,6 +5,9 @@
 #define STX 0x02
 #define ETX 0x03
 
+/* The header of Modbus TCP. Its length counts the bytes from the unit id on. */
+enum { MBAP_PROTOCOL_AT = 2, MBAP_LENGTH_AT = 4, MBAP_UNIT_AT = 6 };
+
 static const struct {
     uint8_t exception, shimaden;
 } refusals[] = {
@@ -198,13 +201,47 @@ static size_t take_shimaden(const struct framing *framing, const uint8_t *bytes,
     return size;
 }
 
-/* The address and the PDU, as RTU and ASCII both carry them. */
+static bool mbap_header_holds(const uint8_t *bytes)
+{
+    unsigned counted = get_be16(bytes + MBAP_LENGTH_AT);
+
+    return get_be16(bytes + MBAP_PROTOCOL_AT) == 0 && counted >= 2 && counted <= 1 + PDU_MAX;
+}
+
+static size_t take_tcp(const struct framing *framing UNUSED, const uint8_t *bytes, size_t length,
+                       struct frame *request)
+{
+    if (length < MBAP_UNIT_AT || !mbap_header_holds(bytes))
+        return 0;
+
+    size_t counted = get_be16(bytes + MBAP_LENGTH_AT);
+    if (length < MBAP_UNIT_AT + counted)
+        return 0;
+    request->transaction = get_be16(bytes);
+    request->address = bytes[MBAP_UNIT_AT];
+    pdu_set(&request->pdu, bytes + MBAP_UNIT_AT + 1, counted - 1);
+    return MBAP_UNIT_AT + counted;
+}
+
+uint8_t answer_exception(const struct answer *answer)
+{
+    return answer->verdict == VERDICT_GIVEN_CODE ? answer->code
+                                                 : refusals[answer->verdict].exception;
+}
+
+static uint8_t shimaden_code(const struct answer *answer)
+{
+    return answer->verdict == VERDICT_GIVEN_CODE ? answer->code
+                                                 : refusals[answer->verdict].shimaden;
+}
+
+/* The address and the PDU, as each Modbus framing carries them. */
 static size_t modbus_body(const struct answer *answer, uint8_t *out)
 {
     out[0] = answer->address;
     if (answer->verdict != VERDICT_OK) {
         out[1] = answer->pdu.bytes[0] | PDU_EXCEPTION_BIT;
-        out[2] = refusals[answer->verdict].exception;
+        out[2] = answer_exception(answer);
         return 3;
     }
     memcpy(out + 1, answer->pdu.bytes, answer->pdu.length);
@@ -241,13 +278,13 @@ static size_t encode_shimaden(const struct framing *framing, const struct answer
                               uint8_t *out)
 {
     bool reads = answer->pdu.bytes[0] == MODBUS_FC_READ_HOLDING_REGISTERS;
-    uint8_t *at = out;
+    uint8_t code = shimaden_code(answer), *at = out;
 
     *at++ = shimaden_start(framing);
     at = put_hex(at, &answer->address, 1);
     *at++ = '1';
     *at++ = reads ? 'R' : 'W';
-    at = put_hex(at, &refusals[answer->verdict].shimaden, 1);
+    at = put_hex(at, &code, 1);
     if (reads && answer->verdict == VERDICT_OK) {
         *at++ = ',';
         at = put_hex(at, answer->pdu.bytes + 2, answer->pdu.bytes[1]);
@@ -258,6 +295,17 @@ static size_t encode_shimaden(const struct framing *framing, const struct answer
     return body + shimaden_trailer(framing, out, body, at);
 }
 
+static size_t encode_tcp(const struct framing *framing UNUSED, const struct answer *answer,
+                         uint8_t *out)
+{
+    size_t counted = modbus_body(answer, out + MBAP_UNIT_AT);
+
+    put_be16(out, answer->transaction);
+    put_be16(out + MBAP_PROTOCOL_AT, 0);
+    put_be16(out + MBAP_LENGTH_AT, (unsigned)counted + answer->length_too_long);
+    return MBAP_UNIT_AT + counted;
+}
+
 static const struct {
     size_t (*take)(const struct framing *, const uint8_t *, size_t, struct frame *);
     size_t (*encode)(const struct framing *, const struct answer *, uint8_t *);
@@ -265,18 +313,27 @@ static const struct {
     [PROTOCOL_RTU] = {take_rtu, encode_rtu},
     [PROTOCOL_ASCII] = {take_ascii, encode_ascii},
     [PROTOCOL_SHIMADEN] = {take_shimaden, encode_shimaden},
+    [PROTOCOL_TCP] = {take_tcp, encode_tcp},
 };
 
 size_t codec_find_request(const struct framing *framing, const uint8_t *bytes, size_t length,
                           struct frame *request, size_t *skipped)
 {
-    for (*skipped = 0; *skipped < length; ++*skipped) {
+    /* Modbus TCP has no check, so the data of an unfinished request could pass for a request. */
+    size_t starts = framing->protocol == PROTOCOL_TCP ? 1 : length;
+
+    for (*skipped = 0; *skipped < starts; ++*skipped) {
         size_t size =
             codecs[framing->protocol].take(framing, bytes + *skipped, length - *skipped, request);
         if (size > 0)
             return size;
     }
     return 0;
+}
+
+bool codec_is_out_of_step(const struct framing *framing, const uint8_t *bytes, size_t length)
+{
+    return framing->protocol == PROTOCOL_TCP && length >= MBAP_UNIT_AT && !mbap_header_holds(bytes);
 }
 
 size_t codec_encode(const struct framing *framing, const struct answer *answer,

@@ -32,7 +32,14 @@ static const char *const counter_names[COUNTERS] = {
     [COUNT_BROKEN_SILENCES] = "broken_silences",
     [COUNT_BAD_FRAMES] = "bad_frames",
     [COUNT_FAULTS_INJECTED] = "faults_injected",
+    [COUNT_WRONG_BAUD] = "wrong_baud",
+    [COUNT_CONNECTIONS] = "connections",
+    [COUNT_OPEN_CONNECTIONS] = "open_connections",
+    [COUNT_MOST_IN_FLIGHT] = "most_in_flight",
 };
+
+/* These belong to no address, so a device reports those of its bus. */
+#define BUS_COUNTERS (BIT(COUNT_BAD_FRAMES) | BIT(COUNT_CONNECTIONS) | BIT(COUNT_OPEN_CONNECTIONS))
 
 struct place {
     enum table table;
@@ -190,18 +197,34 @@ static bool run_plug(struct call *call)
     return line_plug(call->line, call->error);
 }
 
+static bool run_hang(struct call *call)
+{
+    if (!bus_has_connections(call->line->bus))
+        return error_set(call->error, "hang is only for tcp:// and rtu+tcp:// ports");
+    server_hang(&call->line->server);
+    return true;
+}
+
+static uint64_t bus_count(const struct line *line, enum counter counter)
+{
+    if (counter == COUNT_CONNECTIONS)
+        return line->server.accepted_count;
+    return counter == COUNT_OPEN_CONNECTIONS ? line->server.open_count : line->counts[counter];
+}
+
 static uint64_t total(const struct call *call, enum counter counter)
 {
-    uint64_t sum = 0;
+    uint64_t all = 0;
 
-    /* A bad frame has no address to go by, so a device reports those of its bus. */
-    if (call->line && !call->whole_bus && counter != COUNT_BAD_FRAMES)
+    if (call->line && !call->whole_bus && !(BUS_COUNTERS & BIT(counter)))
         return call->stations->counts[counter];
     if (call->line)
-        return call->line->counts[counter];
-    for (size_t i = 0; i < call->plant->line_count; i++)
-        sum += call->plant->lines[i].counts[counter];
-    return sum;
+        return bus_count(call->line, counter);
+    for (size_t i = 0; i < call->plant->line_count; i++) {
+        uint64_t count = bus_count(&call->plant->lines[i], counter);
+        all = counter == COUNT_MOST_IN_FLIGHT ? MAX(all, count) : all + count;
+    }
+    return all;
 }
 
 static bool run_stats(struct call *call)
@@ -213,30 +236,33 @@ static bool run_stats(struct call *call)
     return true;
 }
 
-static void set_fault(struct call *call, enum fault_kind kind, struct fault fault)
-{
-    for (size_t i = 0; i < call->station_count; i++)
-        call->stations[i].faults[kind] = fault;
-    if (call->whole_bus)
-        call->line->faults[kind] = fault;
-    line_faults_changed(call->line);
-}
-
 static bool run_fault(struct call *call)
 {
     enum fault_kind kind;
     struct fault fault;
 
-    if (!fault_parse(call->args, call->arg_count, &kind, &fault, call->error))
+    if (!fault_parse(call->args, call->arg_count, &kind, &fault, call->error) ||
+        !fault_check(kind, &fault, call->line->bus, call->whole_bus, call->error))
         return false;
-    set_fault(call, kind, fault);
+    if (call->whole_bus)
+        call->line->faults[kind] = fault;
+    if (!call->whole_bus || fault_spreads(kind))
+        for (size_t i = 0; i < call->station_count; i++)
+            call->stations[i].faults[kind] = fault;
+    line_faults_changed(call->line);
     return true;
 }
 
 static bool run_clear(struct call *call)
 {
-    for (enum fault_kind kind = 0; kind < FAULT_KINDS; kind++)
-        set_fault(call, kind, (struct fault){0});
+    if (call->whole_bus)
+        memset(call->line->faults, 0, sizeof(call->line->faults));
+    for (size_t i = 0; i < call->station_count; i++) {
+        struct station *station = &call->stations[i];
+        memset(station->faults, 0, sizeof(station->faults));
+        lags_expire(&station->slave.lags, USEC_NEVER);
+    }
+    line_faults_changed(call->line);
     return true;
 }
 
@@ -256,9 +282,12 @@ static const struct verb {
     {"alive", "TARGET", FOR_DEVICE | FOR_BUS, 0, 0, run_alive},
     {"unplug", "BUS", FOR_BUS, 0, 0, run_unplug},
     {"plug", "BUS", FOR_BUS, 0, 0, run_plug},
+    {"hang", "BUS", FOR_BUS, 0, 0, run_hang},
     {"stats", "[TARGET]", FOR_DEVICE | FOR_BUS | FOR_ALL, 0, 0, run_stats},
-    {"fault", "TARGET KIND [rate=0..1] [count=N] [on=reads|writes|all] [ms=N]",
-     FOR_DEVICE | FOR_BUS, 1, 5, run_fault},
+    {"fault",
+     "TARGET KIND [rate=0..1] [count=N] [on=reads|writes|all] [ms=N] [code=N] [bytes=N] "
+     "[field=WORD]",
+     FOR_DEVICE | FOR_BUS, 1, WORDS_MAX, run_fault},
     {"clear", "TARGET", FOR_DEVICE | FOR_BUS, 0, 0, run_clear},
 };
 

@@ -1,19 +1,15 @@
-/* One simulated bus: a pty, the devices on it, and the timing of the wire between them.
- *
- * The silence before each request is measured, and a short one must be the master's doing, never
- * that of our own scheduling. So each time errs towards a longer silence:
- * - A request began no later than the moment after we read it.
- * - A reply ended no earlier than the moment before we wrote its last byte.
- * - An unanswered request ended no earlier than its wire time after the pty was last seen empty.
- * - A reply that is damaged, mixed with other bytes or much overdue counts as no reply, because
- *   the master may rightly have given up on it. */
+/* One simulated bus: its port, which is a pty or a socket, and the devices on it. */
 #pragma once
 
 #include <stdio.h>
 
 #include "sim/port/pacer.h"
 #include "sim/port/pty.h"
+#include "sim/port/send_queue.h"
 #include "sim/slave.h"
+
+/* Requests in flight beyond this many are not remembered. */
+#define LINE_FLIGHTS_MAX SEND_QUEUE_FRAMES_MAX
 
 enum counter {
     COUNT_REQUESTS,
@@ -27,6 +23,10 @@ enum counter {
     COUNT_BROKEN_SILENCES,
     COUNT_BAD_FRAMES,
     COUNT_FAULTS_INJECTED,
+    COUNT_WRONG_BAUD,
+    COUNT_CONNECTIONS,      /* the server keeps this */
+    COUNT_OPEN_CONNECTIONS, /* and this */
+    COUNT_MOST_IN_FLIGHT,
     COUNTERS,
 };
 
@@ -39,47 +39,45 @@ struct station {
     uint64_t counts[COUNTERS];
 };
 
+/* A request whose reply has been queued. */
+struct flight {
+    struct peer peer;
+    const struct station *station;
+    usec_t end_us; /* of the reply */
+};
+
 struct line {
     const struct bus_config *bus;
     struct station *stations;
     size_t station_count;
-    struct fault faults[FAULT_KINDS]; /* for requests to no one device */
+    struct fault faults[FAULT_KINDS]; /* for connections, and requests to no one device */
     uint64_t counts[COUNTERS];
     struct dice dice;
-    bool match_baud; /* what is sent at another rate is not heard */
-    FILE *trace;     /* may be NULL; not ours */
+    FILE *trace; /* may be NULL; not ours */
+    bool plugged;
 
+    /* A local port. */
     struct pty pty;
     struct pty_keeper *keeper;
     struct watch watch;
+    struct input input;
+    bool match_baud;                        /* what is sent at another rate is not heard */
+    unsigned master_baud, master_stop_bits; /* with match_baud: the pty's, at the last bytes */
+
+    struct server server;         /* a port on the network */
+    struct send_queue send_queue; /* the replies, if the bus has no wire */
+
+    struct flight *flights; /* LINE_FLIGHTS_MAX places, or NULL before the first reply */
+    size_t flight_count;
+
+    /* The wire, on a local port and on rtu+tcp://. */
     struct timer look;
     struct pacer pacer;
-
-    uint8_t input[2 * FRAME_MAX];
-    size_t input_length;
-    usec_t first_read_us, last_read_us; /* of the bytes in `input` */
-    usec_t empty_us;                    /* they came after this */
-
     int last_address;      /* of the last request; -1 before the first */
     usec_t request_end_us; /* the earliest that it can have ended */
     usec_t doubt_us;       /* how much later than that we took it to end */
     usec_t quiet_us;       /* the silence counts from here */
     bool excused;          /* other bytes were about, so this request's reply counts as none */
-};
-
-/* A request as the line saw it, and what came of it. */
-struct exchange {
-    const uint8_t *bytes;
-    size_t size;
-    struct frame request;
-    struct station *station; /* NULL for a broadcast, or an address that nobody has */
-    usec_t start_us, end_us, gap_us;
-    bool broke_silence;
-
-    unsigned faults; /* BIT() of each kind that struck */
-    uint8_t reply[FRAME_MAX];
-    size_t reply_size; /* 0 for none */
-    usec_t reply_end_us;
 };
 
 /* The line starts unplugged, with the config's devices that are on `bus`. */
@@ -102,9 +100,9 @@ static inline struct station *line_station_at(struct line *line, unsigned addres
     return NULL;
 }
 
-/* exchange.c. Takes an exchange with its request and times, and fills in the rest. The reply is
- * only queued: none of it is sent before the loop's next turn. */
-void exchange_run(struct line *line, struct exchange *exchange);
-
-/* trace.c. Flushes, so that whoever has seen the reply finds the line in the file. */
-void trace_write(FILE *file, const char *bus, const struct exchange *exchange);
+/* Whether a device with these settings can understand the master's last bytes. */
+static inline bool line_matches(const struct line *line, const struct line_settings *settings)
+{
+    return !line->match_baud ||
+           (settings->baud == line->master_baud && settings->stop_bits == line->master_stop_bits);
+}

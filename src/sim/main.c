@@ -1,4 +1,5 @@
-/* rtugate-sim: plays the devices of a config on ptys. docs/simulator.md is its manual. */
+/* rtugate-sim: plays the devices of a config on ptys and loopback sockets. docs/simulator.md is
+ * its manual. */
 #include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
@@ -14,21 +15,25 @@
 #define KEEP_GOING (-1)
 
 static const char usage[] =
-    "Usage: rtugate-sim [--trace FILE] [--fault SPEC]... [--seed N] [--match-baud] CONFIG\n"
+    "Usage: rtugate-sim [--trace FILE] [--fault SPEC]... [--seed N] [--match-baud]\n"
+    "                   [--network] CONFIG\n"
     "Plays the config's devices on ptys that are linked at its port paths.\n"
     "\n"
     "  --trace FILE  write a line of JSON for each request\n"
     "  --fault SPEC  start with a fault: \"TARGET KIND [rate=0..1] [count=N]\n"
-    "                [on=reads|writes|all] [ms=N]\". KIND is drop, ignore, delay, corrupt,\n"
-    "                cut, noise, foreign, misfit, echo, pieces or babble\n"
+    "                [on=reads|writes|all] [ms=N] [code=N] [bytes=N] [field=WORD]\".\n"
+    "                KIND is drop, ignore, delay, stall, corrupt, cut, noise, foreign,\n"
+    "                misfit, echo, pieces, babble, mute, refuse, zero, lag, fifo, pause,\n"
+    "                wrong, wide, twice, hang_up, one_shot or shy\n"
     "  --seed N      seed the faults' randomness (default 1)\n"
-    "  --match-baud  hear only a master that has set the bus's baud rate\n"
+    "  --match-baud  a device hears only a master that has set its baud rate and stop bits\n"
+    "  --network     also play tcp://, udp:// and rtu+tcp:// ports, on loopback only\n"
     "  --help, --version\n"
     "\n"
     "Commands on standard input; a TARGET is a device or a bus:\n"
     "  poke DEVICE [TABLE:]ADDRESS VALUE...   peek DEVICE [TABLE:]ADDRESS [COUNT]\n"
     "  remove DEVICE [TABLE:]ADDRESS [COUNT]  limit DEVICE N    release TARGET\n"
-    "  dead TARGET    alive TARGET    unplug BUS    plug BUS\n"
+    "  dead TARGET    alive TARGET    unplug BUS    plug BUS    hang BUS\n"
     "  fault SPEC     clear TARGET    stats [TARGET]\n";
 
 struct options {
@@ -36,20 +41,17 @@ struct options {
     const char **faults;
     size_t fault_count;
     int64_t seed;
-    bool match_baud;
+    bool match_baud, network;
 };
 
 /* Returns an exit status, or KEEP_GOING. */
 static int parse_options(int argc, char **argv, struct options *options)
 {
     static const struct option known[] = {
-        {"trace", required_argument, NULL, 't'},
-        {"fault", required_argument, NULL, 'f'},
-        {"seed", required_argument, NULL, 's'},
-        {"match-baud", no_argument, NULL, 'm'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},
-        {0},
+        {"trace", required_argument, NULL, 't'}, {"fault", required_argument, NULL, 'f'},
+        {"seed", required_argument, NULL, 's'},  {"match-baud", no_argument, NULL, 'm'},
+        {"network", no_argument, NULL, 'n'},     {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},     {0},
     };
 
     for (int letter; (letter = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
@@ -62,6 +64,9 @@ static int parse_options(int argc, char **argv, struct options *options)
             break;
         case 'm':
             options->match_baud = true;
+            break;
+        case 'n':
+            options->network = true;
             break;
         case 's':
             if (word_to_integer(optarg, 0, INT64_MAX, &options->seed))
@@ -93,7 +98,7 @@ static void add_lines(struct plant *plant, struct pty_keeper *keeper, const stru
     plant->lines = xalloc(MAX(config->bus_count, 1U), sizeof(struct line));
     for (size_t i = 0; i < config->bus_count; i++) {
         const struct bus_config *bus = &config->buses[i];
-        if (bus->host)
+        if (bus->host && !options->network)
             continue;
 
         /* Each line has dice of its own, so its faults do not depend on the others' traffic. */
@@ -101,8 +106,24 @@ static void add_lines(struct plant *plant, struct pty_keeper *keeper, const stru
         line_init(line, keeper, config, bus);
         line->dice.state = text_hash(0, bus->name) + (uint64_t)options->seed;
         line->pacer.babble_dice.state = ~line->dice.state;
-        line->match_baud = options->match_baud;
+        line->match_baud = options->match_baud && !bus->host;
     }
+}
+
+/* Before any port is opened, so that a config that is refused leaves all of them alone. */
+static bool check_hosts(const struct plant *plant)
+{
+    struct endpoint endpoint;
+    struct error error;
+
+    for (size_t i = 0; i < plant->line_count; i++) {
+        const struct bus_config *bus = plant->lines[i].bus;
+        if (bus->host && !server_endpoint(bus, &endpoint, &error)) {
+            log_error("%s: %s", bus->name, error.text);
+            return false;
+        }
+    }
+    return true;
 }
 
 static bool add_faults(struct plant *plant, const struct options *options)
@@ -139,7 +160,7 @@ static int play(struct loop *loop, struct plant *plant, const struct options *op
     struct console console;
     FILE *trace = NULL;
 
-    if (!add_faults(plant, options))
+    if (!check_hosts(plant) || !add_faults(plant, options))
         return EXIT_USAGE;
     if (options->trace_path) {
         trace = fopen(options->trace_path, "we");

@@ -23,6 +23,7 @@ static const struct model *find_model(const char *profile)
 void slave_init(struct slave *slave, const struct device_config *config, usec_t now_us)
 {
     const struct model *model = find_model(config->profile.name);
+    unsigned protocols = model->protocols | BIT(PROTOCOL_TCP);
 
     *slave = (struct slave){
         .config = config,
@@ -31,7 +32,7 @@ void slave_init(struct slave *slave, const struct device_config *config, usec_t 
         .address = config->address,
         .max_read = model->max_read,
         .reply_us = model->reply_us,
-        .cut_off = !(model->protocols & BIT(config->bus->framing.protocol)),
+        .cut_off = !(protocols & BIT(config->bus->framing.protocol)),
         .now_us = now_us,
     };
     model->start(slave);
@@ -42,6 +43,7 @@ void slave_free(struct slave *slave)
     if (slave->model->stop)
         slave->model->stop(slave);
     slave_release(slave);
+    lags_expire(&slave->lags, USEC_NEVER);
     free(slave->state);
 }
 
@@ -49,6 +51,7 @@ void slave_advance(struct slave *slave, usec_t now_us)
 {
     usec_t span_us = now_us - slave->now_us;
 
+    lags_expire(&slave->lags, now_us);
     if (span_us <= 0 || !slave->model->advance)
         return;
 
@@ -101,6 +104,27 @@ static uint16_t line_order(const struct slave *slave, uint16_t word)
     return slave->swap_bytes ? __builtin_bswap16(word) : word;
 }
 
+bool slave_read_word(const struct slave *slave, enum table table, unsigned address, uint16_t *word)
+{
+    uint16_t value = 0;
+
+    if (address >= ADDRESSES || cells_get(&slave->removed, table, address) ||
+        look(slave, table, address, &value) != PRESENCE_READABLE)
+        return false;
+
+    const uint16_t *old = lags_get(&slave->lags, table, address);
+    *word = line_order(slave, old ? *old : value);
+    return true;
+}
+
+void slave_lag(struct slave *slave, struct span span, usec_t until_us)
+{
+    uint16_t *words = lags_add(&slave->lags, span, until_us);
+
+    for (unsigned i = 0; i < span.count; i++)
+        slave_peek(slave, span.table, span.start + i, &words[i]);
+}
+
 static struct span span_from(const uint8_t *bytes, enum table table)
 {
     return (struct span){table, get_be16(bytes), get_be16(bytes + 2)};
@@ -149,12 +173,12 @@ static enum verdict read_span(const struct slave *slave, struct span span, struc
     memset(data, 0, span_bytes(span));
     for (size_t i = 0; i < span.count; i++) {
         uint16_t value = 0;
-        if (look(slave, span.table, span.start + (unsigned)i, &value) != PRESENCE_READABLE)
+        if (!slave_read_word(slave, span.table, span.start + (unsigned)i, &value))
             return VERDICT_NO_ADDRESS;
         if (table_holds_bits(span.table))
             data[i / 8] |= (uint8_t)((value != 0) << i % 8);
         else
-            put_be16(data + 2 * i, line_order(slave, value));
+            put_be16(data + 2 * i, value);
     }
     return VERDICT_OK;
 }
@@ -269,7 +293,8 @@ bool slave_serve(struct slave *slave, const struct pdu *request, struct answer *
     if (model->max_request > 0 && request->length > model->max_request)
         return false;
     /* The address is taken first, because the request may change it. */
-    *answer = (struct answer){slave->address, VERDICT_NO_FUNCTION, *request};
+    *answer =
+        (struct answer){.address = slave->address, .verdict = VERDICT_NO_FUNCTION, .pdu = *request};
     if (code < ARRAY_SIZE(functions) && model->functions & BIT(code))
         answer->verdict = functions[code].serve(slave, functions[code].table, &answer->pdu);
     return true;

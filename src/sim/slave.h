@@ -5,6 +5,7 @@
 #include "model/config.h"
 #include "sim/cells.h"
 #include "sim/codec.h"
+#include "sim/lag.h"
 
 #define BIT(n) (1U << (n))
 
@@ -20,7 +21,7 @@ enum previous { PREVIOUS_SELF, PREVIOUS_OTHER, PREVIOUS_BROADCAST };
 struct model {
     const char *name;
     size_t state_size;
-    unsigned protocols; /* BIT() of each enum protocol */
+    unsigned protocols; /* BIT() of each serial protocol; all models speak Modbus TCP */
     uint32_t functions; /* BIT() of each function code */
     uint16_t max_read, max_write;
     uint8_t max_request; /* a longer PDU gets no answer; 0 for no limit */
@@ -64,6 +65,7 @@ struct slave {
 
     uint16_t read_limit; /* 0, or a shorter longest read */
     struct cells pinned, removed;
+    struct lags lags;
 };
 
 void slave_init(struct slave *slave, const struct device_config *config, usec_t now_us);
@@ -79,6 +81,12 @@ bool slave_serve(struct slave *slave, const struct pdu *request, struct answer *
  * pins it until slave_release(). */
 bool slave_peek(const struct slave *slave, enum table table, unsigned address, uint16_t *value);
 bool slave_poke(struct slave *slave, enum table table, unsigned address, uint16_t value);
+
+/* The word that a read of this one address would put on the line. False if it has none. */
+bool slave_read_word(const struct slave *slave, enum table table, unsigned address, uint16_t *word);
+
+/* Until `until_us`, reads from the line show what the span holds now. A peek is not affected. */
+void slave_lag(struct slave *slave, struct span span, usec_t until_us);
 
 /* Forgets pins, removed addresses and the shorter read. */
 void slave_release(struct slave *slave);

@@ -1,6 +1,10 @@
 #include "sim/tamper.h"
 
-static bool carries_data(const struct answer *answer)
+/* Where tamper_widen() finds a register's second word. */
+#define WIDE_OFFSET 1000
+#define WIDE_READ_MAX 62
+
+bool answer_carries_data(const struct answer *answer)
 {
     uint8_t function = answer->pdu.bytes[0];
 
@@ -8,12 +12,70 @@ static bool carries_data(const struct answer *answer)
                                              function == MODBUS_FC_WRITE_AND_READ_REGISTERS);
 }
 
+static bool repeats_write(const struct answer *answer)
+{
+    return answer->verdict == VERDICT_OK && request_writes(&answer->pdu) &&
+           !answer_carries_data(answer);
+}
+
+unsigned answer_fields(const struct answer *answer)
+{
+    return BIT(FIELD_TRANSACTION_ID) | BIT(FIELD_UNIT_ID) | BIT(FIELD_LENGTH) |
+           (answer_carries_data(answer) ? BIT(FIELD_BYTE_COUNT) : 0) |
+           (repeats_write(answer) ? BIT(FIELD_WRITE_ECHO) : 0);
+}
+
+void tamper_fields(struct answer *answer, const struct pdu *request, unsigned fields)
+{
+    struct pdu *pdu = &answer->pdu;
+    struct span span;
+
+    if (fields & BIT(FIELD_TRANSACTION_ID))
+        answer->transaction = 0;
+    if (fields & BIT(FIELD_UNIT_ID))
+        answer->address = answer->address == UINT8_MAX ? UINT8_MAX - 1 : UINT8_MAX;
+    if (fields & BIT(FIELD_LENGTH))
+        answer->length_too_long = true;
+    if (fields & BIT(FIELD_BYTE_COUNT) && pdu_reply_span(request, &span))
+        pdu->bytes[1] = table_holds_bits(span.table) ? 0 : (uint8_t)span.count;
+    if (fields & BIT(FIELD_WRITE_ECHO)) {
+        pdu->bytes[pdu->length - 2] ^= 0xFF;
+        pdu->bytes[pdu->length - 1] ^= 0xFF;
+    }
+}
+
+void tamper_zero(struct answer *answer)
+{
+    memset(answer->pdu.bytes + 2, 0, answer->pdu.length - 2U);
+}
+
+void tamper_widen(struct answer *answer, const struct slave *slave, struct span span)
+{
+    struct pdu *pdu = &answer->pdu;
+
+    if (span.count > WIDE_READ_MAX && answer->verdict != VERDICT_NO_FUNCTION)
+        answer->verdict = VERDICT_BAD_COUNT;
+    if (answer->verdict != VERDICT_OK)
+        return;
+    pdu->length = 2;
+    for (unsigned address = span.start; address < span_end(span); address++) {
+        uint16_t first = 0, second = 0;
+
+        slave_read_word(slave, span.table, address, &first);
+        slave_read_word(slave, span.table, address + WIDE_OFFSET, &second);
+        put_be16(pdu->bytes + pdu->length, first);
+        put_be16(pdu->bytes + pdu->length + 2, second);
+        pdu->length += 4;
+    }
+    pdu->bytes[1] = (uint8_t)(pdu->length - 2);
+}
+
 void tamper_falsify(struct answer *answer)
 {
     struct pdu *pdu = &answer->pdu;
 
     if (answer->verdict == VERDICT_OK)
-        for (size_t i = carries_data(answer) ? 2 : 3; i < pdu->length; i++)
+        for (size_t i = answer_carries_data(answer) ? 2 : 3; i < pdu->length; i++)
             pdu->bytes[i] ^= 0x55;
 }
 
@@ -35,7 +97,7 @@ void tamper_misfit(struct answer *answer, enum protocol protocol, struct dice *d
     uint8_t function = pdu->bytes[0];
     uint32_t way = dice_roll(dice, 3);
 
-    if (carries_data(answer)) {
+    if (answer_carries_data(answer)) {
         tamper_falsify(answer);
         if (way > 0 || protocol == PROTOCOL_SHIMADEN)
             resize(pdu, way == 1);

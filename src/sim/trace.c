@@ -1,8 +1,9 @@
 /* The trace: a line of JSON for each request. docs/simulator.md lists its fields. */
 #include <errno.h>
+#include <inttypes.h>
 
 #include "base/log.h"
-#include "sim/line.h"
+#include "sim/exchange.h"
 
 /* `text` has no control characters; NULL becomes null. */
 static void add_text(struct buf *out, const char *key, const char *text)
@@ -39,6 +40,15 @@ static double seconds(usec_t time_us)
     return (double)time_us / SEC;
 }
 
+/* USEC_NEVER becomes null. */
+static void add_time(struct buf *out, const char *key, usec_t time_us)
+{
+    if (time_us == USEC_NEVER)
+        add_text(out, key, NULL);
+    else
+        buf_printf(out, ", \"%s\": %.6f", key, seconds(time_us));
+}
+
 void trace_write(FILE *file, const char *bus, const struct exchange *exchange)
 {
     static struct log_once complaint;
@@ -48,14 +58,15 @@ void trace_write(FILE *file, const char *bus, const struct exchange *exchange)
     buf_printf(&out, "{\"t\": %.6f", seconds(exchange->start_us));
     add_text(&out, "bus", bus);
     add_text(&out, "device", exchange->station ? exchange->station->slave.config->name : NULL);
-    buf_printf(&out, ", \"gap\": %.6f", seconds(exchange->gap_us));
+    if (exchange->peer->connection)
+        buf_printf(&out, ", \"connection\": %" PRIu64, exchange->peer->number);
+    else
+        add_text(&out, "connection", NULL);
+    add_time(&out, "gap", exchange->gap_us);
     add_hex(&out, "request", exchange->bytes, exchange->size);
     add_hex(&out, "pdu", exchange->request.pdu.bytes, exchange->request.pdu.length);
     add_hex(&out, "reply", exchange->reply, exchange->reply_size);
-    if (exchange->reply_size > 0)
-        buf_printf(&out, ", \"reply_end\": %.6f", seconds(exchange->reply_end_us));
-    else
-        add_text(&out, "reply_end", NULL);
+    add_time(&out, "reply_end", exchange->reply_size > 0 ? exchange->reply_end_us : USEC_NEVER);
     fault_describe(exchange->faults, &faults);
     add_text(&out, "fault", exchange->faults ? buf_text(&faults) : NULL);
     buf_puts(&out, "}\n");

@@ -282,7 +282,7 @@ static enum verdict pr720_write(struct slave *slave, struct span span, const uin
 
 static usec_t pr720_silence_us(const struct slave *slave, enum previous previous)
 {
-    unsigned baud = slave->config->bus->line.baud;
+    unsigned baud = slave->config->line.baud;
 
     switch (previous) {
     case PREVIOUS_SELF:

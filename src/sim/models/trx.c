@@ -117,7 +117,7 @@ static void trx_start(struct slave *slave)
     *meter = (struct meter){.bore = BORE_50A, .totals_m3 = {12345, 67.8, 901.2}};
     reset_parameters(meter);
     SETTING(meter, ADDRESS) = slave->address;
-    line_codes(&slave->config->bus->line, &SETTING(meter, BAUD));
+    line_codes(&slave->config->line, &SETTING(meter, BAUD));
 }
 
 /* Gauge pressure. A sensor that has failed gives a plausible number all the same. */
@@ -214,13 +214,13 @@ static enum presence trx_get(const struct slave *slave, enum table table, unsign
 
 static void follow_line_settings(struct slave *slave)
 {
-    const struct bus_config *bus = slave->config->bus;
+    enum protocol protocol = slave->config->bus->framing.protocol;
     const struct meter *meter = slave->state;
     uint16_t codes[3];
 
-    line_codes(&bus->line, codes);
+    line_codes(&slave->config->line, codes);
     slave->address = (uint8_t)SETTING(meter, ADDRESS);
-    slave->cut_off = meter->supply_low || bus->framing.protocol != PROTOCOL_RTU ||
+    slave->cut_off = meter->supply_low || (protocol != PROTOCOL_RTU && protocol != PROTOCOL_TCP) ||
                      memcmp(codes, &SETTING(meter, BAUD), sizeof(codes)) != 0;
 }
 
@@ -307,7 +307,7 @@ static usec_t trx_silence_us(const struct slave *slave, enum previous previous)
 {
     if (previous == PREVIOUS_SELF)
         return 31 * MSEC;
-    return speeds[baud_code(&slave->config->bus->line)].after_other_ms * MSEC;
+    return speeds[baud_code(&slave->config->line)].after_other_ms * MSEC;
 }
 
 const struct model trx_model = {

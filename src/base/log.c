@@ -1,20 +1,22 @@
 #include "base/log.h"
 
+#include <errno.h>
+#include <inttypes.h>
 #include <poll.h>
 #include <stdio.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
+#include <sys/un.h>
 #include <unistd.h>
-
-#define SD_JOURNAL_SUPPRESS_LOCATION
-#include <systemd/sd-journal.h>
 
 #include "base/buf.h"
 #include "base/text.h"
 
 #define LINE_MAX_BYTES 1024
+#define JOURNAL_BUFFER_BYTES (1 << 20) /* the kernel may allow less */
 
 static int level = LOG_INFO;
+static uint64_t lost, lost_told;
 
 void log_set_level(int priority)
 {
@@ -34,44 +36,62 @@ bool log_is_journal(void)
     return streq(stream, ours);
 }
 
-static bool to_journal(const struct log_subject *subject, int priority, const char *message)
+/* systemd's Native Journal Protocol, since sd_journal_sendv() waits while the journal is full. No
+ * value has a newline, so each field is a plain line. Returns 0 or an errno. */
+static int to_journal(const struct log_subject *subject, int priority, const char *message)
 {
-    char *fields[5];
-    struct iovec parts[ARRAY_SIZE(fields)];
-    int count = 0;
+    static const struct sockaddr_un journal = {AF_UNIX, "/run/systemd/journal/socket"};
+    static int fd = -1;
+    AUTO_BUF entry = {0};
 
-    fields[count++] = xprintf("MESSAGE=%s", message);
-    fields[count++] = xprintf("PRIORITY=%d", priority);
-    fields[count++] = xstrdup("SYSLOG_IDENTIFIER=rtugate");
+    if (fd < 0) {
+        fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+        setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){JOURNAL_BUFFER_BYTES}, sizeof(int));
+    }
+    buf_printf(&entry, "MESSAGE=%s\nPRIORITY=%d\nSYSLOG_IDENTIFIER=rtugate\n", message, priority);
     if (subject && subject->bus)
-        fields[count++] = xprintf("RTUGATE_BUS=%s", subject->bus);
+        buf_printf(&entry, "RTUGATE_BUS=%s\n", subject->bus);
     if (subject && subject->device)
-        fields[count++] = xprintf("RTUGATE_DEVICE=%s", subject->device);
-    for (int i = 0; i < count; i++)
-        parts[i] = (struct iovec){fields[i], strlen(fields[i])};
-
-    bool sent = sd_journal_sendv(parts, count) >= 0;
-    while (count > 0)
-        free(fields[--count]);
-    return sent;
+        buf_printf(&entry, "RTUGATE_DEVICE=%s\n", subject->device);
+    return sendto(fd, entry.data, entry.length, MSG_NOSIGNAL, &journal, sizeof(journal)) < 0 ? errno
+                                                                                             : 0;
 }
 
-/* A reader that has stopped reading must not stop the buses: then lines are counted instead. */
-static void to_stderr(int priority, const char *message)
+static bool to_stderr(int priority, const char *message)
 {
-    static unsigned lost;
     struct pollfd out = {.fd = STDERR_FILENO, .events = POLLOUT};
     AUTO_BUF line = {0};
 
-    if (lost > 0)
-        buf_printf(&line, "warning: %u log lines were lost: nobody read them in time\n", lost);
     if (priority <= LOG_WARNING)
         buf_puts(&line, priority <= LOG_ERR ? "error: " : "warning: ");
     buf_printf(&line, "%s\n", message);
-    if (poll(&out, 1, 0) == 1 && write(STDERR_FILENO, line.data, line.length) > 0)
-        lost = 0;
-    else
-        lost++;
+    return poll(&out, 1, 0) == 1 && write(STDERR_FILENO, line.data, line.length) > 0;
+}
+
+/* A reader that has stopped reading must not stop the buses. False if the line is lost. */
+static bool send_line(const struct log_subject *subject, int priority, const char *message)
+{
+    int cause = log_is_journal() ? to_journal(subject, priority, message) : ENOENT;
+
+    return cause == 0 || (cause != EAGAIN && to_stderr(priority, message));
+}
+
+static bool tell_of_lost_lines(void)
+{
+    char text[96];
+
+    if (lost_told == lost)
+        return true;
+    snprintf(text, sizeof(text), "%" PRIu64 " log lines were lost: nobody read them in time",
+             lost - lost_told);
+    if (send_line(NULL, LOG_WARNING, text))
+        lost_told = lost;
+    return lost_told == lost;
+}
+
+uint64_t log_lost_lines(void)
+{
+    return lost;
 }
 
 void log_about(const struct log_subject *subject, int priority, const char *format, ...)
@@ -86,8 +106,8 @@ void log_about(const struct log_subject *subject, int priority, const char *form
     if (subject)
         buf_printf(&message, "%s: ", subject->label);
     text_add_printable(&message, text);
-    if (!log_is_journal() || !to_journal(subject, priority, buf_text(&message)))
-        to_stderr(priority, buf_text(&message));
+    if (!tell_of_lost_lines() || !send_line(subject, priority, buf_text(&message)))
+        lost++;
 }
 
 void log_complain(struct log_once *once, const struct log_subject *subject, const char *format, ...)

@@ -17,6 +17,9 @@ void log_set_level(int priority);
 
 bool log_is_journal(void);
 
+/* The log never waits. This counts the lines that nobody took in time. */
+uint64_t log_lost_lines(void);
+
 void log_about(const struct log_subject *subject, int priority, const char *format, ...)
     PRINTF(3, 4);
 

@@ -1,5 +1,6 @@
 #include "serve/report.h"
 
+#include "base/log.h"
 #include "serve/render.h"
 
 static void emit_counters(struct buf *out, const struct counters *counters)
@@ -68,6 +69,7 @@ void report_status(struct buf *out, const struct gateway *gateway)
     emit_text(out, "summary", summary.data);
     emit_count(out, "uptime_s", (uint64_t)((monotonic_us() - gateway->started_us) / SEC));
     emit_count(out, "reloads", gateway->reloads);
+    emit_count(out, "log_lines_lost", log_lost_lines());
     gateway_report(gateway, REPORT_STATUS, out);
     emit_open(out, "buses", '[');
     for (size_t i = 0; i < plant_config(plant)->bus_count; i++)

@@ -1,4 +1,5 @@
 /* Prometheus's text format, a piece at a time, so that a large plant does not hold up the loop. */
+#include "base/log.h"
 #include "serve/http/http.h"
 #include "serve/metric.h"
 
@@ -8,6 +9,8 @@ static void add_gateway(struct buf *out, const struct gateway *gateway)
     metric_number(
         out, "build_info",
         WORDS("version", RTUGATE_VERSION, "gateway", plant_config(gateway->plant)->gateway), 1);
+    metric_single(out, "log_lines_lost_total", "counter",
+                  "Log lines dropped because nobody read them in time.", (double)log_lost_lines());
     metric_single(out, "uptime_seconds", "gauge", "Time since the start.",
                   (double)(monotonic_us() - gateway->started_us) / SEC);
     gateway_report(gateway, REPORT_METRICS, out);

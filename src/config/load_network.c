@@ -48,6 +48,8 @@ static const char *objection_to(const struct bus_config *bus, enum reply_field f
         return "is a check of Modbus, not of the Shimaden protocol; remove lenient";
     if (in_header && !bus->line.no_wire)
         return "is only in Modbus TCP's replies, and this bus has none; remove that word";
+    if (field == FIELD_CRC_ORDER && bus->framing.protocol != PROTOCOL_RTU)
+        return "is for RTU, since only that has a CRC; remove that word";
     if (in_header && bus->in_flight > 1)
         return "is what tells the replies apart with in_flight; remove one of the two";
     if (field == FIELD_TRANSACTION_ID && bus->udp)

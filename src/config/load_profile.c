@@ -276,19 +276,22 @@ static void load_contents(struct draft *draft, uint64_t file_hash)
             hash = node_hash(node_hash(hash, entry->key), entry->value);
     }
     for (size_t i = 0; i < reader->loaded_count; i++) {
-        if (reader->loaded[i].hash == hash) {
-            *draft->profile = *reader->loaded[i].profile;
+        const struct profile *loaded = &reader->config->devices[reader->loaded[i]].profile;
+
+        if (loaded->hash == hash) {
+            *draft->profile = *loaded;
             count_points(reader, draft->entry, draft->profile->point_count);
             return;
         }
     }
+    draft->profile->hash = hash;
     load_ranges(draft, node_get(draft->entry, "ranges"));
     load_ranges(draft, node_get(draft->root, "ranges"));
     load_marks(draft);
     load_points(draft);
     load_commands(draft);
     *ARENA_PUSH(&reader->scratch, reader->loaded, reader->loaded_count) =
-        (struct loaded_profile){hash, draft->profile};
+        (size_t)(draft->device - reader->config->devices);
 }
 
 uint64_t load_profile(struct reader *reader, const struct node *entry, struct device_config *device)

@@ -27,10 +27,7 @@ struct reader {
         const struct node *root;
         uint64_t hash;
     } * files;
-    struct loaded_profile {
-        uint64_t hash; /* of all that went into it */
-        const struct profile *profile;
-    } * loaded;
+    size_t *loaded; /* the first device of each different profile */
     size_t file_count, loaded_count;
 };
 

@@ -30,7 +30,7 @@ struct param {
     const char *name, *text;
 };
 
-/* A read by which `rtugate scan` knows the device: a string, or a number within min and max. */
+/* A read by which the device is known: a string, or a number within min and max. */
 struct mark {
     struct point point;
     const char *text;
@@ -40,6 +40,7 @@ enum write_function { WRITE_EITHER, WRITE_SINGLE, WRITE_MULTIPLE };
 
 struct profile {
     struct shared_arena *memory; /* holds all that it points to */
+    uint64_t hash;               /* of all that went into it */
     const char *name;            /* a built-in's name, a file as the config names it, or NULL */
     const char *description;     /* may be NULL */
     const char *write_hint;      /* added to the message of a refused write; may be NULL */

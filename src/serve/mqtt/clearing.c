@@ -48,19 +48,37 @@ static void collect_device(struct topics *topics, const struct config *config,
     }
 }
 
-static struct topics retained_topics(const struct config *config)
+/* Whether a device that has not changed has the same topics under both. */
+static bool same_layout(const struct config *a, const struct config *b)
+{
+    return streq(a->mqtt->prefix, b->mqtt->prefix) && streq(a->gateway, b->gateway) &&
+           a->mqtt->point_topics == b->mqtt->point_topics &&
+           same_text(a->mqtt->discovery, b->mqtt->discovery);
+}
+
+/* Without those of the devices that are the same in `other`, if that is not NULL. */
+static struct topics retained_topics(const struct config *config, const struct config *other)
 {
     struct topics topics = {xalloc(1, sizeof(char *)), 0};
 
     collect(&topics, xprintf("%s/%s/status", config->mqtt->prefix, config->gateway));
-    for (size_t i = 0; i < config->device_count; i++)
-        collect_device(&topics, config, &config->devices[i]);
+    for (size_t i = 0; i < config->device_count; i++) {
+        const struct device_config *device = &config->devices[i];
+        const struct device_config *twin = other ? config_device(other, device->name) : NULL;
+
+        if (!twin || twin->profile.hash != device->profile.hash)
+            collect_device(&topics, config, device);
+    }
     return topics;
 }
 
 void clearing_plan(struct clearing *clearing, const struct config *old, const struct config *new)
 {
-    struct topics was = retained_topics(old), is = retained_topics(new);
+    /* What is still to be emptied has no place in `old`, and so none in a device that is the same.
+     */
+    bool alike = same_layout(old, new);
+    struct topics was = retained_topics(old, alike ? new : NULL),
+                  is = retained_topics(new, alike ? old : NULL);
 
     for (size_t i = 0; i < clearing->count; i++)
         collect(&was, clearing->topics[i]);

@@ -6,10 +6,42 @@
 #define DISCONNECT_US SEC
 #define UNTRIED_US (2 * SEC) /* most devices have been tried by then */
 
+/* Says that all is offline, as far as the link has room. True once the broker has it all. */
+static bool say_farewell(struct mqtt *mqtt)
+{
+    const struct config *config = mqtt->held;
+
+    for (; mqtt->farewells < config->device_count && link_has_room(&mqtt->link);
+         mqtt->farewells++) {
+        AUTO_FREE char *topic =
+            xprintf("%s/%s/status", mqtt->root, config->devices[mqtt->farewells].name);
+
+        link_publish(&mqtt->link, topic, "offline", true, NULL);
+    }
+    if (mqtt->farewells == config->device_count && link_has_room(&mqtt->link)) {
+        link_publish(&mqtt->link, mqtt->status_topic, "offline", true, NULL);
+        mqtt->farewells++;
+    }
+    return mqtt->farewells > config->device_count && mqtt->link.outstanding == 0;
+}
+
+/* True if there is nothing more to wait for. */
+static bool go_on_leaving(struct mqtt *mqtt)
+{
+    return !link_up(&mqtt->link) ||
+           (commands_publish(mqtt->commands) && clearing_send(&mqtt->clearing, &mqtt->link) &&
+            say_farewell(mqtt));
+}
+
 static void pump(void *owner)
 {
     struct mqtt *mqtt = owner;
 
+    if (mqtt->leaving) {
+        if (go_on_leaving(mqtt))
+            timer_after(&mqtt->leave_timer, 0);
+        return;
+    }
     if (mqtt->pumping || store_is_changing(mqtt->gateway->store))
         return;
     mqtt->pumping = true;
@@ -68,7 +100,10 @@ static void acknowledged(void *owner, int id, bool refused)
 static void message_came(void *owner, const struct mosquitto_message *message,
                          const mosquitto_property *properties, bool stale)
 {
-    commands_receive(((struct mqtt *)owner)->commands, message, properties, stale);
+    struct mqtt *mqtt = owner;
+
+    if (!mqtt->leaving)
+        commands_receive(mqtt->commands, message, properties, stale);
 }
 
 static void start_link(struct mqtt *mqtt)
@@ -81,24 +116,12 @@ static void start_link(struct mqtt *mqtt)
     link_start(&mqtt->link, mqtt->gateway->loop, mqtt->held, mqtt->status_topic, &events, mqtt);
 }
 
-static void stop_link(struct mqtt *mqtt, usec_t patience_us)
+static void stop_link(struct mqtt *mqtt)
 {
-    usec_t deadline_us = monotonic_us() + patience_us;
-
-    while (link_up(&mqtt->link) && monotonic_us() < deadline_us &&
-           !(commands_publish(mqtt->commands) && clearing_send(&mqtt->clearing, &mqtt->link)))
-        link_flush(&mqtt->link, deadline_us);
-
-    for (size_t i = 0; i < mqtt->held->device_count; i++) {
-        AUTO_FREE char *topic = xprintf("%s/%s/status", mqtt->root, mqtt->held->devices[i].name);
-
-        if (!link_has_room(&mqtt->link))
-            link_flush(&mqtt->link, deadline_us);
-        if (link_has_room(&mqtt->link))
-            link_publish(&mqtt->link, topic, "offline", true, NULL);
-    }
-    link_publish(&mqtt->link, mqtt->status_topic, "offline", true, NULL);
-    link_flush(&mqtt->link, deadline_us);
+    say_farewell(mqtt);
+    if (mqtt->farewells <= mqtt->held->device_count)
+        link_publish(&mqtt->link, mqtt->status_topic, "offline", true, NULL);
+    mqtt->farewells = 0;
     link_stop(&mqtt->link);
     outbox_give_up(&mqtt->outbox);
     free(mqtt->root);
@@ -111,7 +134,7 @@ static void follow_spool(struct mqtt *mqtt, bool moved)
 
     if (outbox->spool && (moved || mqtt->config->spool_bytes == 0)) {
         outbox_give_up(outbox);
-        spool_free(outbox->spool);
+        spool_close(outbox->spool);
         outbox->spool = NULL;
     }
     if (!outbox->spool && mqtt->config->spool_bytes > 0)
@@ -156,7 +179,7 @@ static void reconfigure(struct mqtt *mqtt, struct config *new)
                 !same_text(new->mqtt->discovery, old->mqtt->discovery);
 
     if (reconnect)
-        stop_link(mqtt, 0);
+        stop_link(mqtt);
     mqtt->held = mqtt->link.config = config_hold(new);
     mqtt->config = new->mqtt;
     if (reconnect)
@@ -173,22 +196,33 @@ static void reconfigure(struct mqtt *mqtt, struct config *new)
     pump(mqtt);
 }
 
-/* Says that all is offline, and waits a moment for the broker and the disk. */
+static bool is_on(const struct mqtt *mqtt)
+{
+    return mqtt->held && !mqtt->leaving;
+}
+
 static void turn_off(void *self)
 {
     struct mqtt *mqtt = self;
 
-    if (!mqtt->held)
-        return;
-    mqtt->pumping = true;
-    stop_link(mqtt, DISCONNECT_US);
+    stop_link(mqtt);
     commands_free(mqtt->commands);
-    spool_free(mqtt->outbox.spool);
-    publisher_release(mqtt);
-    timer_stop(&mqtt->untried);
+    spool_close(mqtt->outbox.spool);
+    timer_stop(&mqtt->leave_timer);
     clearing_release(&mqtt->clearing);
     config_free(mqtt->held);
     start(mqtt, mqtt->gateway);
+}
+
+/* Gives the broker a moment to take the last messages, and then turns off. */
+static void leave(struct mqtt *mqtt)
+{
+    mqtt->leaving = true;
+    publisher_release(mqtt);
+    timer_stop(&mqtt->untried);
+    timer_init(&mqtt->leave_timer, loop_clock(mqtt->gateway->loop), turn_off, mqtt);
+    timer_after(&mqtt->leave_timer, DISCONNECT_US);
+    pump(mqtt);
 }
 
 static void reload(void *self)
@@ -196,19 +230,36 @@ static void reload(void *self)
     struct mqtt *mqtt = self;
     struct config *config = plant_config(mqtt->gateway->plant);
 
-    if (!config->mqtt)
+    if (mqtt->leaving)
         turn_off(mqtt);
-    else if (mqtt->held)
+    if (config->mqtt && mqtt->held)
         reconfigure(mqtt, config);
-    else
+    else if (config->mqtt)
         turn_on(mqtt, config);
+    else if (mqtt->held)
+        leave(mqtt);
+}
+
+/* The loop has ended, so this waits by itself, for the broker and then for the disk. */
+static void stop(void *self)
+{
+    struct mqtt *mqtt = self;
+    usec_t deadline_us = monotonic_us() + DISCONNECT_US;
+
+    if (is_on(mqtt))
+        leave(mqtt);
+    while (mqtt->leaving && !go_on_leaving(mqtt) && monotonic_us() < deadline_us)
+        link_flush(&mqtt->link, deadline_us);
+    if (mqtt->leaving)
+        turn_off(mqtt);
+    spool_await_closing();
 }
 
 static void add_status(const void *self, struct buf *out)
 {
     const struct mqtt *mqtt = self;
 
-    if (!mqtt->held)
+    if (!is_on(mqtt))
         return;
     emit_open(out, "mqtt", '{');
     emit_text(out, "host", mqtt->config->host);
@@ -231,7 +282,7 @@ static void add_metrics(const void *self, struct buf *out)
 {
     const struct mqtt *mqtt = self;
 
-    if (mqtt->held)
+    if (is_on(mqtt))
         metric_single(out, "mqtt_connected", "gauge", "1 if the broker is connected.",
                       link_up(&mqtt->link));
     if (mqtt->outbox.spool) {
@@ -251,9 +302,9 @@ static void add_summary(const void *self, struct buf *out)
 {
     const struct mqtt *mqtt = self;
 
-    if (mqtt->held)
+    if (is_on(mqtt))
         buf_puts(out, link_up(&mqtt->link) ? ", broker connected" : ", broker not connected");
 }
 
 const struct interface mqtt_interface = {
-    sizeof(struct mqtt), start, NULL, reload, turn_off, {add_status, add_metrics, add_summary}};
+    sizeof(struct mqtt), start, NULL, reload, stop, {add_status, add_metrics, add_summary}};

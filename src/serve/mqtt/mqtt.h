@@ -18,10 +18,15 @@ struct mqtt {
     struct timer untried; /* after connecting */
     bool pumping, pending_first;
 
+    /* It is being turned off, and has until `leave_timer` to say so. */
+    bool leaving;
+    size_t farewells; /* status topics that have been set to offline, the gateway's last */
+    struct timer leave_timer;
+
     /* The publisher's. */
     struct subscriber subscriber;
-    struct list pending;      /* the devices that have something to publish */
-    struct list removed;      /* those that a reload has taken down, in case they return */
+    struct list pending; /* the devices that have something to publish */
+    void *removed; /* a tsearch() tree of those that a reload has taken down, in case they return */
     void (*pump)(void *mqtt); /* publishes what waits, as far as the link has room */
 };
 

@@ -1,5 +1,7 @@
 /* Publishes each record of the point store on its device's topics. What is retained is kept as a
  * mark that it is pending, not as a queued message, so a slow broker costs no memory. */
+#include <search.h>
+
 #include "points/baseline.h"
 #include "serve/mqtt/discovery.h"
 #include "serve/mqtt/mqtt.h"
@@ -18,7 +20,7 @@ enum topic {
 
 /* One device, as it has been published. */
 struct published {
-    struct list link; /* in `pending` or `removed` */
+    struct list link; /* in `pending` */
     struct mqtt *mqtt;
     const struct record *record; /* NULL once it has been removed */
     const struct profile *profile;
@@ -291,6 +293,11 @@ static void find_meta_points(struct published *published, const struct point *po
     }
 }
 
+static int compare_names(const void *left, const void *right)
+{
+    return strcmp(((const struct published *)left)->name, ((const struct published *)right)->name);
+}
+
 static void *added(struct subscriber *subscriber, const struct record *record)
 {
     struct mqtt *mqtt = CONTAINER_OF(subscriber, struct mqtt, subscriber);
@@ -316,9 +323,9 @@ static void *added(struct subscriber *subscriber, const struct record *record)
     timer_init(&published->heartbeats[GROUP_SETTINGS], clock, settings_are_due, published);
 
     /* Across a reload, a device's messages go on counting. */
-    LIST_FOREACH (former, &mqtt->removed, struct published, link)
-        if (streq(former->name, published->name))
-            memcpy(published->seq, former->seq, sizeof(published->seq));
+    struct published **former = tfind(published, &mqtt->removed, compare_names);
+    if (former)
+        memcpy(published->seq, (*former)->seq, sizeof(published->seq));
     mark_device(published, record_health(record) != HEALTH_UNKNOWN);
     return published;
 }
@@ -332,24 +339,27 @@ static void removed(struct subscriber *subscriber, const struct record *record)
     baseline_free(published->baseline);
     free(published->points);
     published->record = NULL;
-    list_move(&published->mqtt->removed, &published->link);
+    list_remove(&published->link);
+    tsearch(published, &published->mqtt->removed, compare_names);
 }
 
 void publisher_init(struct mqtt *mqtt)
 {
     mqtt->subscriber = (struct subscriber){added, removed, health_changed, values_changed};
     list_init(&mqtt->pending);
-    list_init(&mqtt->removed);
     store_subscribe(mqtt->gateway->store, &mqtt->subscriber);
+}
+
+static void free_published(void *published)
+{
+    free(((struct published *)published)->name);
+    free(published);
 }
 
 void publisher_forget_removed(struct mqtt *mqtt)
 {
-    LIST_FOREACH (former, &mqtt->removed, struct published, link) {
-        free(former->name);
-        free(former);
-    }
-    list_init(&mqtt->removed);
+    tdestroy(mqtt->removed, free_published);
+    mqtt->removed = NULL;
 }
 
 void publisher_release(struct mqtt *mqtt)

@@ -14,6 +14,9 @@
 #define FORGOTTEN_MAX 1024
 
 struct spool {
+    struct list link; /* in `closing`, once it is */
+    bool flushed;
+    char *directory;
     struct loop *loop;
     void (*ready)(void *owner);
     void *owner;
@@ -36,6 +39,10 @@ struct spool {
     struct error trouble;
     struct log_once said;
 };
+
+static struct list closing = {&closing, &closing};
+
+static void go_on_closing(struct spool *spool);
 
 static size_t size_of(const struct spooled *message)
 {
@@ -147,9 +154,24 @@ static void worked(void *data)
     } else if (!file->error.text[0]) {
         spool->disk_has_more = file->stored > 0;
     }
+    if (list_linked(&spool->link)) {
+        go_on_closing(spool);
+        return;
+    }
     schedule(spool);
-    if (spool->ready)
-        spool->ready(spool->owner);
+    spool->ready(spool->owner);
+}
+
+/* Whether an earlier spool still has the file. */
+static bool must_wait(const struct spool *spool)
+{
+    LIST_FOREACH (other, &closing, struct spool, link) {
+        if (other == spool)
+            break;
+        if (same_text(other->directory, spool->directory))
+            return true;
+    }
+    return false;
 }
 
 static void start_task(void *owner)
@@ -157,6 +179,11 @@ static void start_task(void *owner)
     struct spool *spool = owner;
     struct spool_file *file = spool->file;
 
+    if (must_wait(spool)) {
+        timer_after(&spool->timer, GATHER_US);
+        return;
+    }
+    timer_stop(&spool->timer);
     file->limit_bytes = spool->limit_bytes;
     file->delivered = spool->delivered;
     file->fetch = spool->wants_batch;
@@ -168,7 +195,10 @@ static void start_task(void *owner)
     spool->wants_tidying = false;
 
     if (file->directory) {
-        spool->working = work_start(spool->loop, spool_file_run, worked, file, &file->error);
+        struct work *work = work_start(spool->loop, spool_file_run, worked, file, &file->error);
+
+        if (work)
+            spool->working = work;
     } else {
         error_set(&file->error, "there is no folder for it; set state_dir");
         worked(file);
@@ -183,6 +213,7 @@ struct spool *spool_new(struct loop *loop, const char *directory, void (*ready)(
     spool->loop = loop;
     spool->ready = ready;
     spool->owner = owner;
+    spool->directory = directory ? xstrdup(directory) : NULL;
     spool->delivered = INT64_MIN;
     list_init(&spool->unwritten);
     list_init(&spool->batch);
@@ -199,31 +230,80 @@ struct spool *spool_new(struct loop *loop, const char *directory, void (*ready)(
     return spool;
 }
 
-void spool_free(struct spool *spool)
+static void close_file(void *data)
 {
-    if (!spool)
-        return;
-    spool->ready = NULL;
-    if (spool->working)
-        work_finish(spool->working, CLOSING_US);
-    spool->wants_batch = false;
-    if (!spool->working &&
-        (spool->in_memory > 0 || spool->forgotten_count > 0 || spool->wants_tidying)) {
-        start_task(spool);
-        if (spool->working)
-            work_finish(spool->working, CLOSING_US);
-    }
+    struct spool *spool = data;
+
+    spool_file_free(spool->file);
+    spool->file = NULL;
+}
+
+static void file_closed(void *data)
+{
+    struct spool *spool = data;
+
+    if (spool->file)
+        close_file(spool);
+    list_remove(&spool->link);
+    spooled_free_all(&spool->unwritten);
+    spooled_free_all(&spool->batch);
+    free(spool->directory);
+    free(spool);
+}
+
+static void tell_of_loss(const struct spool *spool)
+{
     if (spool->in_memory > 0)
         log_error("%" PRIu64 " messages could not be written to the spool, and are lost",
                   spool->in_memory);
-    if (spool->working)
-        work_abandon(spool->working, spool_file_free);
-    else
-        spool_file_free(spool->file);
+}
+
+/* One more try at what is not yet written, and then the file is closed. */
+static void go_on_closing(struct spool *spool)
+{
+    struct error ignored;
+
     timer_stop(&spool->timer);
-    spooled_free_all(&spool->unwritten);
-    spooled_free_all(&spool->batch);
-    free(spool);
+    spool->wants_batch = false;
+    if (!spool->flushed &&
+        (spool->in_memory > 0 || spool->forgotten_count > 0 || spool->wants_tidying)) {
+        spool->flushed = true;
+        start_task(spool);
+        return;
+    }
+    tell_of_loss(spool);
+
+    struct work *work = work_start(spool->loop, close_file, file_closed, spool, &ignored);
+    if (work)
+        spool->working = work;
+}
+
+void spool_close(struct spool *spool)
+{
+    if (!spool)
+        return;
+    list_append(&closing, &spool->link);
+    if (!spool->working)
+        go_on_closing(spool);
+}
+
+/* The process is about to end. */
+static void forget(void *data UNUSED)
+{
+}
+
+void spool_await_closing(void)
+{
+    for (struct spool *spool; (spool = LIST_FIRST(&closing, struct spool, link));) {
+        if (!spool->working) {
+            start_task(spool);
+        } else if (!work_finish(spool->working, CLOSING_US)) {
+            tell_of_loss(spool);
+            timer_stop(&spool->timer);
+            list_remove(&spool->link);
+            work_abandon(spool->working, forget);
+        }
+    }
 }
 
 void spool_limit(struct spool *spool, uint64_t bytes)

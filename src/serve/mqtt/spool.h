@@ -14,8 +14,12 @@ struct spool;
 struct spool *spool_new(struct loop *loop, const char *directory, void (*ready)(void *owner),
                         void *owner);
 
-/* Writes out what is still in memory, waiting a few seconds at most. */
-void spool_free(struct spool *spool);
+/* Writes what is left, and then frees it. That goes on from the loop; `ready` is not called again.
+ */
+void spool_close(struct spool *spool);
+
+/* For shutdown: blocks until each spool that is closing has closed, or its disk has hung. */
+void spool_await_closing(void);
 
 /* Set it before adding. */
 void spool_limit(struct spool *spool, uint64_t bytes);

@@ -17,7 +17,7 @@ core = declare_dependency(
     'base/arena.c', 'base/buf.c', 'base/date.c', 'base/listener.c', 'base/log.c',
     'base/log_limit.c', 'base/loop.c', 'base/net.c', 'base/stream.c', 'base/text.c', 'base/timer.c',
     'base/util.c', 'base/work.c',
-    'wire/ascii.c', 'wire/framing.c', 'wire/head.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c',
+    'wire/ascii.c', 'wire/framing.c', 'wire/head.c', 'wire/lenient.c', 'wire/mbap.c', 'wire/pdu.c', 'wire/reply.c',
     'wire/rtu.c', 'wire/shimaden.c', 'wire/text_frame.c',
     'model/config.c', 'model/decimal.c', 'model/expr.c', 'model/expr_parse.c', 'model/look.c', 'model/plan.c',
     'model/profile.c', 'model/value.c',
@@ -30,14 +30,14 @@ field = declare_dependency(
   dependencies: core,
   link_with: static_library('field',
     'points/baseline.c', 'points/checks.c', 'points/store.c',
-    'field/device.c', 'field/diagnosis.c', 'field/plant.c', 'field/reload.c', 'field/bus/bus.c',
-    'field/bus/counters.c', 'field/bus/deliver.c', 'field/bus/fence.c', 'field/bus/ledger.c',
+    'field/device.c', 'field/diagnosis.c', 'field/identify.c', 'field/plant.c', 'field/reload.c', 'field/bus/bus.c',
+    'field/bus/counters.c', 'field/bus/deliver.c', 'field/bus/fence.c', 'field/bus/flight.c', 'field/bus/client_reads.c', 'field/bus/session.c', 'field/bus/writers.c', 'field/bus/ledger.c',
     'field/bus/line.c', 'field/bus/queue.c', 'field/bus/schedule.c', 'field/bus/station.c',
     'field/bus/traffic.c', 'field/job/arguments.c', 'field/job/failure.c', 'field/job/job.c',
     'field/job/jobs.c', 'field/job/last_command.c', 'field/job/raw_stop.c', 'field/job/script.c',
-    'field/job/seen_ids.c', 'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/read.c',
+    'field/job/seen_ids.c', 'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/probe.c', 'field/poll/read.c', 'field/poll/split.c', 'field/poll/totals.c', 'field/poll/written.c',
     'field/poll/recent.c', 'field/poll/refusal.c', 'field/poll/round.c', 'field/poll/source.c',
-    'field/port/port.c', 'field/port/serial.c',
+    'field/port/port.c', 'field/port/serial.c', 'field/port/task.c',
     dependencies: core))
 
 subdir('serve/http/page')

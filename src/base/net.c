@@ -186,7 +186,7 @@ usec_t net_last_heard_us(int fd)
 
 static int connect_to(const struct addrinfo *address, usec_t timeout_us)
 {
-    int fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    int fd = socket(address->ai_family, address->ai_socktype | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
     struct pollfd writable = {.fd = fd, .events = POLLOUT};
     socklen_t size = sizeof(int);
     int cause = ETIMEDOUT;
@@ -201,13 +201,14 @@ static int connect_to(const struct addrinfo *address, usec_t timeout_us)
         close(fd);
         return -cause;
     }
-    tune_connection(fd);
+    if (address->ai_socktype == SOCK_STREAM)
+        tune_connection(fd);
     return fd;
 }
 
-int net_connect(const char *host, uint16_t port, usec_t timeout_us, struct error *error)
+int net_connect(const char *host, uint16_t port, int type, usec_t timeout_us, struct error *error)
 {
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM}, *addresses;
+    struct addrinfo hints = {.ai_socktype = type}, *addresses;
     AUTO_FREE char *service = xprintf("%u", port);
     int result = getaddrinfo(host, service, &hints, &addresses), fd = -EHOSTUNREACH;
 

@@ -42,5 +42,5 @@ int net_accept(int listener, struct endpoint *peer);
 usec_t net_last_heard_us(int fd);
 
 /* Blocks: for a helper thread. Tries each of the host's addresses for `timeout_us`. Returns a
- * socket like an accepted one, or -1 with `error` set. */
-int net_connect(const char *host, uint16_t port, usec_t timeout_us, struct error *error);
+ * socket like an accepted one, or -1 with `error` set. `type` is SOCK_STREAM or SOCK_DGRAM. */
+int net_connect(const char *host, uint16_t port, int type, usec_t timeout_us, struct error *error);

@@ -32,6 +32,9 @@ ssize_t stream_read(struct stream *stream, void *bytes, size_t room)
     int fd = stream->watch.fd;
     ssize_t got = stream->kind == STREAM_SOCKET ? recv(fd, bytes, room, 0) : read(fd, bytes, room);
 
+    /* An empty datagram is no hang-up. */
+    if (got == 0 && stream->kind == STREAM_DATAGRAM)
+        return 0;
     return got > 0 ? got : wait_or_fail(stream, got < 0 ? errno : 0);
 }
 
@@ -66,9 +69,9 @@ bool stream_has_input(const struct stream *stream)
     return recv(stream->watch.fd, &(char){0}, 1, MSG_PEEK) >= 0;
 }
 
-bool stream_has_unsent(const struct stream *stream)
+size_t stream_unsent(const struct stream *stream)
 {
     int count = 0;
 
-    return ioctl(stream->watch.fd, SIOCOUTQ, &count) == 0 && count > 0;
+    return ioctl(stream->watch.fd, SIOCOUTQ, &count) == 0 ? (size_t)count : 0;
 }

@@ -4,7 +4,7 @@
 
 #include "base/loop.h"
 
-enum stream_kind { STREAM_SOCKET, STREAM_SERIAL };
+enum stream_kind { STREAM_SOCKET, STREAM_DATAGRAM, STREAM_SERIAL };
 
 struct stream {
     struct watch watch;
@@ -50,5 +50,5 @@ void stream_abort(struct stream *stream);
 /* Whether bytes, or the end, wait to be read. */
 bool stream_has_input(const struct stream *stream);
 
-/* Whether the peer has yet to acknowledge some of what was written. */
-bool stream_has_unsent(const struct stream *stream);
+/* How many of the bytes written the peer has yet to acknowledge. */
+size_t stream_unsent(const struct stream *stream);

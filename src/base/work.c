@@ -80,7 +80,7 @@ bool work_finish(struct work *work, usec_t limit_us)
 
 bool work_finish_abandoned(usec_t limit_us)
 {
-    LIST_FOREACH (work, &abandoned, struct work, link)
+    for (struct work *work; (work = LIST_FIRST(&abandoned, struct work, link));)
         if (!work_finish(work, limit_us))
             return false;
     return true;

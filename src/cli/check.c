@@ -75,8 +75,8 @@ static void show_bus(const struct config *config, const struct bus_config *bus,
     if (load > 1)
         buf_printf(warnings,
                    "warning: %s is overloaded: its polls need %.0f %% of its time, and will "
-                   "run late; lengthen the intervals, or raise the baud rate\n",
-                   bus->name, 100 * load);
+                   "run late; %s\n",
+                   bus->name, 100 * load, plan_overload_cure(bus));
     else if (load > LOAD_TIGHT)
         buf_printf(warnings,
                    "warning: %s is nearly full at %.0f %%; a retry or a forwarded read will "

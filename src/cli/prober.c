@@ -128,24 +128,14 @@ bool prober_finds(struct prober *prober, uint8_t address)
 
 static bool has_mark(struct prober *prober, uint8_t address, const struct mark *mark)
 {
-    char text[4 * POINT_WORDS_MAX + 1];
-    struct value value = {.text = text};
-    uint16_t words[POINT_WORDS_MAX];
     struct pdu reply;
-    struct error ignored;
 
     if (!ask(prober, address, mark->point.span, &reply)) {
         /* Its reply may yet come, and must not be taken for the next one's. */
         prober->quiet_since_us = monotonic_us() + prober->timeout_us;
         return false;
     }
-    if (pdu_exception(&reply))
-        return false;
-    pdu_get_read_reply(&reply, mark->point.span, words);
-    value_decode(&mark->point, words, NULL, &value);
-    if (mark->text)
-        return streq(text, mark->text);
-    return !value.quality && value_in_range(&mark->point, &value, NULL, NULL, &ignored);
+    return value_fits_mark(mark, &reply);
 }
 
 const char *prober_identify(struct prober *prober, uint8_t address)

@@ -74,11 +74,24 @@ static void tell_notes(const struct config *config)
         log_warning("%s", config->notes[i]);
 }
 
+/* A config's text, and the tree made from it, are many times what is kept. */
+static void trim_memory(void *data UNUSED)
+{
+    malloc_trim(0);
+}
+
+static void do_nothing(void *data UNUSED)
+{
+}
+
 static void reload_ended(struct daemon *daemon)
 {
+    static struct error ignored;
+    struct work *trimming = work_start(daemon->loop, trim_memory, do_nothing, NULL, &ignored);
+
+    if (trimming)
+        work_abandon(trimming, do_nothing);
     daemon->reloading = false;
-    /* A config's text, and the tree made from it, are many times what is kept. */
-    malloc_trim(0);
     if (daemon->reload_again)
         reload(daemon);
     else
@@ -91,7 +104,10 @@ static void plant_changed(void *owner)
 
     gateway_reload(&daemon->gateway);
     daemon->gateway.reloads++;
+    /* Each reload is told of, whatever the level. */
+    log_set_level(LOG_INFO);
     log_info("reloaded %s", daemon->path);
+    log_set_level(plant_config(daemon->gateway.plant)->log_level);
     reload_ended(daemon);
 }
 
@@ -190,6 +206,7 @@ static int serve(struct daemon *daemon, struct config *config)
         sd_notify(false, "READY=1");
         start_reporting(daemon);
         log_info("ready");
+        log_set_level(plant_config(plant)->log_level);
         loop_run(daemon->loop);
         timer_stop(&daemon->report);
     } else {

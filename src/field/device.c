@@ -5,6 +5,12 @@
 #include "field/job/script.h"
 #include "field/poll/cache.h"
 #include "field/poll/recent.h"
+#include "field/poll/written.h"
+
+static void went_online(struct station *station)
+{
+    identity_check(device_of(station));
+}
 
 static void went_offline(struct station *station)
 {
@@ -12,7 +18,7 @@ static void went_offline(struct station *station)
     poller_reset(station->poller);
 }
 
-static void fell_silent(struct station *station)
+static void troubled(struct station *station)
 {
     struct error why;
 
@@ -20,26 +26,28 @@ static void fell_silent(struct station *station)
         log_about(&station->subject, LOG_WARNING, "%s", why.text);
 }
 
-static void written(struct station *station, const struct pdu *request, bool by_own_job)
+static void written(struct station *station, const struct request *request, bool own)
 {
     struct device *device = device_of(station);
 
     /* The profile cannot say where anyone else's write sends the machine. */
-    if (!by_own_job)
+    if (!own || !request->from_job)
         device->jobs.last.target.state = TARGET_LOST;
     last_command_forget(&device->jobs.last);
-    poller_written(&device->poller, request);
+    written_note(&device->poller, request);
 }
 
-struct device *device_new(struct plant *plant, struct bus *bus, struct config *held,
-                          const struct device_config *config)
+struct device *device_new(struct plant *plant, struct bus *bus, const struct device_config *config)
 {
-    static const struct station_events events = {went_offline, fell_silent, written};
+    static const struct station_events events = {went_online, went_offline, troubled, written};
     struct device *device = xalloc(1, sizeof(*device));
 
-    device->held = config_hold(held);
-    device->record = record_new(plant->store, config);
-    station_init(&device->station, bus, config, &events);
+    device->config = *config;
+    device->config.name = config->name ? xstrdup(config->name) : NULL;
+    device->config.bus = bus->config;
+    shared_arena_hold(config->profile.memory);
+    device->record = record_new(plant->store, &device->config);
+    station_init(&device->station, bus, &device->config, &events);
     poller_init(&device->poller, &device->station, device->record);
     jobs_init(&device->jobs, &plant->shared, &device->poller);
     return device;
@@ -47,11 +55,10 @@ struct device *device_new(struct plant *plant, struct bus *bus, struct config *h
 
 struct device *device_new_unlisted(struct plant *plant, struct bus *bus, uint8_t address)
 {
-    struct device_config *config = xalloc(1, sizeof(*config));
+    struct device_config config = *bus->config->unlisted;
 
-    *config = *bus->config->unlisted;
-    config->address = address;
-    return device_new(plant, bus, bus->held, config);
+    config.address = address;
+    return device_new(plant, bus, &config);
 }
 
 void device_free(struct device *device)
@@ -59,12 +66,12 @@ void device_free(struct device *device)
     /* First, since those who are told below may ask for it anew. */
     station_close(&device->station);
     jobs_release(&device->jobs);
+    identity_free(device);
     station_release(&device->station);
     poller_release(&device->poller);
     record_free(device->record);
-    if (device->station.unlisted)
-        free((struct device_config *)device->station.config);
-    config_free(device->held);
+    shared_arena_drop(device->config.profile.memory);
+    free((char *)device->config.name);
     free(device);
 }
 
@@ -80,8 +87,7 @@ const struct counters *device_counters(const struct device *device)
 
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words)
 {
-    return device->station.unlisted ? recent_read(&device->poller, span, words)
-                                    : cache_read(&device->poller, span, words);
+    return cache_read(&device->poller, span, words) || recent_read(&device->poller, span, words);
 }
 
 void device_refresh(struct device *device, const struct point *point)

@@ -19,7 +19,7 @@ bool device_diagnose(const struct device *device, struct error *out);
 /* Serves a read with no bus traffic, if it can. */
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words);
 
-/* Has a readable point read anew, in its turn. */
+/* Has a readable point read anew, for a client that waits. */
 void device_refresh(struct device *device, const struct point *point);
 
 bool device_is_writable(const struct device *device);

@@ -1,5 +1,7 @@
 /* From the counters to words that say what to do. */
+#include "base/buf.h"
 #include "field/internal.h"
+#include "field/poll/refusal.h"
 #include "points/checks.h"
 
 #define LATELY_US (30 * SEC)
@@ -17,54 +19,89 @@ static bool jammed_lately(const struct bus *bus)
     return bus->jammed_us && bus_now(bus) - bus->jammed_us < LATELY_US;
 }
 
-static bool diagnose_refusals(const struct record *record, struct error *out)
+static bool has_wrong_fields(const struct station *station)
 {
-    const struct profile *profile = &record_config(record)->profile;
-    const char *first = NULL;
-    size_t count = 0;
-
-    for (size_t i = 0; i < profile->point_count; i++)
-        if (record_value(record, &profile->points[i])->quality == quality_rejected && count++ == 0)
-            first = profile->points[i].name;
-    return first && say(out,
-                        "it refuses the reads of %zu of its points, such as %s; check their "
-                        "addresses, or whether an option is fitted",
-                        count, first);
+    return station->wrong_fields && (station->last_wrong_fields == station->wrong_fields ||
+                                     station_now(station) - station->wrong_fields_us < LATELY_US);
 }
 
-bool device_diagnose(const struct device *device, struct error *out)
+static bool diagnose_fields(const struct station *station, struct error *out)
+{
+    static const char *const nouns[FIELD_COUNT] = {
+        "transaction id", "unit id", "length", "byte count", "write echo", "order of CRC bytes",
+    };
+    unsigned words = station->wrong_fields | station->bus->config->framing.lenient;
+    AUTO_BUF wrong = {0};
+    AUTO_BUF list = {0};
+
+    for (unsigned field = 0; field < FIELD_COUNT; field++) {
+        if (station->wrong_fields >> field & 1)
+            buf_join(&wrong, " and ", nouns[field]);
+        if (words >> field & 1)
+            buf_join(&list, ", ", reply_field_names[field]);
+    }
+    return say(out,
+               "its replies do not fit the requests: they have the wrong %s; if that is the "
+               "device's habit%s, set \"lenient: [%s]\" on its bus",
+               buf_text(&wrong),
+               station->bus->config->line.no_wire ? "" : " and no other master is on the line",
+               buf_text(&list));
+}
+
+/* What to check if replies are damaged, and if none come. A network port's line is not ours to set.
+ */
+static const char *cure_for_damage(const struct bus *bus)
+{
+    return bus->config->line.no_wire
+               ? "that it speaks Modbus TCP; for a serial server use rtu+tcp://"
+           : bus->config->host ? "the serial settings on the server, and termination"
+                               : "baud, parity and termination";
+}
+
+static const char *cure_for_silence(const struct bus *bus)
+{
+    return bus->config->line.no_wire ? "the address"
+           : bus->config->host ? "the address, the wiring, and the serial settings on the server"
+                               : "wiring, address, baud and parity";
+}
+
+static bool diagnose_answering(const struct device *device, struct error *out)
 {
     const struct station *station = &device->station;
-    const uint64_t *results = station->counters.results;
-    double timeout_ms = (double)station->config->timeout_us / MSEC;
+    uint64_t damaged = station->counters.results[EXCHANGE_DAMAGED];
     uint64_t good = counters_replies(&station->counters);
+    struct evaluator evaluator = evaluator_of(device->record);
 
-    if (station->bus->unreachable)
-        return say(out, "the port of %s is not open", station->bus->config->name);
-    if (came_late(station))
+    if (identity_diagnose(device, out) ||
+        checks_judge(station->config->profile.needs, &evaluator, out) == CHECK_FAILS ||
+        refusal_diagnose(&device->poller, out))
+        return true;
+    /* More than one in twenty, and not by a chance few. */
+    return damaged >= 10 && damaged * 20 > good &&
+           say(out, "%.0f %% of its replies are damaged; check %s",
+               100.0 * (double)damaged / (double)(good + damaged),
+               station->bus->config->line.no_wire ? cure_for_damage(station->bus)
+                                                  : "termination, bias and shielding");
+}
+
+static bool diagnose_failing(const struct station *station, struct error *out)
+{
+    const struct bus *bus = station->bus;
+    bool no_wire = bus->config->line.no_wire;
+
+    if (station->settings_refused)
+        return say(out, "%s", port_trouble(bus->port));
+    if (station->cut_off)
         return say(out,
-                   "replies come just after the timeout of %g ms, the last after %.0f "
-                   "ms; raise timeout",
-                   timeout_ms, (double)station->late_delay_us / MSEC);
-    if (station->health != HEALTH_OFFLINE && station->failures == 0) {
-        struct evaluator evaluator = evaluator_of(device->record);
-
-        if (checks_judge(station->config->profile.needs, &evaluator, out) == CHECK_FAILS ||
-            diagnose_refusals(device->record, out))
-            return true;
-        /* More than one in twenty, and not by a chance few. */
-        return results[EXCHANGE_DAMAGED] >= 10 && results[EXCHANGE_DAMAGED] * 20 > good &&
-               say(out,
-                   "%.0f %% of its replies are damaged; check termination, bias and "
-                   "shielding",
-                   100.0 * (double)results[EXCHANGE_DAMAGED] /
-                       (double)(good + results[EXCHANGE_DAMAGED]));
-    }
-
-    switch (jammed_lately(station->bus) ? EXCHANGE_JAMMED : station->last_result) {
+                   "the server closed the connection in place of a reply; check the address, or if "
+                   "the server needs time after connecting, set connect_delay on the bus");
+    switch (jammed_lately(bus) ? EXCHANGE_JAMMED : station->last_result) {
     case EXCHANGE_DAMAGED:
-        return say(out, "only damaged replies (CRC errors); check baud, parity and "
-                        "termination, and that no two devices share the address");
+        return no_wire ? say(out, "what it sends is no reply; check %s", cure_for_damage(bus))
+                       : say(out,
+                             "only damaged replies (CRC errors); check %s, and that no two devices "
+                             "share the address",
+                             cure_for_damage(bus));
     case EXCHANGE_MISFIT:
         return say(out, "its replies do not fit the requests; check that no other master "
                         "is on the line");
@@ -79,14 +116,34 @@ bool device_diagnose(const struct device *device, struct error *out)
     case EXCHANGE_RESULT_COUNT:
         break;
     }
-    return say(out, "no reply in %g ms; check %s", timeout_ms,
-               station->bus->config->line.no_wire ? "the address"
-                                                  : "wiring, address, baud and parity");
+    return say(out, "no reply in %g ms; check %s", (double)station->config->timeout_us / MSEC,
+               cure_for_silence(bus));
+}
+
+bool device_diagnose(const struct device *device, struct error *out)
+{
+    const struct station *station = &device->station;
+
+    if (station->bus->unreachable)
+        return say(out, "the port of %s is not open", station->bus->config->name);
+    if (came_late(station))
+        return say(out,
+                   "replies come just after the timeout of %g ms, the last after %.0f "
+                   "ms; raise timeout",
+                   (double)station->config->timeout_us / MSEC,
+                   (double)station->late_delay_us / MSEC);
+    if (has_wrong_fields(station))
+        return diagnose_fields(station, out);
+    /* One that is in doubt has yet to fail a probe, or else it was only that read. */
+    if (station->health == HEALTH_OFFLINE || station->failed_probes > 0 ||
+        (station->failures > 0 && station->health != HEALTH_ONLINE))
+        return diagnose_failing(station, out);
+    return diagnose_answering(device, out);
 }
 
 bool bus_diagnose(const struct bus *bus, struct error *out)
 {
-    size_t tried = 0, offline = 0, damaged = 0, late = 0;
+    size_t tried = 0, offline = 0, damaged = 0, explained = 0;
 
     if (bus->unreachable)
         return say(out, "%s", bus->port ? port_trouble(bus->port) : "the port is not open");
@@ -94,21 +151,26 @@ bool bus_diagnose(const struct bus *bus, struct error *out)
         tried += station->health != HEALTH_UNKNOWN;
         offline += station->health == HEALTH_OFFLINE;
         damaged += station->last_result == EXCHANGE_DAMAGED;
-        late += came_late(station);
+        explained += came_late(station) || has_wrong_fields(station) || station->cut_off ||
+                     station->settings_refused;
     }
     if (offline > 0 && jammed_lately(bus))
         return say(out, "the line is never silent; unplug devices until it is");
-    if (tried > 0 && offline == tried && damaged > 0)
-        return say(out, "only CRC errors; check baud, parity and termination");
+    if (tried > 0 && offline == tried && damaged > 0 && explained == 0)
+        return say(out, "%s; check %s",
+                   bus->config->line.no_wire ? "nothing but noise comes" : "only CRC errors",
+                   cure_for_damage(bus));
     if (bus->line.echo == ECHO_PRESENT && !bus->config->echo)
         return say(out, "the adapter echoes its own requests; set \"echo: true\" on this bus");
-    if (tried > 0 && offline == tried && late == 0)
+    if (tried > 0 && offline == tried && explained == 0)
         return say(out, "nobody answers; check %s",
-                   bus->config->line.no_wire
-                       ? "the addresses, which are the server's unit ids"
+                   bus->config->line.no_wire ? "the addresses, which are the server's unit ids"
+                   : bus->config->host
+                       ? "power, the A and B wires (try them swapped), the addresses, and the "
+                         "serial settings on the server"
                        : "power, the A and B wires (try them swapped), baud, parity and addresses");
     if (bus->late_said.said && bus_now(bus) - bus->last_late_us < LATELY_US)
-        return say(out, "the line is overloaded, and polls run late; lengthen the "
-                        "intervals, or raise the baud rate");
+        return say(out, "the line is overloaded, and polls run late; %s",
+                   plan_overload_cure(bus->config));
     return false;
 }

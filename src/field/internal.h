@@ -6,11 +6,12 @@
 
 /* One part from each layer. */
 struct device {
-    struct config *held;
+    struct device_config config; /* a copy, since it may outlive the config that it came from */
     struct record *record;
     struct station station;
     struct poller poller;
     struct jobs jobs;
+    struct identity *identity; /* NULL unless its profile has `identify` reads */
 };
 
 struct plant {
@@ -32,9 +33,7 @@ struct plant {
     void *owner;
 };
 
-/* `config` lies in `held`. */
-struct device *device_new(struct plant *plant, struct bus *bus, struct config *held,
-                          const struct device_config *config);
+struct device *device_new(struct plant *plant, struct bus *bus, const struct device_config *config);
 
 /* For an address on a transparent bus, or for the broadcast. */
 struct device *device_new_unlisted(struct plant *plant, struct bus *bus, uint8_t address);
@@ -44,6 +43,11 @@ static inline struct device *device_of(struct station *station)
 {
     return CONTAINER_OF(station, struct device, station);
 }
+
+/* identify.c. The first makes the `identify` reads anew; the last words what did not fit. */
+void identity_check(struct device *device);
+void identity_free(struct device *device);
+bool identity_diagnose(const struct device *device, struct error *out);
 
 /* diagnosis.c: as device_diagnose(). */
 bool bus_diagnose(const struct bus *bus, struct error *out);

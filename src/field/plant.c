@@ -84,7 +84,8 @@ struct bus_status *plant_bus_statuses(const struct plant *plant)
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         *status = (struct bus_status){
             .config = bus->config,
-            .open = bus->line.state != LINE_DOWN,
+            .open = bus->line.state != LINE_DOWN ||
+                    (bus->config->host && bus->line.carrier && !bus->unreachable),
             .load = load_share(&bus->load, bus_now(bus)),
             .busy_us = bus->load.busy_us,
             .stray_bytes = bus->line.stray_bytes,

@@ -10,10 +10,7 @@
 static const struct device_config *namesake_in(const struct config *config,
                                                const struct station *station)
 {
-    for (size_t i = 0; config && i < config->device_count; i++)
-        if (streq(config->devices[i].name, station->config->name))
-            return &config->devices[i];
-    return NULL;
+    return config ? config_device(config, station->config->name) : NULL;
 }
 
 /* The same device under the new config, as far as anyone can tell. Its port may have a new name,
@@ -62,7 +59,7 @@ static struct bus *bus_for(struct plant *plant, const struct bus_config *config)
         if (bus->config->fingerprint == config->fingerprint)
             return bus;
 
-    struct bus *bus = bus_new(plant->clock, &plant->traffic, plant->config, config);
+    struct bus *bus = bus_new(plant->clock, &plant->traffic, config);
     if (config->broadcast)
         device_new_unlisted(plant, bus, MODBUS_BROADCAST_ADDRESS);
     list_append(&plant->buses, &bus->link);
@@ -98,7 +95,7 @@ static struct device *device_for(struct plant *plant, const struct device_config
     if (station)
         device_free(device_of(station));
 
-    struct device *device = device_new(plant, bus, plant->config, config);
+    struct device *device = device_new(plant, bus, config);
     if (bus->unreachable)
         station_port_lost(&device->station);
     return device;
@@ -111,7 +108,7 @@ static void save_ledgers(struct plant *plant, const struct config *config, struc
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         for (size_t i = 0; bus->closing && i < config->bus_count; i++) {
             if (streq(config->buses[i].port, bus->config->port)) {
-                line_down(&bus->line);
+                line_down(&bus->line, false);
                 ledger_move(&ledgers[i], &bus->line.ledger);
             }
         }
@@ -169,7 +166,7 @@ static void await_commands(void *owner)
             settled &= (jobs_idle(&device_of(station)->jobs) ||
                         (jobs_only_repeat(&device_of(station)->jobs) &&
                          same_device_in(plant, plant->next, station))) &&
-                       !(bus->turn.station == station && bus->turn.writes);
+                       !bus_is_writing(bus, station);
         }
     }
 

@@ -191,10 +191,14 @@ static void add_blocks(struct planner *planner, const struct item *items, size_t
 }
 
 /* A point inside a block that is read at least as often comes for free. */
-static bool ride_along(struct plan *plan, const struct item *item)
+static bool ride_along(const struct planner *planner, const struct item *item)
 {
+    struct plan *plan = planner->plan;
+    bool cut = planner->cuts && planner->cuts[item->index];
+
     for (size_t i = 0; i < plan->block_count; i++) {
         if (span_contains(plan->blocks[i].span, item->point->span) &&
+            (!cut || plan->blocks[i].span.start == item->point->span.start) &&
             plan->cycles[plan->blocks[i].cycle].interval_us <= item->cycle.interval_us) {
             plan->home[item->index] = (uint16_t)i;
             return true;
@@ -213,7 +217,7 @@ static void add_cycles(struct planner *planner)
         size_t left = 0;
 
         for (; end < planner->count && compare_cycles(planner->items[end].cycle, cycle) == 0; end++)
-            if (!ride_along(plan, &planner->items[end]))
+            if (!ride_along(planner, &planner->items[end]))
                 items[left++] = planner->items[end];
         if (left > 0) {
             add_blocks(planner, items, left);
@@ -281,7 +285,7 @@ void plan_free(struct plan *plan)
     free(plan->feeds);
 }
 
-bool plan_cut(const struct block *block, const struct profile *profile, bool *cuts)
+int plan_find_cut(const struct block *block, const struct profile *profile, const bool *cuts)
 {
     int middle = block->span.start + block->span.count / 2, chosen = -1;
     unsigned lowest = UINT16_MAX;
@@ -291,13 +295,11 @@ bool plan_cut(const struct block *block, const struct profile *profile, bool *cu
     for (size_t i = 0; i < block->point_count; i++) {
         int start = profile->points[block->points[i]].span.start;
 
-        if (start > (int)lowest && !cuts[block->points[i]] &&
+        if (start > (int)lowest && !(cuts && cuts[block->points[i]]) &&
             (chosen < 0 || abs(start - middle) < abs(chosen - middle)))
             chosen = start;
     }
-    for (size_t i = 0; i < block->point_count; i++)
-        cuts[block->points[i]] |= profile->points[block->points[i]].span.start == chosen;
-    return chosen >= 0;
+    return chosen;
 }
 
 double plan_load(const struct plan *plan, const struct device_config *device, bool shared)
@@ -327,5 +329,14 @@ double plan_load(const struct plan *plan, const struct device_config *device, bo
         if (plan->cycles[cycle].interval_us > 0)
             load += (double)round_us / (double)plan->cycles[cycle].interval_us;
     }
-    return load;
+    return load / device->bus->in_flight;
+}
+
+const char *plan_overload_cure(const struct bus_config *bus)
+{
+    if (!bus->host)
+        return "lengthen the intervals, or raise the baud rate";
+    return bus->line.no_wire && !bus->udp
+               ? "lengthen the intervals, or raise in_flight if the peer allows it"
+               : "lengthen the intervals, or poll fewer points";
 }

@@ -38,14 +38,17 @@ struct plan {
 void plan_make(struct plan *plan, const struct device_config *device, const bool *cuts);
 void plan_free(struct plan *plan);
 
-/* The device has refused this block: adds the cut that halves it. False if it is one value. */
-bool plan_cut(const struct block *block, const struct profile *profile, bool *cuts);
+/* The address at which a cut would halve the block; -1 if it is one value. `cuts` may be NULL. */
+int plan_find_cut(const struct block *block, const struct profile *profile, const bool *cuts);
 
 /* The silence that the line owes this device before a request. */
 usec_t plan_silence_us(const struct device_config *device, bool after_other);
 
 /* Request, usual reply delay and reply, without the silence. */
 usec_t plan_exchange_us(const struct device_config *device, struct span span);
+
+/* What to do about a bus whose polls do not fit. */
+const char *plan_overload_cure(const struct bus_config *bus);
 
 /* The share of the line's time that the plan takes; above 1 if it cannot be kept. A cycle with an
  * interval of 0 is left out. `shared` says whether the line has other devices. */

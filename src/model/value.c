@@ -6,6 +6,7 @@
 
 const char quality_offline[] = "offline";
 const char quality_rejected[] = "rejected";
+const char quality_falling[] = "falling";
 
 /* Lets a formula or a quality rule name `raw`. */
 struct raw_environment {
@@ -119,6 +120,11 @@ static bool decode_raw(const struct point *point, uint64_t raw, struct decimal *
     else
         *out = decimal_from_uint(raw);
     return true;
+}
+
+bool value_count(const struct point *point, const uint16_t *words, struct decimal *out)
+{
+    return point->type != TYPE_STRING && decode_raw(point, value_raw(point, words), out);
 }
 
 /* The point's scale and offset as they are now. */
@@ -341,4 +347,20 @@ bool value_encode(const struct point *point, const struct value *value,
         return false;
     value_put_raw(point, encode_integer(point, number), words);
     return true;
+}
+
+bool value_fits_mark(const struct mark *mark, const struct pdu *reply)
+{
+    char text[4 * POINT_WORDS_MAX + 1];
+    struct value value = {.text = text};
+    uint16_t words[POINT_WORDS_MAX];
+    struct error ignored;
+
+    if (pdu_exception(reply))
+        return false;
+    pdu_get_read_reply(reply, mark->point.span, words);
+    value_decode(&mark->point, words, NULL, &value);
+    if (mark->text)
+        return streq(text, mark->text);
+    return !value.quality && value_in_range(&mark->point, &value, NULL, NULL, &ignored);
 }

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/buf.h"
-#include "model/point.h"
+#include "model/profile.h"
 
-extern const char quality_offline[], quality_rejected[];
+extern const char quality_offline[], quality_rejected[], quality_falling[];
 
 struct value {
     const char *quality; /* why there is no value, or NULL */
@@ -20,6 +20,9 @@ struct value {
 uint64_t value_raw(const struct point *point, const uint16_t *words);
 void value_put_raw(const struct point *point, uint64_t raw, uint16_t *words);
 
+/* The same as a number, before any scale. False if the bits make none. */
+bool value_count(const struct point *point, const uint16_t *words, struct decimal *out);
+
 void value_decode(const struct point *point, const uint16_t *words,
                   const struct environment *environment, struct value *out);
 
@@ -28,6 +31,9 @@ void value_decode(const struct point *point, const uint16_t *words,
 bool value_encode(const struct point *point, const struct value *value,
                   const struct environment *environment, const char *unit, uint16_t *words,
                   struct error *error);
+
+/* Whether the reply to the read of `mark` is what its profile expects. */
+bool value_fits_mark(const struct mark *mark, const struct pdu *reply);
 
 /* Against `min` and `max`. With no environment, against those of them that are constant. */
 bool value_in_range(const struct point *point, const struct value *value,

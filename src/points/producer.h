@@ -31,8 +31,8 @@ void record_mark_read(struct record *record, const struct point *point, usec_t r
 /* The group's newest read, on both clocks. */
 void record_mark_group(struct record *record, enum group group, usec_t read_us, usec_t wall_us);
 
-/* The device is being written to, which may change any of its values. */
-void record_mark_written(struct record *record);
+/* The device is being written to, which may change this point; or with NULL, any. */
+void record_mark_written(struct record *record, const struct point *point);
 
 /* Whether at `time_us` the point is too old to be published under its group's time, and so must be
  * made null. `grace_us` allows for a late round. */

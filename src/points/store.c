@@ -29,7 +29,7 @@ struct record {
     } groups[GROUP_COUNT];
     struct slot {
         struct value value;
-        usec_t read_us, interval_us;
+        usec_t read_us, interval_us, written_us;
     } slots[]; /* by point */
 };
 
@@ -234,7 +234,7 @@ enum freshness record_freshness(const struct record *record, const struct point 
 
     if (!slot->read_us)
         return STALE;
-    if (slot->read_us <= MIN(record->written_us, asked_us))
+    if (slot->read_us <= MIN(MAX(record->written_us, slot->written_us), asked_us))
         return OVERWRITTEN;
     return clock_now(record->store->clock) - slot->read_us <= max_age_us(record, slot) ? FRESH
                                                                                        : STALE;
@@ -304,9 +304,12 @@ void record_mark_group(struct record *record, enum group group, usec_t read_us, 
         record->read_us = read_us;
 }
 
-void record_mark_written(struct record *record)
+void record_mark_written(struct record *record, const struct point *point)
 {
-    record->written_us = clock_now(record->store->clock);
+    usec_t *written_us =
+        point ? &record->slots[index_of(record, point)].written_us : &record->written_us;
+
+    *written_us = clock_now(record->store->clock);
 }
 
 void record_commit(struct record *record, enum group group)

@@ -1,7 +1,7 @@
 #include "wire/framings.h"
 
-const char *const reply_field_names[] = {"transaction_id", "unit_id",    "length",
-                                         "byte_count",     "write_echo", NULL};
+const char *const reply_field_names[] = {"transaction_id", "unit_id",   "length", "byte_count",
+                                         "write_echo",     "crc_order", NULL};
 const char *const protocol_names[] = {"rtu", "ascii", "shimaden", "tcp", NULL};
 const char *const shimaden_control_names[] = {"stx", "at", NULL};
 const char *const shimaden_check_names[] = {"sum", "complement", "xor", "none", NULL};
@@ -39,8 +39,11 @@ enum cut framing_cut(const struct framing *framing, const struct frame *request,
 struct reply_head framing_reply_head(const struct framing *framing, const struct pdu *request)
 {
     struct reply_head head = reply_head_of(request);
+    struct span span;
 
-    if (framings[framing->protocol]->bare_write_replies && !pdu_only_reads(request))
+    if (pdu_reply_span(request, &span) ? framing_excuses(framing, FIELD_BYTE_COUNT)
+                                       : framings[framing->protocol]->bare_write_replies ||
+                                             framing_excuses(framing, FIELD_WRITE_ECHO))
         head.length = 1;
     return head;
 }

@@ -19,6 +19,7 @@ enum reply_field {
     FIELD_LENGTH,
     FIELD_BYTE_COUNT,
     FIELD_WRITE_ECHO,
+    FIELD_CRC_ORDER,
     FIELD_COUNT,
 };
 

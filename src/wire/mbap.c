@@ -1,6 +1,7 @@
 #include "wire/mbap.h"
 
 #include "wire/framings.h"
+#include "wire/lenient.h"
 
 int mbap_decode(const uint8_t *bytes, size_t length, struct mbap *message)
 {
@@ -37,11 +38,30 @@ static size_t encode(const struct framing *framing UNUSED, const struct frame *r
     return mbap_encode(request->transaction, request->address, &request->pdu, out);
 }
 
-static enum cut cut(const struct framing *framing UNUSED, const struct frame *request UNUSED,
-                    struct received in, struct frame *reply, size_t *size)
+/* As mbap_decode(), but the PDU's own bytes say where it ends, if they can. */
+static int decode_by_pdu(const struct framing *framing, const struct pdu *request,
+                         struct received in, struct mbap *message)
+{
+    uint8_t mended[MBAP_MAX];
+
+    if (in.length <= MBAP_HEADER)
+        return in.length >= 4 && get_be16(in.bytes + 2) != 0 ? -1 : 0;
+
+    struct received pdu = {in.bytes + MBAP_HEADER, in.length - MBAP_HEADER, in.ended};
+    int length = lenient_reply_length(framing, request, pdu);
+    memcpy(mended, in.bytes, MIN(in.length, sizeof(mended)));
+    if (length != PDU_LENGTH_UNKNOWN)
+        put_be16(mended + 4, length == PDU_LENGTH_MORE ? PDU_MAX + 1 : (unsigned)length + 1);
+    return mbap_decode(mended, MIN(in.length, sizeof(mended)), message);
+}
+
+static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
+                    struct frame *reply, size_t *size)
 {
     struct mbap message;
-    int length = mbap_decode(in.bytes, in.length, &message);
+    int length = framing_excuses(framing, FIELD_LENGTH)
+                     ? decode_by_pdu(framing, &request->pdu, in, &message)
+                     : mbap_decode(in.bytes, in.length, &message);
 
     if (length <= 0)
         return length == 0 ? CUT_MORE : CUT_NOISE;

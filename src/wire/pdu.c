@@ -126,6 +126,31 @@ bool pdu_write_span(const struct pdu *request, struct span *span)
     }
 }
 
+bool pdu_written_word(const struct pdu *request, size_t index, uint16_t *word)
+{
+    const uint8_t *bytes = request->bytes;
+
+    switch (bytes[0]) {
+    case MODBUS_FC_WRITE_SINGLE_COIL:
+        *word = bytes[3] != 0;
+        return true;
+    case MODBUS_FC_WRITE_SINGLE_REGISTER:
+        *word = get_be16(bytes + 3);
+        return true;
+    case MODBUS_FC_WRITE_MULTIPLE_COILS:
+        *word = (uint16_t)(bytes[6 + index / 8] >> index % 8 & 1);
+        return true;
+    case MODBUS_FC_WRITE_MULTIPLE_REGISTERS:
+        *word = get_be16(bytes + 6 + 2 * index);
+        return true;
+    case MODBUS_FC_WRITE_AND_READ_REGISTERS:
+        *word = get_be16(bytes + 10 + 2 * index);
+        return true;
+    default:
+        return false;
+    }
+}
+
 /* The state diagrams of clause 6 judge the count (03) before the address (02). */
 static uint8_t check_span(struct span span, unsigned most)
 {

@@ -56,6 +56,11 @@ static inline bool span_contains(struct span outer, struct span inner)
            span_end(inner) <= span_end(outer);
 }
 
+static inline bool span_equal(struct span a, struct span b)
+{
+    return a.table == b.table && a.start == b.start && a.count == b.count;
+}
+
 static inline bool span_overlaps(struct span a, struct span b)
 {
     return a.table == b.table && a.start < span_end(b) && b.start < span_end(a);
@@ -89,6 +94,10 @@ void pdu_make_write_many(struct pdu *pdu, uint16_t start, const uint16_t *words,
 /* The data of a read's reply: one word for each register or bit. */
 void pdu_make_read_reply(struct pdu *pdu, struct span span, const uint16_t *words);
 void pdu_get_read_reply(const struct pdu *pdu, struct span span, uint16_t *words);
+
+/* The word that a write leaves at place `index` of its span; a bit is 0 or 1. False if the request
+ * alone does not tell, as with a mask. */
+bool pdu_written_word(const struct pdu *request, size_t index, uint16_t *word);
 
 /* The exception that an ill-formed request earns, or 0. The functions below take only requests
  * that have passed. */

@@ -1,5 +1,7 @@
 #include "wire/reply.h"
 
+#include "wire/lenient.h"
+
 void reply_begin(struct reply_search *search, const struct framing *framing,
                  const struct frame *request, enum echo echo)
 {
@@ -13,10 +15,10 @@ void reply_begin(struct reply_search *search, const struct framing *framing,
     search->passed_over = NULL;
 }
 
-void reply_listen(struct reply_search *search, const struct framing *framing)
+void reply_listen(struct reply_search *search, const struct framing *framing, uint8_t address)
 {
     /* Nothing answers this, since no frame has the function 0. */
-    static const struct frame nothing = {.pdu.length = 1};
+    const struct frame nothing = {address, .pdu.length = 1};
 
     reply_begin(search, framing, &nothing, ECHO_ABSENT);
     search->echoed = true;
@@ -76,10 +78,12 @@ static size_t step(struct reply_search *search, struct received in, bool *found)
     /* Behind a damaged echo, a frame that cannot be an echo itself is still the reply. */
     bool too_early = search->echo == ECHO_PRESENT && !search->echoed &&
                      pdu_equal(&frame->pdu, &search->request.pdu) && echo_passes_for_reply(search);
+    if (search->framing->lenient)
+        lenient_mend(search->framing, &search->request, frame);
     if (frame->address != search->request.address ||
         frame->transaction != search->request.transaction)
         search->faults.foreign++;
-    else if (too_early || !pdu_answers(&search->request.pdu, &frame->pdu))
+    else if (too_early || !lenient_answers(search->framing, &search->request.pdu, &frame->pdu))
         search->faults.misfit++;
     else
         *found = true;
@@ -127,6 +131,32 @@ bool reply_pause(struct reply_search *search)
 
     trial.passed_over = NULL;
     return scan(&trial, true) && scan(search, true);
+}
+
+static bool finds_reply(const struct reply_search *failed, unsigned lenient, struct received heard)
+{
+    struct framing framing = *failed->framing;
+    struct reply_search search;
+
+    framing.lenient |= lenient;
+    reply_begin(&search, &framing, &failed->request, failed->echo);
+    return reply_feed(&search, heard.bytes, heard.length) || reply_pause(&search);
+}
+
+unsigned reply_wrong_fields(const struct reply_search *search, const uint8_t *heard, size_t length)
+{
+    const unsigned all = (1U << FIELD_COUNT) - 1;
+    struct received in = {heard, length, true};
+    /* An excused length may itself hide a reply whose header is right. */
+    unsigned fields = all & ~(1U << FIELD_LENGTH);
+
+    if (length == 0 || search->framing->protocol == PROTOCOL_SHIMADEN ||
+        (!finds_reply(search, fields, in) && !finds_reply(search, fields = all, in)))
+        return 0;
+    for (unsigned field = 0; field < FIELD_COUNT; field++)
+        if (finds_reply(search, fields & ~(1U << field), in))
+            fields &= ~(1U << field);
+    return fields;
 }
 
 void reply_abandon(struct reply_search *search)

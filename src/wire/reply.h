@@ -42,7 +42,7 @@ void reply_begin(struct reply_search *search, const struct framing *framing,
                  const struct frame *request, enum echo echo);
 
 /* Begins a search that no frame ends, for the sake of `passed_over`. */
-void reply_listen(struct reply_search *search, const struct framing *framing);
+void reply_listen(struct reply_search *search, const struct framing *framing, uint8_t address);
 
 /* Each returns true once `reply` holds the reply; feed it nothing after that. */
 bool reply_feed(struct reply_search *search, const uint8_t *bytes, size_t length);
@@ -50,6 +50,10 @@ bool reply_feed(struct reply_search *search, const uint8_t *bytes, size_t length
 /* The line has paused. Finds a reply of unknown length, or one behind noise that looked like the
  * start of a longer frame. If there is none, nothing is lost: more bytes may be fed. */
 bool reply_pause(struct reply_search *search);
+
+/* The search has failed, and `heard` is what came. Returns the set of fields that would have to be
+ * excused for it to hold the reply; 0 if no excuse would do. */
+unsigned reply_wrong_fields(const struct reply_search *search, const uint8_t *heard, size_t length);
 
 /* No more will come: counts what is still held. */
 void reply_abandon(struct reply_search *search);

@@ -3,6 +3,7 @@
  * That clause ends a frame with a silence, but USB adapters and the kernel deliver bytes in
  * pieces of their own choosing. So a reply ends where its own bytes say that it does. */
 #include "wire/framings.h"
+#include "wire/lenient.h"
 
 #define RTU_OVERHEAD 3 /* address and CRC */
 
@@ -41,15 +42,23 @@ static size_t size_by_crc(struct received in)
     return 0;
 }
 
-static enum cut cut(const struct framing *framing UNUSED, const struct frame *request,
-                    struct received in, struct frame *reply, size_t *size)
+static bool crc_holds(const struct framing *framing, const uint8_t *bytes, size_t size)
 {
-    int length = pdu_reply_length(in.bytes + 1, in.length - 1);
-    bool awaited = in.length > 1 && in.bytes[0] == request->address &&
+    return rtu_crc(bytes, size) == 0 || (framing_excuses(framing, FIELD_CRC_ORDER) &&
+                                         rtu_crc(bytes, size - 2) == get_be16(bytes + size - 2));
+}
+
+static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
+                    struct frame *reply, size_t *size)
+{
+    int length = lenient_reply_length(framing, &request->pdu,
+                                      (struct received){in.bytes + 1, in.length - 1, in.ended});
+    bool any_address = framing_excuses(framing, FIELD_UNIT_ID);
+    bool awaited = in.length > 1 && (in.bytes[0] == request->address || any_address) &&
                    (in.bytes[1] & ~PDU_EXCEPTION_BIT) == request->pdu.bytes[0];
     enum cut failure = awaited ? CUT_BAD : CUT_NOISE;
 
-    if (in.bytes[0] == MODBUS_BROADCAST_ADDRESS || length > PDU_MAX)
+    if ((in.bytes[0] == MODBUS_BROADCAST_ADDRESS && !any_address) || length > PDU_MAX)
         return failure;
     if (length == PDU_LENGTH_MORE)
         return CUT_MORE;
@@ -69,7 +78,7 @@ static enum cut cut(const struct framing *framing UNUSED, const struct frame *re
         *size = size_by_crc(in);
     }
 
-    if (*size == 0 || rtu_crc(in.bytes, *size) != 0)
+    if (*size == 0 || !crc_holds(framing, in.bytes, *size))
         return failure;
     reply->address = in.bytes[0];
     pdu_set(&reply->pdu, in.bytes + 1, *size - RTU_OVERHEAD);

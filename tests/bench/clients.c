@@ -24,7 +24,8 @@ int main(int argc, char **argv)
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
     for (long left = strtol(argv[2], NULL, 10); left > 0; left--) {
-        int fd = net_connect("127.0.0.1", (uint16_t)strtol(argv[1], NULL, 10), 10 * SEC, &error);
+        int fd = net_connect("127.0.0.1", (uint16_t)strtol(argv[1], NULL, 10), SOCK_STREAM,
+                             10 * SEC, &error);
 
         if (fd < 0 || send(fd, request, sizeof(request), 0) < 0)
             return 1;

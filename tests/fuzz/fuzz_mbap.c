@@ -28,6 +28,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (reply_feed(&search, data, size))
             PROMISE(search.reply.transaction == message.transaction &&
                     search.reply.address == message.unit);
+        else if (!reply_pause(&search))
+            PROMISE(reply_wrong_fields(&search, data, MIN(size, FRAME_MAX)) >> FIELD_COUNT == 0);
     }
     return 0;
 }

@@ -208,6 +208,9 @@ class Watcher:
     def status(self, topic, wanted):
         until(lambda: self.texts(topic)[-1:] == [wanted], f'{topic} to be {wanted}')
 
+    def never_offline(self, *names):
+        return all('offline' not in self.texts(f'{name}/status') for name in names)
+
     def latest(self, topic, condition=lambda message: True):
         """Waits until the latest message on `topic` meets the condition, and returns it."""
         def found():
@@ -351,6 +354,18 @@ class Rig:
             Simulator(SIMULATOR, path, self.folder / 'trace' if traced else None, *arguments))
         favour(self.sim.process)
         return self.sim
+
+    def start_network(self, devices, *faults, scheme='tcp', bus=None, **options):
+        """As start(), with the simulator as a peer on loopback, but it waits for no device."""
+        self.configure(devices, bus={'port': f'{scheme}://127.0.0.1:{free_port()}', **(bus or {})},
+                       **options)
+        self.start_simulator('--network', *(word for spec in faults for word in ('--fault', spec)))
+        self.start_broker(), self.start_gateway()
+        return self
+
+    def diagnosis(self, name):
+        devices = self.status()['devices']
+        return next(each for each in devices if each['name'] == name).get('diagnosis')
 
     def start_broker(self):
         self.broker.start()

@@ -1,6 +1,6 @@
 /* Preloaded into the gateway to stand for what a test cannot have: a wall clock that jumps, a disk
- * that hangs, and a serial driver with RS-485 and low-latency modes or a stalled adapter. It is
- * steered through files in the folder $SHIM. */
+ * that hangs, and a serial driver with RS-485 and low-latency modes, a divisor, or a stalled
+ * adapter. It is steered through files in the folder $SHIM. */
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <stdarg.h>
@@ -122,12 +122,22 @@ int ioctl(int fd, unsigned long request, ...)
         *(int *)argument = (int)stalled.length;
         return 0;
     case TIOCGRS485:
+        /* As from a device tree: RTS low while sending, and delays. */
+        if (rs485.flags == 0 && number_in("device_tree"))
+            rs485 = (struct serial_rs485){SER_RS485_RTS_AFTER_SEND, .delay_rts_before_send = 3,
+                                          .delay_rts_after_send = 4};
         *(struct serial_rs485 *)argument = rs485;
         return 0;
     case TIOCSRS485:
         set_rs485(&rs485, argument);
         return 0;
     case TIOCGSERIAL:
+        while (number_in("driver_hangs")) {
+            close(open_in_folder("driver_is_hanging", O_WRONLY | O_CREAT));
+            usleep(10000);
+        }
+        serial.baud_base = (int)number_in("baud_base");
+        serial.type = serial.baud_base ? PORT_16550A : PORT_UNKNOWN;
         *(struct serial_struct *)argument = serial;
         return 0;
     case TIOCSSERIAL:

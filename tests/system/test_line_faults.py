@@ -106,8 +106,8 @@ def test_a_refused_read_is_split_and_tried_whole_after_a_reconnect(rig):
     state = rig.mqtt.latest('tank/state', lambda m: m['quality'] == {'p6': 'rejected'})
     assert state['values'] == {name: None if name == 'p6' else int(name[1:]) for name in points}
     refusals = rig.sim.stats()['exceptions']
-    rig.rounds('tank', 30)
-    assert rig.sim.stats()['exceptions'] == refusals
+    rig.rounds('tank', 100)
+    assert rig.sim.stats()['exceptions'] - refusals <= 6  # each is tried once more, after 5 s
     assert rig.gateway.log().count('the read of p6 (holding 0x0006) is refused') == 1
 
     rig.sim.command('dead tank')

@@ -60,6 +60,10 @@ def test_a_serial_server_that_stalls_gives_no_wrong_value(rig):
     server.send(signal.SIGSTOP)
     until(lambda: rig.status()['devices'][0]['exchanges']['timeout'] >= 3)
     server.send(signal.SIGCONT)
+    until(lambda: server.process.poll() is not None or rig.status()['buses'][0]['late_replies'])
+    # After a longer stall the gateway connects anew, and socat takes only one connection.
+    if server.process.poll() is not None:
+        rig.spawn(*server.process.args)
     assert_recovers_with_no_wrong_value(rig)
 
 

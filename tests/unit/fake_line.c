@@ -1,5 +1,7 @@
 #include "fake_line.h"
 
+#include "field/bus/flight.h"
+
 /* Bytes on their way to the master. */
 struct burst {
     struct list link;
@@ -33,6 +35,30 @@ static usec_t transmit(struct fake_line *fake, usec_t start_us, const uint8_t *b
     return burst->timer.deadline_us;
 }
 
+/* The exception that a read gets, or 0. */
+static uint8_t objection_to(const struct fake_slave *slave, struct span span, usec_t now)
+{
+    if (span.table != TABLE_HOLDING && slave->manner == REFUSES)
+        return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
+    if (now < slave->refuses_until_us)
+        return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
+    if (slave->longest_read && span.count > slave->longest_read)
+        return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
+    for (unsigned number = span.start; number < span_end(span); number++)
+        if (slave->lacks[number])
+            return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
+    return slave->busy_percent && below(100) < slave->busy_percent
+               ? MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY
+               : 0;
+}
+
+static uint16_t shown_in(const struct fake_slave *slave, unsigned number, usec_t now)
+{
+    if (number == FAKE_TOTAL && slave->glitch_percent)
+        return (uint16_t)(below(100) < slave->glitch_percent ? below(100) : 100 + now / (10 * SEC));
+    return now < slave->shown_until_us[number] ? slave->shown[number] : slave->registers[number];
+}
+
 static void carry_out(struct fake_line *fake, const struct frame *request, struct pdu *reply)
 {
     struct fake_slave *slave = &fake->slaves[request->address];
@@ -45,6 +71,8 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
     if (request->pdu.bytes[0] == MODBUS_FC_WRITE_SINGLE_REGISTER) {
         uint16_t *word = &slave->registers[request->pdu.bytes[2]], was = *word;
 
+        slave->shown[request->pdu.bytes[2]] = shown_in(slave, request->pdu.bytes[2], now);
+        slave->shown_until_us[request->pdu.bytes[2]] = now + slave->lag_us;
         *word = get_be16(request->pdu.bytes + 3);
         if (request->pdu.bytes[2] == FAKE_BITS && (was ^ *word) & ~slave->asked_bits)
             fake->wrong_writes++;
@@ -61,8 +89,10 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
         pdu_set(reply, request->pdu.bytes, 5);
         return;
     }
-    if (span.table != TABLE_HOLDING && slave->manner == REFUSES) {
-        pdu_make_exception(reply, request->pdu.bytes[0], MODBUS_EXCEPTION_ILLEGAL_FUNCTION);
+
+    uint8_t code = objection_to(slave, span, now);
+    if (code) {
+        pdu_make_exception(reply, request->pdu.bytes[0], code);
         return;
     }
     for (unsigned i = 0, number = span.start; i < span.count; i++, number++)
@@ -70,9 +100,9 @@ static void carry_out(struct fake_line *fake, const struct frame *request, struc
                               : number == FAKE_WRITABLE + 1 ? (uint16_t)slave->written
                               : number == FAKE_SCALED       ? (uint16_t)(FAKE_PRODUCT / gain)
                               : number == FAKE_GAIN         ? gain
-                                                            : slave->registers[number]);
+                                                            : shown_in(slave, number, now));
     pdu_make_read_reply(reply, span, words);
-    if (slave->asked_us[span.start] && span.start < 200)
+    if (slave->asked_us[span.start] && span.start < 100)
         slave->longest_wait_us = MAX(slave->longest_wait_us, now - slave->asked_us[span.start]);
     slave->asked_us[span.start] = now;
 }
@@ -128,17 +158,57 @@ static void answer(struct fake_line *fake, struct frame reply, enum fake_fault f
         at_us = pass(fake, at_us, &stray, 1);
     if (fault == PIECES)
         first += below(length - 1);
+    /* Messages on a connection do not mingle. */
+    if (config->line.no_wire)
+        first = length;
     at_us = pass(fake, at_us, bytes, first);
-    at_us = pass(fake, at_us + (fault == PIECES ? 16 * MSEC : 0), bytes + first, length - first);
-    slave->busy_until_us = at_us + MAX(slave->pace_us, FAKE_REPLY_US);
+    if (first < length)
+        at_us =
+            pass(fake, at_us + (fault == PIECES ? 16 * MSEC : 0), bytes + first, length - first);
+    if (fake->bus->config->in_flight == 1 || slave->pace_us)
+        slave->busy_until_us = at_us + MAX(slave->pace_us, FAKE_REPLY_US);
+}
+
+static struct frame request_in(struct fake_line *fake, const uint8_t *bytes, size_t length)
+{
+    struct mbap message;
+
+    if (!fake->bus->config->line.no_wire)
+        return fake->bus->line.flights->search.request;
+    assert_int_equal(mbap_decode(bytes, length, &message), length);
+    fake->most_in_flight = MAX(fake->most_in_flight, fake->bus->line.busy);
+    FOR_FLIGHTS (other, &fake->bus->line) {
+        const struct frame *request = &other->search.request;
+
+        fake->overlaps += other->state == FLIGHT_AWAITING && request->address == message.unit &&
+                          request->transaction != message.transaction &&
+                          !(pdu_only_reads(&request->pdu) && pdu_only_reads(&message.pdu));
+    }
+    return (struct frame){message.unit, message.pdu, message.transaction};
+}
+
+static enum fake_fault choose_fault(struct fake_line *fake, struct fake_slave *slave)
+{
+    enum fake_fault fault = below(100) < fake->fault_percent ? below(FAULT_COUNT) : FAULT_COUNT;
+    bool harmless = fault == NOISE || fault == FOREIGN || fault == PIECES || fault == FAULT_COUNT;
+
+    /* TCP has a checksum of its own. */
+    if (fake->bus->config->line.no_wire && (fault == CORRUPT || fault == CUT))
+        fault = DROP;
+    if (fake->spares && !harmless && (slave->good_exchanges < 20 || fault == STALL))
+        fault = PIECES;
+    else if (!harmless)
+        slave->good_exchanges = 0;
+    slave->good_exchanges++;
+    return fault;
 }
 
 static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t length)
 {
     struct fake_line *fake = (struct fake_line *)carrier;
     const struct line_settings *line = &fake->bus->config->line;
-    struct frame request = fake->bus->line.search.request, reply = {.address = request.address};
-    enum fake_fault fault = below(100) < fake->fault_percent ? below(FAULT_COUNT) : FAULT_COUNT;
+    struct frame request = request_in(fake, bytes, length), reply = request;
+    enum fake_fault fault = choose_fault(fake, &fake->slaves[MAX(request.address, 1)]);
     usec_t now = clock_now(&fake->clock);
 
     fake->exchanges++;
@@ -152,16 +222,23 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
 
     struct fake_slave *slave = &fake->slaves[request.address];
     uint8_t *losses = &slave->losses[request.pdu.bytes[2]];
-    if (fault == IGNORE || slave->dead || (*losses > 0 && (*losses)-- > 0))
+    if (slave->dead && fake->hangs_up)
+        timer_after(&fake->hang_up, MSEC);
+    if (fault == IGNORE || slave->dead || fake->hangs || (*losses > 0 && (*losses)-- > 0))
         return;
     if (slave->manner == IGNORES && request.pdu.bytes[0] == MODBUS_FC_READ_INPUT_REGISTERS)
         return;
     (fake->serve ? fake->serve : carry_out)(fake, &request, &reply.pdu);
+    if (slave->mute && pdu_exception(&reply.pdu) && now >= slave->refuses_until_us &&
+        pdu_exception(&reply.pdu) != MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY)
+        return;
     slave->answered++;
     if (fake->heard)
         fake->heard(fake, &request);
     if (fault != DROP && reply.address != MODBUS_BROADCAST_ADDRESS)
-        answer(fake, reply, fault, fake->quiet_since_us + FAKE_REPLY_US);
+        answer(fake, reply, fault,
+               fake->quiet_since_us + FAKE_REPLY_US +
+                   (fake->bus->config->in_flight > 1 ? below(FAKE_REPLY_US) : 0));
 }
 
 static void do_nothing(struct carrier *carrier)
@@ -169,14 +246,54 @@ static void do_nothing(struct carrier *carrier)
     (void)carrier;
 }
 
+static void purge_nothing(struct carrier *carrier UNUSED, size_t later_bytes UNUSED)
+{
+}
+
+static void drop_bursts(struct fake_line *fake)
+{
+    LIST_FOREACH (burst, &fake->bursts, struct burst, link) {
+        timer_stop(&burst->timer);
+        list_remove(&burst->link);
+        free(burst);
+    }
+}
+
+static void renew(struct carrier *carrier)
+{
+    struct fake_line *fake = (struct fake_line *)carrier;
+
+    drop_bursts(fake);
+    timer_stop(&fake->hang_up);
+    timer_after(&fake->connect, MSEC);
+    line_down(&fake->bus->line, false);
+}
+
+static void hang_up(void *owner)
+{
+    renew(owner);
+}
+
+static void connected(void *owner)
+{
+    struct fake_line *fake = owner;
+
+    fake->hangs = false;
+    fake->connections++;
+    line_up(&fake->bus->line, &fake->carrier);
+}
+
 struct fake_line *fake_line_new(struct config *config)
 {
     struct fake_line *fake = xalloc(1, sizeof(*fake));
 
     log_set_level(LOG_CRIT);
-    fake->carrier = (struct carrier){send_bytes, do_nothing, do_nothing, do_nothing};
+    fake->carrier = (struct carrier){send_bytes, do_nothing,         purge_nothing,
+                                     do_nothing, .idle = do_nothing, .renew = renew};
     fake->clock = (struct clock){.simulated = true, .simulated_us = SEC};
     list_init(&fake->bursts);
+    timer_init(&fake->connect, &fake->clock, connected, fake);
+    timer_init(&fake->hang_up, &fake->clock, hang_up, fake);
     for (unsigned address = 1; address < FAKE_SLAVES; address++)
         for (unsigned number = 0; number < 256; number++)
             fake->slaves[address].registers[number] =
@@ -191,10 +308,9 @@ struct fake_line *fake_line_new(struct config *config)
 void fake_line_free(struct fake_line *fake)
 {
     plant_free(fake->plant);
-    LIST_FOREACH (burst, &fake->bursts, struct burst, link) {
-        timer_stop(&burst->timer);
-        free(burst);
-    }
+    drop_bursts(fake);
+    timer_stop(&fake->connect);
+    timer_stop(&fake->hang_up);
     clock_free(&fake->clock);
     free(fake);
 }

@@ -10,6 +10,7 @@ enum {
     FAKE_WRITABLE = 50, /* two registers: what was last written */
     FAKE_BITS = 60,     /* a write of it may change only the slave's `asked_bits` */
     FAKE_SCALED = 70,   /* FAKE_PRODUCT / the gain */
+    FAKE_TOTAL = 80,    /* the time in tens of seconds, but for its glitches */
     FAKE_GAIN = 90,     /* from 1 to 10; until it is set, it steps on every FAKE_GAIN_US */
     FAKE_PRODUCT = 5040,
     FAKE_GAIN_US = 7000000,
@@ -43,6 +44,15 @@ struct fake_line {
     struct list bursts;
     unsigned fault_percent;
     bool echoes, never_stalls;
+    bool spares; /* no fault costs a reply, unless the slave has had twenty good exchanges */
+
+    /* On the network. */
+    bool hangs;    /* until the next connection */
+    bool hangs_up; /* on a request for a slave that is dead */
+    struct timer connect, hang_up;
+    uint64_t connections, most_in_flight;
+    uint64_t overlaps; /* requests that were under way beside a write to the same slave */
+
     void (*heard)(struct fake_line *fake, const struct frame *request); /* once it is carried out */
     /* If it is set, it plays the slaves in place of the registers below. */
     void (*serve)(struct fake_line *fake, const struct frame *request, struct pdu *reply);
@@ -53,6 +63,15 @@ struct fake_line {
     struct fake_slave {
         bool dead;
         enum fake_manner manner;
+        bool lacks[256];
+        uint16_t longest_read; /* or 0 */
+        bool mute;             /* it ignores a read for those two reasons, and does not refuse it */
+        unsigned busy_percent, glitch_percent; /* of its reads */
+        usec_t refuses_until_us;               /* all reads, with exception 02 */
+        usec_t lag_us; /* until it shows a single register that is written */
+        uint16_t shown[256];
+        usec_t shown_until_us[256];
+        unsigned good_exchanges;
         usec_t busy_until_us; /* its next reply starts no sooner */
         usec_t pace_us;       /* nor sooner than this after the one before */
         uint16_t asked_bits;

@@ -1,4 +1,4 @@
-on_a_fake_line = ['axis', 'field', 'scales', 'stalls']
+on_a_fake_line = ['axis', 'field', 'mixed', 'oddities', 'scales', 'stalls']
 alone = ['base', 'config', 'expr', 'manuals', 'plan', 'points', 'read', 'value', 'wire']
 foreach name : alone + on_a_fake_line
   sources = ['test_' + name + '.c'] + (name in on_a_fake_line ? ['fake_line.c'] : [])

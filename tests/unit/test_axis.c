@@ -113,7 +113,7 @@ static double goal_of(const struct world *world, const struct call *call, const 
     case ASK_HALT:
         break;
     }
-    fail_msg("%s has started a move", world->fake->bus->requester);
+    fail_msg("%s has started a move", world->fake->bus->turns->requester);
     return 0;
 }
 
@@ -137,7 +137,7 @@ static void serve(struct fake_line *fake, const struct frame *request, struct pd
     if (!request_writes(&request->pdu))
         return;
 
-    struct call *call = &world->calls[strtoul(fake->bus->requester, NULL, 10)];
+    struct call *call = &world->calls[strtoul(fake->bus->turns->requester, NULL, 10)];
     if (axis->move_count != before.move_count) {
         world->goal = goal_of(world, call, &before);
         /* An axis within 0.1 mm of its last target counts as standing there. */

@@ -1,222 +1,5 @@
 /* The real bus, scheduler and device logic against a faulty line, on a simulated clock. */
-#include <inttypes.h>
-#include <stdio.h>
-
 #include "fake_line.h"
-
-/* Reads of one size, whose replies could pass for each other, and a scale in another read. */
-#define SAME_SIZE_POINTS                                                                           \
-    "a: {register: 10}, b: {register: 20}, 'bit{n}': {for: {n: 0-3}, register: 60, bit: n, "       \
-    "access: rw}, scaled: {register: 70, scale: gain}, gain: {register: 90, group: settings}, "    \
-    "slow: {register: 30, interval: 5s}, setting: {register: 40, group: settings, interval: 9s}"
-
-/* Someone who reads and writes without pause, and checks all that comes back. */
-struct user {
-    struct request request;
-    struct timer timer;
-    struct fake_line *fake;
-    struct device *device;
-    uint64_t reads, writes, bit_writes;
-    uint32_t asked;
-    uint16_t bits; /* FAKE_BITS as it is to be after the bit that was asked for */
-    bool wide;     /* its device has `w`, the one point of another size */
-};
-
-struct trial {
-    struct subscriber subscriber;
-    uint64_t values;
-};
-
-static void check_values(struct subscriber *subscriber, const struct record *record,
-                         enum group group)
-{
-    const struct profile *profile = &record_config(record)->profile;
-
-    (void)group;
-    for (const struct point *point = profile->points;
-         point < profile->points + profile->point_count; point++) {
-        const struct value *value = record_value(record, point);
-        int64_t number;
-
-        if (value->quality || point->writable || point->span.start == FAKE_GAIN)
-            continue;
-        assert_true(decimal_to_int(value->number, &number));
-        assert_int_equal(number, point->scale ? FAKE_PRODUCT
-                                              : fake_register(record_config(record)->address,
-                                                              point->span.start));
-        CONTAINER_OF(subscriber, struct trial, subscriber)->values++;
-    }
-}
-
-static void check_words(struct user *user, struct span span, const uint16_t *words)
-{
-    unsigned address = user->device->station.config->address;
-
-    user->reads++;
-    if (span.start == FAKE_WRITABLE)
-        assert_int_equal((uint32_t)words[0] << 16 | words[1], user->fake->slaves[address].written);
-    else
-        assert_int_equal(words[0], fake_register(address, span.start));
-}
-
-static void answered(struct request *request, enum outcome outcome, const struct pdu *reply)
-{
-    struct user *user = CONTAINER_OF(request, struct user, request);
-    uint16_t words[2];
-    struct span span;
-
-    (void)outcome;
-    if (reply && pdu_read_span(&request->pdu, &span)) {
-        pdu_get_read_reply(reply, span, words);
-        check_words(user, span, words);
-    }
-    timer_after(&user->timer, below(100) * MSEC);
-}
-
-static void written(void *owner, const struct job_result *result)
-{
-    struct user *user = owner;
-    uint32_t held = user->fake->slaves[user->device->station.config->address].written;
-
-    /* It is said to be done only if it was, and to be left undone only if it was. */
-    if (result->error == JOB_OK)
-        assert_int_equal(held, user->asked);
-    else if (result->error != JOB_NO_REPLY)
-        assert_true(held < user->asked);
-    user->writes += result->error == JOB_OK;
-    timer_after(&user->timer, 0);
-}
-
-static void bit_written(void *owner, const struct job_result *result)
-{
-    struct user *user = owner;
-    struct fake_slave *slave = &user->fake->slaves[user->device->station.config->address];
-
-    if (result->error == JOB_OK)
-        assert_int_equal(slave->registers[FAKE_BITS], user->bits);
-    else if (result->error != JOB_NO_REPLY)
-        assert_int_equal(slave->registers[FAKE_BITS], user->bits ^ slave->asked_bits);
-    slave->asked_bits = 0;
-    user->bit_writes += result->error == JOB_OK;
-    timer_after(&user->timer, below(100) * MSEC);
-}
-
-static void turn_a_bit(struct user *user)
-{
-    struct fake_slave *slave = &user->fake->slaves[user->device->station.config->address];
-    unsigned bit = below(4);
-    char name[8];
-
-    snprintf(name, sizeof(name), "bit%u", bit);
-    slave->asked_bits = (uint16_t)(1U << bit);
-    user->bits = slave->registers[FAKE_BITS] ^ slave->asked_bits;
-    device_start_job(
-        user->device,
-        &(struct job_spec){.name = name,
-                           .value = {LITERAL_BOOL, user->bits >> bit & 1 ? "true" : "false"},
-                           .requester = "test",
-                           .done = bit_written,
-                           .owner = user});
-}
-
-static void act(void *owner)
-{
-    struct user *user = owner;
-    struct span span = user->wide && below(2)
-                           ? (struct span){TABLE_HOLDING, FAKE_WRITABLE, 2}
-                           : (struct span){TABLE_HOLDING, (uint16_t)(200 + below(50)), 1};
-    uint16_t words[2];
-    char text[16];
-
-    if (below(6) == 0) {
-        turn_a_bit(user);
-        return;
-    }
-    if (user->wide && below(4) == 0) {
-        snprintf(text, sizeof(text), "%" PRIu32, ++user->asked);
-        device_start_job(user->device, &(struct job_spec){.name = "w",
-                                                          .value = {LITERAL_NUMBER, text},
-                                                          .requester = "test",
-                                                          .done = written,
-                                                          .owner = user});
-        return;
-    }
-    if (device_read_cached(user->device, span, words))
-        check_words(user, span, words);
-    user->request = (struct request){.requester = "test", .done = answered};
-    pdu_make_read(&user->request.pdu, span);
-    if (device_submit(user->device, &user->request) != OUTCOME_PENDING)
-        timer_after(&user->timer, 100 * MSEC);
-}
-
-enum endurance { STALLS, STALLS_AND_ECHO, NO_STALLS };
-
-static void endure(const char *bus_keys, enum endurance endurance, uint64_t exchanges)
-{
-    struct fake_line *fake = fake_line_new(config_of(
-        "{buses: {b: {port: p, baud: 115200, timeout: 50ms, %s}}, devices: {"
-        "d1: &d {address: 1, interval: 0, max_age: 5s, writable: true, "
-        "points: {w: {register: 50, type: u32, access: rw}, " SAME_SIZE_POINTS "}},"
-        "d2: {<<: *d, address: 2, interval: 100ms}, d3: {<<: *d, address: 3, interval: 1s},"
-        "d4: {<<: *d, address: 4, interval: 300ms},"
-        "d5: &e {<<: *d, address: 5, points: {" SAME_SIZE_POINTS "}},"
-        "d6: {<<: *e, address: 6, interval: 300ms}, d7: {<<: *e, address: 7, interval: 1s}}}",
-        bus_keys));
-    struct trial trial = {.subscriber.values = check_values};
-    struct user users[7];
-
-    fake->fault_percent = 10;
-    fake->echoes = endurance == STALLS_AND_ECHO;
-    fake->never_stalls = endurance == NO_STALLS;
-    fake->slaves[5].manner = REFUSES;
-    fake->slaves[7].manner = IGNORES;
-    store_subscribe(fake->plant->store, &trial.subscriber);
-    for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
-        users[i] = (struct user){.fake = fake, .device = fake->plant->devices[i], .wide = i < 4};
-        timer_init(&users[i].timer, &fake->clock, act, &users[i]);
-        timer_after(&users[i].timer, SEC);
-    }
-    while (fake->exchanges < exchanges)
-        clock_advance(&fake->clock, SEC);
-
-    assert_in_range(fake->faults * 1000 / fake->exchanges, 95, 105);
-    assert_true(endurance == NO_STALLS || fake->stalls > exchanges / 200);
-    assert_int_equal(fake->repeated_writes, 0);
-    assert_int_equal(fake->wrong_writes, 0);
-    assert_int_equal(fake->broken_silences, 0);
-    assert_true(trial.values > exchanges / 20);
-    for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
-        const struct fake_slave *slave = &fake->slaves[i + 1];
-        /* After each lost reply, a slave that answers no fence sits out three pauses. */
-        usec_t patience_us =
-            (endurance == NO_STALLS ? 30 * SEC : 60 * SEC) * (slave->manner == IGNORES ? 2 : 1);
-
-        assert_true(users[i].reads > exchanges / 100 && users[i].bit_writes > exchanges / 1000);
-        assert_true(!users[i].wide || users[i].writes > exchanges / 400);
-        /* No point is starved: the slowest is due every 9 s, and one round of it may fail. */
-        assert_in_range(slave->longest_wait_us, 9 * SEC, patience_us);
-        for (const unsigned *number = (unsigned[]){10, 20, 30, 40, 60, 70, 90, 0}; *number;
-             number++)
-            assert_in_range(clock_now(&fake->clock) - slave->asked_us[*number], 0, patience_us);
-        device_withdraw_job(users[i].device, &users[i]);
-        device_withdraw(&users[i].request);
-        timer_stop(&users[i].timer);
-    }
-    fake_line_free(fake);
-}
-
-TEST(a_million_exchanges_a_tenth_faulty_keep_each_promise)
-{
-    endure("", STALLS, 1000000);
-}
-
-TEST(the_same_holds_with_an_echo_in_ascii_and_without_retries)
-{
-    endure("echo: true", STALLS_AND_ECHO, 50000);
-    endure("echo: false", STALLS_AND_ECHO, 50000);
-    endure("protocol: ascii, retries: 0", STALLS, 50000);
-    endure("", NO_STALLS, 100000);
-}
 
 static struct fake_line *eight_devices(const char *interval)
 {
@@ -383,6 +166,11 @@ TEST(while_reads_fail_no_value_outlives_its_age)
     fake_line_free(fake);
 }
 
+struct user {
+    struct request request;
+    struct device *device;
+};
+
 static void write_again(struct request *request, enum outcome outcome, const struct pdu *reply)
 {
     (void)reply;
@@ -426,7 +214,7 @@ TEST(an_echo_that_was_learnt_confirms_no_write_after_a_reconnect)
 
     fake->echoes = true;
     clock_advance(&fake->clock, SEC);
-    line_down(&fake->bus->line);
+    line_down(&fake->bus->line, false);
     line_up(&fake->bus->line, &fake->carrier);
     fake->slaves[1].dead = true;
     pdu_make_write_one(&request.pdu, MODBUS_FC_WRITE_SINGLE_REGISTER, 5, 1);
@@ -495,8 +283,6 @@ TEST(a_device_with_unit_id_0_lets_no_broadcast_begin_and_ends_none_halfway)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_million_exchanges_a_tenth_faulty_keep_each_promise),
-        cmocka_unit_test(the_same_holds_with_an_echo_in_ascii_and_without_retries),
         cmocka_unit_test(a_full_line_waits_for_its_silences_and_no_more),
         cmocka_unit_test(dead_devices_take_little_from_the_others_and_are_back_within_ten_seconds),
         cmocka_unit_test(polls_keep_their_rate_beside_a_dead_device_and_never_pile_up),

@@ -119,7 +119,10 @@ TEST(any_plan_covers_each_point_within_the_devices_limits)
 
             plan_make(&plan, config->devices, refusals ? cuts : NULL);
             assert_sound(&plan, profile);
-            plan_cut(&plan.blocks[below(plan.block_count)], profile, cuts);
+
+            int cut = plan_find_cut(&plan.blocks[below(plan.block_count)], profile, cuts);
+            for (size_t i = 0; i < profile->point_count; i++)
+                cuts[i] |= profile->points[i].span.start == cut;
             plan_free(&plan);
         }
         config_free(config);

@@ -122,7 +122,7 @@ TEST(a_value_from_before_a_write_is_not_for_those_who_ask_after_it)
 {
     put("a", 1);
     clock_advance(&rig.clock, MSEC);
-    record_mark_written(rig.record);
+    record_mark_written(rig.record, NULL);
     clock_advance(&rig.clock, MSEC);
     assert_int_equal(freshness("a"), OVERWRITTEN);
 
@@ -132,7 +132,7 @@ TEST(a_value_from_before_a_write_is_not_for_those_who_ask_after_it)
     put("a", 2);
     assert_int_equal(freshness("a"), FRESH);
     clock_advance(&rig.clock, MSEC);
-    record_mark_written(rig.record);
+    record_mark_written(rig.record, NULL);
     assert_int_equal(record_freshness(rig.record, point("a"), asked_us), FRESH);
     assert_int_equal(freshness("a"), OVERWRITTEN);
 }

@@ -23,24 +23,34 @@ TEST(data_mends_a_read_and_nothing_else_does)
     }
 }
 
-TEST(a_refusal_outdates_the_cache_and_a_silence_lets_it_age)
+TEST(a_missing_address_outdates_the_cache_and_a_passing_fault_lets_it_age)
 {
+    assert_int_equal(judged(READ_WORKING, GOT_SILENCE).cache, CACHE_VALID);
     for (enum read_health health = 0; health < READ_HEALTH_COUNT; health++) {
-        assert_int_equal(judged(health, GOT_SILENCE).cache, CACHE_VALID);
-        assert_int_equal(judged(health, GOT_EXCEPTION).cache, CACHE_OUTDATED);
+        assert_int_equal(judged(health, GOT_EXCEPTION).cache, CACHE_VALID);
         assert_int_equal(judged(health, GOT_NO_SUCH_ADDRESS).cache, CACHE_OUTDATED);
+        assert_int_equal(judged(health, GOT_IGNORED).cache, CACHE_OUTDATED);
     }
 }
 
-TEST(an_absent_read_is_tried_after_ten_minutes_and_a_silence_leaves_it_absent)
+TEST(an_absent_read_is_tried_ever_less_often_and_a_silence_leaves_it_absent)
 {
-    struct planned_read read = judged(READ_WORKING, GOT_NO_SUCH_ADDRESS);
+    static const int pauses_s[][5] = {[PACE_SLOW] = {5, 40, 320, 600, 600},
+                                      [PACE_MEDIUM] = {5, 10, 20, 40, 40},
+                                      [PACE_QUICK] = {1, 2, 4, 8, 8}};
 
-    assert_int_equal(read.retry_us, 601 * SEC);
-    assert_string_equal(read_fault(&read), "rejected");
-    read_judge(&read, GOT_SILENCE, 601 * SEC);
-    assert_true(read_is_absent(&read));
-    assert_string_equal(read_fault(&read), "offline");
+    for (enum pace pace = 0; pace < ARRAY_SIZE(pauses_s); pace++) {
+        struct planned_read read = {.health = READ_ABSENT, .pace = pace};
+
+        for (size_t i = 0; read.retry_us < 700 * SEC || i < 5; i++) {
+            usec_t now = read.retry_us;
+
+            read_judge(&read, i % 2 ? GOT_SILENCE : GOT_NO_SUCH_ADDRESS, now);
+            assert_string_equal(read_fault(&read), "rejected");
+            assert_true(i >= 5 || read.retry_us - now == pauses_s[pace][i] * SEC);
+        }
+        assert_int_equal(read_retry_pause_us(read.retries, pace), 600 * SEC);
+    }
 }
 
 TEST(a_failed_read_never_keeps_its_round_open)
@@ -59,8 +69,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(data_mends_a_read_and_nothing_else_does),
-        cmocka_unit_test(a_refusal_outdates_the_cache_and_a_silence_lets_it_age),
-        cmocka_unit_test(an_absent_read_is_tried_after_ten_minutes_and_a_silence_leaves_it_absent),
+        cmocka_unit_test(a_missing_address_outdates_the_cache_and_a_passing_fault_lets_it_age),
+        cmocka_unit_test(an_absent_read_is_tried_ever_less_often_and_a_silence_leaves_it_absent),
         cmocka_unit_test(a_failed_read_never_keeps_its_round_open),
     };
 

@@ -31,6 +31,16 @@ static void line_came_up(void *owner)
         LIST_FOREACH (station, &bus->stations, struct station, link)
             station_port_back(station);
     bus->unreachable = false;
+    bus->session.connections++;
+    session_vouch(&bus->session);
+    bus_wake(bus);
+}
+
+static void line_changed(void *owner)
+{
+    struct bus *bus = owner;
+
+    bus->waiting_since_us = 0;
     bus_wake(bus);
 }
 
@@ -45,6 +55,30 @@ static enum attempt attempt_of(const struct turn *turn)
     return turn->read.is_retry ? ATTEMPT_REPEAT : ATTEMPT_FIRST;
 }
 
+/* Reads of a device that answers may be under way together. All else goes by itself, which keeps
+ * its writes in order, and its reads behind them. */
+static bool needs_station_alone(const struct turn *turn)
+{
+    return turn->writes || turn->kind == TURN_PROBE || turn->kind == TURN_FENCE ||
+           turn->station->health != HEALTH_ONLINE;
+}
+
+/* Returns the slot that it takes. */
+static size_t begin_turn(struct bus *bus, const struct turn *turn)
+{
+    size_t slot = line_free_slot(&bus->line);
+
+    bus->turns[slot] = *turn;
+    if (turn->writes && turn->request)
+        bus->turns[slot].requester = xstrdup(turn->request->requester);
+    turn->station->under_way++;
+    turn->station->taken = needs_station_alone(turn);
+    /* Another may go beside it. */
+    if (bus->config->in_flight > 1)
+        bus_wake(bus);
+    return slot;
+}
+
 /* Sends a fence in place of `frame`, whose reply could not be trusted. */
 static void send_fence(struct bus *bus, struct station *station, const struct frame *frame)
 {
@@ -52,7 +86,7 @@ static void send_fence(struct bus *bus, struct station *station, const struct fr
 
     bus->schedule.chosen_us = 0;
     if (fence_choose(station, &frame->pdu, &fence)) {
-        bus->turn = (struct turn){TURN_FENCE, .station = station};
+        begin_turn(bus, &(struct turn){TURN_FENCE, .station = station});
         line_send(&bus->line, frame->address, &fence, ATTEMPT_FENCE, station->config->timeout_us);
     } else {
         ledger_pause(&bus->line.ledger, frame->address);
@@ -61,7 +95,7 @@ static void send_fence(struct bus *bus, struct station *station, const struct fr
     }
 }
 
-static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
+static void take_turn(struct bus *bus, const struct turn *turn, bool unsendable)
 {
     struct station *station = turn->station;
     struct frame frame = {.address = station->config->address};
@@ -69,7 +103,8 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
     if (turn->request)
         frame.pdu = turn->request->pdu;
     else if (turn->kind == TURN_PROBE)
-        pdu_make_read(&frame.pdu, station->poll_ops->probe(station->poller));
+        pdu_make_read(&frame.pdu,
+                      station->poll_ops->probe(station->poller, station->failed_probes));
     else
         pdu_make_read(&frame.pdu, turn->read.span);
 
@@ -77,50 +112,72 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool jammed)
     bool urgent = turn->request && turn->request->urgent;
 
     bus->waiting_since_us = 0;
-    if (!jammed && !urgent && ledger_wants_fence(&bus->line.ledger, &frame, attempt)) {
+    if (!unsendable && !urgent && ledger_wants_fence(&bus->line.ledger, &frame, attempt)) {
         send_fence(bus, station, &frame);
         return;
     }
-    bus->turn = *turn;
+
+    size_t slot = begin_turn(bus, turn);
     schedule_taken(bus, turn);
-    if (jammed) {
-        deliver_jammed(bus, &frame);
+    if (unsendable) {
+        deliver_unsent(bus, slot, &frame);
         return;
     }
-    if (turn->writes && turn->request) {
-        free(bus->requester);
-        bus->requester = xstrdup(turn->request->requester);
+    if (turn->writes) {
         LIST_FOREACH (other, &bus->stations, struct station, link)
             if (other == station || station == bus->broadcast)
-                other->events->written(other, &frame.pdu,
-                                       other == station && turn->request->from_job);
+                other->events->written(other, turn->request, other == station);
     }
     line_send(&bus->line, frame.address, &frame.pdu, attempt,
               station == bus->broadcast ? 0 : station->config->timeout_us);
+}
+
+/* The connection was closed over this station's last request, and others were perhaps under way.
+ * Its next goes alone, to show who is the cause. */
+static bool line_is_free_for(const struct bus *bus, const struct turn *turn)
+{
+    FOR_TURNS (other, bus)
+        if (other->station && (other->station->cut_off || turn->station->cut_off))
+            return false;
+    return turn->station->under_way == 0 || !(turn->station->taken || needs_station_alone(turn));
 }
 
 /* Takes the turn if the line is ready for it; else returns when to look again. */
 static usec_t try_turn(struct bus *bus, const struct turn *turn, usec_t now)
 {
     const struct device_config *device = turn->station->config;
-    usec_t silence_us = plan_silence_us(device, bus->line.last_address != device->address);
+    bool tuned = line_settings_equal(&device->line, &bus->line.settings);
+    /* The gap is kept at the old rate before it changes, and at the new one after. */
+    usec_t silence_us = tuned ? plan_silence_us(device, bus->line.last_address != device->address)
+                              : line_silence_us(&bus->line.settings);
     usec_t ready_us = bus->line.quiet_since_us + silence_us;
 
+    if (bus->line.state == LINE_PARKED)
+        line_resume(&bus->line);
+    if (bus->line.state != LINE_UP || !line_is_free_for(bus, turn))
+        return USEC_NEVER;
     if (bus->not_before_us[device->address] > MAX(now, ready_us))
         return bus->not_before_us[device->address];
     if (!bus->waiting_since_us)
         bus->waiting_since_us = now;
 
     bool jammed = now - bus->waiting_since_us >
-                  silence_us + line_time_us(&bus->config->line, FRAME_MAX) + JAM_US;
+                  silence_us + line_time_us(&bus->line.settings, FRAME_MAX) + JAM_US;
     if (now < ready_us && !jammed)
         return ready_us;
     if (now < bus->not_before_us[device->address])
         return bus->not_before_us[device->address];
     if (now >= ready_us && !line_still_quiet(&bus->line))
         return now;
-    load_add(&bus->load, silence_us, now);
-    take_turn(bus, turn, now < ready_us);
+    load_add(&bus->load, silence_us / bus->config->in_flight, now);
+    if (!tuned) {
+        line_tune(&bus->line, &device->line);
+        return USEC_NEVER;
+    }
+    if (now < ready_us)
+        bus->jammed_us = now;
+    turn->station->settings_refused = bus->line.settings_refused;
+    take_turn(bus, turn, now < ready_us || bus->line.settings_refused);
     return USEC_NEVER;
 }
 
@@ -129,7 +186,7 @@ static void step(void *owner)
     struct bus *bus = owner;
     usec_t now = bus_now(bus), wake_us = queue_expire(bus, now);
 
-    if (bus->line.state == LINE_IDLE) {
+    if (line_has_room(&bus->line)) {
         if (now >= bus->next_until_us) {
             bus->next_until_us = USEC_NEVER;
             bus->next = schedule_next(bus, now, &bus->next_until_us);
@@ -147,21 +204,23 @@ static void step(void *owner)
         timer_at(&bus->timer, wake_us);
 }
 
-struct bus *bus_new(struct clock *clock, struct traffic *traffic, struct config *held,
-                    const struct bus_config *config)
+struct bus *bus_new(struct clock *clock, struct traffic *traffic, const struct bus_config *config)
 {
-    static const struct line_events events = {deliver_exchange, reply_came_late, line_came_up};
+    static const struct line_events events = {deliver_exchange, reply_came_late, line_came_up,
+                                              line_changed};
     struct bus *bus = xalloc(1, sizeof(*bus));
 
     bus->traffic = traffic;
-    bus->held = config_hold(held);
-    bus->config = config;
+    bus->kept = *config;
+    bus->config = &bus->kept;
+    shared_arena_hold(config->memory);
+    bus->turns = xalloc(config->in_flight, sizeof(*bus->turns));
     bus->subject = (struct log_subject){.label = config->name, .bus = config->name};
     list_init(&bus->stations);
     for (size_t lane = 0; lane < LANE_COUNT; lane++)
         list_init(&bus->lanes[lane]);
     timer_init(&bus->timer, clock, step, bus);
-    line_init(&bus->line, clock, config, &events, bus);
+    line_init(&bus->line, clock, bus->config, &events, bus);
     bus->load.marks[0].at_us = bus->load.marks[1].at_us = bus_now(bus);
     return bus;
 }
@@ -170,8 +229,10 @@ void bus_free(struct bus *bus)
 {
     line_release(&bus->line);
     timer_stop(&bus->timer);
-    config_free(bus->held);
-    free(bus->requester);
+    FOR_TURNS (turn, bus)
+        free(turn->requester);
+    free(bus->turns);
+    shared_arena_drop(bus->config->memory);
     free(bus);
 }
 
@@ -189,9 +250,10 @@ static void port_failed(struct line *line)
 
 void bus_open_port(struct bus *bus, struct loop *loop)
 {
-    static const struct port_events events = {line_up, line_receive, line_down, port_failed};
+    static const struct port_events events = {line_up, line_receive, line_down, port_failed,
+                                              line_tuned};
 
-    bus->port = port_new(loop, bus->held, bus->config, &bus->subject, &events, &bus->line);
+    bus->port = port_new(loop, bus->config, &bus->subject, &events, &bus->line);
 }
 
 void bus_note_round(struct bus *bus, const struct station *station, usec_t late_us, bool lasting)
@@ -203,13 +265,31 @@ void bus_note_round(struct bus *bus, const struct station *station, usec_t late_
         bus->last_late_us = bus_now(bus);
         if (!bus->late_said.said)
             log_complain(&bus->late_said, &bus->subject,
-                         "the line is overloaded: polls of %s run %.0f ms late; lengthen the "
-                         "intervals, or raise the baud rate",
-                         station->config->name, (double)late_us / MSEC);
+                         "the line is overloaded: polls of %s run %.0f ms late; %s",
+                         station->config->name, (double)late_us / MSEC,
+                         plan_overload_cure(bus->config));
     } else if (bus->late_said.said && bus_now(bus) - bus->last_late_us > OVERLOAD_OVER_US) {
         log_forgive(&bus->late_said);
         log_about(&bus->subject, LOG_INFO, "polls are on time again");
     }
+}
+
+bool bus_is_writing(const struct bus *bus, const struct station *station)
+{
+    FOR_TURNS (turn, bus)
+        if (turn->station == station && turn->writes)
+            return true;
+    return false;
+}
+
+bool bus_is_reading(const struct bus *bus, const struct station *station,
+                    const struct poll_read *read)
+{
+    FOR_TURNS (turn, bus)
+        if (turn->station == station &&
+            (span_equal(turn->read.span, read->span) || (turn->read.ordered && read->ordered)))
+            return true;
+    return false;
 }
 
 bool bus_at_rest(const struct bus *bus)
@@ -219,5 +299,5 @@ bool bus_at_rest(const struct bus *bus)
     for (size_t address = 0; address < ARRAY_SIZE(bus->not_before_us); address++)
         if (now < bus->not_before_us[address])
             return false;
-    return bus->turn.kind == TURN_NONE;
+    return bus->line.busy == 0;
 }

@@ -3,8 +3,10 @@
 #pragma once
 
 #include "field/bus/line.h"
+#include "field/bus/session.h"
 #include "field/bus/station.h"
 #include "field/bus/traffic.h"
+#include "field/bus/writers.h"
 
 /* What an exchange is for. */
 struct turn {
@@ -21,20 +23,23 @@ struct turn {
     struct request *request; /* likewise */
     struct poll_read read;   /* of a demand, a poll or settings */
     bool writes;
+    char *requester; /* of a write on the wire, whose request may be withdrawn meanwhile */
 };
 
 /* What the scheduler remembers of past turns. */
 struct schedule {
     usec_t chosen_us; /* when the read that now waits for its silence was chosen, or 0 */
     usec_t probes_after_us, spare_probes_after_us;
-    unsigned writes_in_a_row, since_settings;
+    unsigned writes_in_a_row, since_settings, since_stream;
+    uint64_t choices;
+    struct writers writers;
     bool forward_next, demand_next;
 };
 
 struct bus {
-    struct list link; /* in the plant */
-    struct config *held;
-    const struct bus_config *config;
+    struct list link;                /* in the plant */
+    const struct bus_config *config; /* `kept` */
+    struct bus_config kept;          /* a copy, since it may outlive the config that it came from */
     struct log_subject subject;
     struct port *port; /* NULL in tests */
     struct line line;
@@ -53,8 +58,8 @@ struct bus {
     struct schedule schedule;
     struct turn next; /* as chosen; it stands until then, or until bus_wake() */
     usec_t next_until_us;
-    struct turn turn; /* the one on the wire */
-    char *requester;  /* of the write on the wire, whose request may be withdrawn meanwhile */
+    struct turn *turns; /* those on the wire, by the line's slots */
+    struct session session;
     usec_t waiting_since_us; /* for the line to fall silent, or 0 */
 
     struct traffic *traffic;
@@ -62,12 +67,16 @@ struct bus {
     struct load load;
     struct log_once echo_said, late_said;
     usec_t last_late_us;
-    usec_t jammed_us; /* when the line last would not fall silent */
+    usec_t lost_time_us; /* when an exchange last went unanswered, and so made others wait */
+    usec_t jammed_us;    /* when the line last would not fall silent */
 };
 
-/* `config` lies in `held`. Its stations must have been released before it is freed. */
-struct bus *bus_new(struct clock *clock, struct traffic *traffic, struct config *held,
-                    const struct bus_config *config);
+#define FOR_TURNS(item, bus)                                                                       \
+    for (struct turn *item = (bus)->turns; (item) < (bus)->turns + (bus)->config->in_flight;       \
+         (item)++)
+
+/* Its stations must have been released before it is freed. */
+struct bus *bus_new(struct clock *clock, struct traffic *traffic, const struct bus_config *config);
 void bus_free(struct bus *bus);
 
 static inline usec_t bus_now(const struct bus *bus)
@@ -92,6 +101,11 @@ void bus_open_port(struct bus *bus, struct loop *loop);
 
 /* A round of polls has ended `late_us` after the next was due; 0 if in time. */
 void bus_note_round(struct bus *bus, const struct station *station, usec_t late_us, bool lasting);
+
+/* Whether a write to the station is under way; or a poll that `read` cannot go beside. */
+bool bus_is_writing(const struct bus *bus, const struct station *station);
+bool bus_is_reading(const struct bus *bus, const struct station *station,
+                    const struct poll_read *read);
 
 /* No exchange is under way, and no reply to an earlier one is likely to come. */
 bool bus_at_rest(const struct bus *bus);

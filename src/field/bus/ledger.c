@@ -61,7 +61,7 @@ static void close_account(struct ledger *ledger, uint8_t address)
  * reply can be reported. */
 static bool has_ids(const struct ledger *ledger)
 {
-    return ledger->framing->protocol == PROTOCOL_TCP;
+    return framing_has_ids(ledger->framing);
 }
 
 static uint64_t owed_from(const struct account *account, size_t first)

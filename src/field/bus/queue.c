@@ -30,6 +30,10 @@ bool queue_add(struct station *station, struct request *request, usec_t now)
         return false;
     request->station = station;
     request->attempts = 0;
+    request->queued_us = now;
+    request->streaming = request->lane == LANE_WRITE &&
+                         writers_note_request(&bus->schedule.writers, request->requester, now) &&
+                         !request->must_send && !request->continues;
     if (request->expires_us == 0)
         request->expires_us = (request->asked_us ? request->asked_us : now) + REQUEST_LIFETIME_US;
     (request->first ? list_prepend : list_append)(&bus->lanes[request->lane], &request->link);
@@ -38,9 +42,17 @@ bool queue_add(struct station *station, struct request *request, usec_t now)
     return true;
 }
 
+static struct turn *turn_of(const struct request *request)
+{
+    FOR_TURNS (turn, request->station->bus)
+        if (turn->request == request)
+            return turn;
+    return NULL;
+}
+
 bool request_on_wire(const struct request *request)
 {
-    return request->station && request->station->bus->turn.request == request;
+    return request->station && turn_of(request);
 }
 
 void request_withdraw(struct request *request)
@@ -49,8 +61,9 @@ void request_withdraw(struct request *request)
         return;
 
     struct bus *bus = request->station->bus;
-    if (bus->turn.request == request)
-        bus->turn.request = NULL;
+    struct turn *turn = turn_of(request);
+    if (turn)
+        turn->request = NULL;
     list_remove(&request->link);
     bus->lane_lengths[request->lane]--;
     request->station = NULL;

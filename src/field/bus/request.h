@@ -37,6 +37,7 @@ struct request {
     bool must_send;    /* even to a device that is offline; no stop cancels it */
     bool first;        /* follows a read that it depends on, with no other write in between */
     bool from_job;     /* a step of a set or a call, not a client's own request */
+    bool continues;    /* a step of a job that has sent others before it */
     /* `reply` is NULL unless the outcome is OUTCOME_REPLY. */
     void (*done)(struct request *request, enum outcome outcome, const struct pdu *reply);
 
@@ -45,4 +46,6 @@ struct request {
     struct station *station; /* NULL unless it is pending */
     enum lane lane;
     unsigned attempts;
+    usec_t queued_us;
+    bool streaming; /* a write from someone who writes without pause; see writers.h */
 };

@@ -2,9 +2,14 @@
 
 #include <assert.h>
 
+#include "field/bus/client_reads.h"
 #include "field/bus/queue.h"
 
-#define FAILURES_TO_OFFLINE 2
+#define FAILURES_TO_OFFLINE 2 /* of a device with no polls, which cannot be probed */
+/* Nothing tells when such a device is back, so its first writes are tried without a pause. */
+#define OFFLINE_COMMANDS_MAX 10
+/* After a late reply, silence says that the device is slow, and nothing about the read. */
+#define SLOW_US (10 * SEC)
 #define PROBE_FIRST_US SEC
 /* With the probe itself and the first round, a device is back within 10 s. */
 #define PROBE_LAST_US (8 * SEC)
@@ -46,10 +51,12 @@ void station_release(struct station *station)
 {
     struct bus *bus = station->bus;
 
-    if (bus->turn.station == station) {
-        if (bus->turn.request)
-            queue_finish(bus->turn.request, OUTCOME_NO_REPLY, NULL);
-        bus->turn.station = NULL;
+    FOR_TURNS (turn, bus) {
+        if (turn->station != station)
+            continue;
+        if (turn->request)
+            queue_finish(turn->request, OUTCOME_NO_REPLY, NULL);
+        turn->station = NULL;
     }
     drop_requests(station, true);
     list_remove(&station->link);
@@ -58,6 +65,7 @@ void station_release(struct station *station)
         bus->broadcast = NULL;
     else
         bus->by_address[station->config->address] = NULL;
+    free(station->client_reads);
     free((char *)station->subject.label);
 }
 
@@ -84,37 +92,41 @@ bool station_is_stopping(const struct station *station)
     return false;
 }
 
-bool station_admits(const struct station *station, usec_t now)
+bool station_admits(const struct station *station, bool commands, usec_t now)
 {
     if (station->health != HEALTH_OFFLINE)
         return true;
-    /* With nothing to poll there is no probe, so requests take its place. An unlisted address
-     * gets one only when a probe would be due. */
-    return !station->has_polls &&
-           (station->unlisted ? now >= station->probe_us : !station->stopping);
+    /* With nothing to poll there is no probe, so a request takes its place when one is due. */
+    return !station->has_polls && station->probe_us != USEC_NEVER &&
+           (now >= station->probe_us ||
+            (commands && !station->unlisted && station->offline_commands < OFFLINE_COMMANDS_MAX));
 }
 
 enum outcome station_submit(struct station *station, struct request *request)
 {
     struct bus *bus = station->bus;
     usec_t now = bus_now(bus);
-    bool writes = !pdu_only_reads(&request->pdu);
+    bool writes = !pdu_only_reads(&request->pdu), commands = writes || request->from_job;
 
     assert(!request->station && pdu_check_request(&request->pdu) == 0);
     if (writes && !request->must_send && !station_is_writable(station))
         return OUTCOME_NOT_WRITABLE;
     if (framing_refuses(&bus->config->framing, &request->pdu))
         return OUTCOME_UNSUPPORTED;
-    if (bus->unreachable || (!request->must_send && !station_admits(station, now)))
+    if (bus->unreachable || (!request->must_send && !station_admits(station, commands, now)))
+        return OUTCOME_OFFLINE;
+    if (!writes && !request->from_job && client_read_is_barred(station, &request->pdu, now))
         return OUTCOME_OFFLINE;
     if (writes && request->asked_us && request->asked_us < station->stopped_us)
         return OUTCOME_CANCELLED;
+    station->offline_commands += commands && station->health == HEALTH_OFFLINE;
     return queue_add(station, request, now) ? OUTCOME_PENDING : OUTCOME_BUSY;
 }
 
 static void go_offline(struct station *station)
 {
     station->health = HEALTH_OFFLINE;
+    client_reads_forgive(station);
     station->events->went_offline(station);
     drop_requests(station, station->bus->unreachable);
 }
@@ -122,34 +134,58 @@ static void go_offline(struct station *station)
 void station_answered(struct station *station)
 {
     enum health before = station->health;
+    bool had_failed = station->failures > 0;
 
-    station->failures = 0;
-    if (before == HEALTH_ONLINE)
-        return;
-    if (!station->unlisted || station->silence_logged)
-        log_about(&station->subject, LOG_INFO, "online");
-    station->health = HEALTH_ONLINE;
-    station->silence_logged = false;
-    station->poll_ops->went_online(station->poller, before == HEALTH_OFFLINE);
+    station->failures = station->failed_probes = station->offline_commands = 0;
+    station->suspicion = (struct suspicion){0};
+    station->answered_us = station_now(station);
+    if (before != HEALTH_ONLINE) {
+        if (!station->unlisted || station->silence_logged)
+            log_about(&station->subject, LOG_INFO, "online");
+        station->health = HEALTH_ONLINE;
+        station->silence_logged = false;
+        station->poll_ops->went_online(station->poller, before == HEALTH_OFFLINE);
+        station->events->went_online(station);
+    }
+    if (had_failed)
+        station->poll_ops->proved_alive(station->poller,
+                                        station->late_at_us &&
+                                            station->answered_us - station->late_at_us < SLOW_US);
 }
 
-void station_failed(struct station *station)
+static void back_off(struct station *station)
 {
     bool was_offline = station->health == HEALTH_OFFLINE;
 
-    if (station == station->bus->broadcast ||
-        (!was_offline && ++station->failures < FAILURES_TO_OFFLINE))
-        return;
     station->probe_pause_us =
         was_offline ? MIN(2 * station->probe_pause_us, PROBE_LAST_US) : PROBE_FIRST_US;
     station->probe_us = station_now(station) + station->probe_pause_us;
     if (!was_offline)
         go_offline(station);
-    else if (station->unlisted)
+    else if (station->unlisted || station->offline_commands >= OFFLINE_COMMANDS_MAX)
+        drop_requests(station, false);
+    else
         queue_drop(station, LANE_READ, false, OUTCOME_OFFLINE);
     if (!station->silence_logged)
-        station->events->fell_silent(station);
+        station->events->troubled(station);
     station->silence_logged = true;
+}
+
+void station_failed(struct station *station)
+{
+    if (station == station->bus->broadcast)
+        return;
+    station->failures += station->failures < FAILURES_TO_OFFLINE;
+    if (station->health == HEALTH_OFFLINE ||
+        (!station->has_polls && station->failures == FAILURES_TO_OFFLINE))
+        back_off(station);
+}
+
+void station_probe_failed(struct station *station, bool conclusive)
+{
+    station->failed_probes++;
+    if (station->health == HEALTH_OFFLINE || conclusive)
+        back_off(station);
 }
 
 void station_port_lost(struct station *station)

@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "field/bus/counters.h"
 #include "field/bus/request.h"
+#include "field/bus/session.h"
 #include "model/plan.h"
 #include "points/store.h"
 
@@ -15,6 +16,7 @@ struct poll_read {
     size_t block; /* the poller's own number for it */
     struct span span;
     bool is_retry; /* a late reply to its last try would do as well */
+    bool ordered;  /* its place among others of its kind matters, so they go one at a time */
 };
 
 /* A round of polls that is open. */
@@ -29,34 +31,45 @@ struct poll_ops {
      * `best` if its deadline is earlier. Returns when the next round is due. */
     usec_t (*offer_rounds)(struct poller *poller, usec_t time_us,
                            struct open_round best[GROUP_COUNT]);
-    /* The next read of an open round, which always has one; or with PLAN_NONE, of the demand. */
+    /* The next read of an open round, or with PLAN_NONE, of the demand. There is one, unless
+     * reads are under way. */
     bool (*next_read)(const struct poller *poller, size_t cycle, struct poll_read *read);
-    /* What to ask an offline device. */
-    struct span (*probe)(const struct poller *poller);
-    /* Lists the reads that the device does not lack. `*cursor` starts at 0. */
+    /* What to ask a device to learn whether it is there, after so many probes have failed. */
+    struct span (*probe)(struct poller *poller, unsigned failed);
+    /* Lists the reads that the device is likely to answer. `*cursor` starts at 0. */
     bool (*list_reads)(const struct poller *poller, size_t *cursor, struct span *span);
 
-    void (*answered)(struct poller *poller, size_t block, const struct pdu *reply);
-    /* No reply came. True if that counts against the device. */
-    bool (*missed)(struct poller *poller, size_t block);
+    void (*answered)(struct poller *poller, const struct poll_read *read, const struct pdu *reply);
+    /* No reply came. True if the read has failed, and false if it is to be retried. */
+    bool (*missed)(struct poller *poller, const struct poll_read *read);
+    /* The device has answered after a failure, so the read that failed was itself the cause, unless
+     * the device is just slow. */
+    void (*proved_alive)(struct poller *poller, bool is_slow);
     /* Nothing will be read until then. */
     void (*held_up)(struct poller *poller, usec_t until_us);
-    /* A client's or a job's own read has been answered. */
+    /* A probe, or a client's or a job's own read, has been answered. */
     void (*was_read)(struct poller *poller, const struct pdu *request, const struct pdu *reply);
     void (*went_online)(struct poller *poller, bool was_offline);
 };
 
 struct station_events {
+    void (*went_online)(struct station *station);
     void (*went_offline)(struct station *station);
-    /* Once in each outage, unless the port is the cause: time to log a diagnosis. */
-    void (*fell_silent)(struct station *station);
-    /* A write goes out that it will hear. */
-    void (*written)(struct station *station, const struct pdu *request, bool by_own_job);
+    /* Time to log a diagnosis: once in each outage, unless the port is the cause; and when its
+     * replies begin to have a field wrong. */
+    void (*troubled)(struct station *station);
+    /* A write goes out that it will hear: its `own`, or a broadcast. */
+    void (*written)(struct station *station, const struct request *request, bool own);
 };
 
 struct station {
+    /* The scheduler looks at these for each choice, so they lie together. */
+    struct list link;     /* in the bus */
+    usec_t idle_until_us; /* its poller keeps this: it has no read before then */
+    enum health health;
+    unsigned failures; /* requests in a row. After one, it is probed to see whether it is there */
+
     struct bus *bus;
-    struct list link; /* in the bus */
     const struct device_config *config;
     struct log_subject subject;
     const struct station_events *events;
@@ -71,13 +84,25 @@ struct station {
     bool has_demand;    /* a job waits for some of its reads */
     bool demand_yields; /* that job only watches the device, so a chosen read may go first */
 
-    enum health health;
-    unsigned failures; /* in a row */
-    usec_t probe_us, probe_pause_us;
+    unsigned under_way; /* exchanges */
+    bool taken;         /* one of those must be its only one */
+    uint64_t wanted_in; /* the number of the last choice in which a write waited for it */
+
+    unsigned failed_probes; /* tries in a row */
+    unsigned offline_commands;
+    struct suspicion suspicion;
+    usec_t probe_us, probe_pause_us, answered_us;
+    struct client_reads *client_reads; /* NULL until the first */
+
+    /* For the diagnosis. */
     bool silence_logged;
     struct counters counters;
     enum exchange_result last_result;
-    usec_t late_at_us, late_delay_us; /* of the last reply that came after its timeout */
+    usec_t late_at_us, late_delay_us;         /* of the last reply that came after its timeout */
+    bool cut_off;                             /* the connection was closed over its last request */
+    bool settings_refused;                    /* the port's driver cannot do its rate or format */
+    unsigned last_wrong_fields, wrong_fields; /* of the last exchange; and as last confirmed */
+    usec_t wrong_fields_us;
 };
 
 void station_init(struct station *station, struct bus *bus, const struct device_config *config,
@@ -91,15 +116,24 @@ void station_release(struct station *station);
 bool station_is_writable(const struct station *station);
 bool station_is_stopping(const struct station *station);
 
-/* False while it is known to be offline, and a request would only waste the line's time. */
-bool station_admits(const struct station *station, usec_t now);
+/* False while it is known to be offline, and a request would only waste the line's time.
+ * `commands` is true of a write, and of a job. */
+bool station_admits(const struct station *station, bool commands, usec_t now);
 
 /* Every request passes these checks. Returns OUTCOME_PENDING, and calls `done` later, once; or else
  * returns why it is refused. A write is sent at most once. */
 enum outcome station_submit(struct station *station, struct request *request);
 
-/* What changes its health. */
+/* Whether it is not yet offline, and must answer a probe before it is polled again. */
+static inline bool station_is_in_doubt(const struct station *station)
+{
+    return station->failures > 0 && station->health != HEALTH_OFFLINE && station->has_polls;
+}
+
+/* What changes its health. A request has failed when its retries have. */
 void station_answered(struct station *station);
 void station_failed(struct station *station);
+/* Unless that is `conclusive`, it is probed again before it can be offline. */
+void station_probe_failed(struct station *station, bool conclusive);
 void station_port_lost(struct station *station);
 void station_port_back(struct station *station);

@@ -1,6 +1,8 @@
 #include "field/job/job.h"
 
 #include "field/bus/queue.h"
+#include "field/poll/written.h"
+#include "wire/lenient.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
 #define WATCH_PAUSE_MAX_US (500 * MSEC)
@@ -8,12 +10,18 @@
 #define REPEAT_FIRST_US (50 * MSEC)
 #define REPEAT_LAST_US SEC
 
+/* For a device that shows a setting late. The caller must not be given the old value, and a set of
+ * a bit must not start from the old word.
+ */
+#define READ_BACK_PAUSE_US (250 * MSEC)
+#define READ_BACKS_MAX 4
+
 static void perform(struct job *job);
 
 /* Whether its actions have been worked out, and are being carried out. */
 static bool is_compiled(const struct job *job)
 {
-    return job->state != JOB_QUEUED && job->state != JOB_PREPARING;
+    return job->state != JOB_QUEUED && job->state != JOB_PREPARING && job->state != JOB_SETTLING;
 }
 
 void job_report(struct job *job)
@@ -105,9 +113,14 @@ static void take_readings(struct job *job, const struct step *step, const struct
     uint16_t words[MODBUS_MAX_READ_REGISTERS];
 
     pdu_get_read_reply(reply, step->span, words);
-    for (size_t i = 0; i < step->field_count; i++)
-        value_decode(&step->fields[i], words + step->fields[i].span.start,
-                     &job->script.evaluator.environment, add_reading(job, &step->fields[i]));
+    for (size_t i = 0; i < step->field_count; i++) {
+        const struct point *field = &step->fields[i];
+        struct value *value = add_reading(job, field);
+
+        value_decode(field, words + field->span.start, &job->script.evaluator.environment, value);
+        if (field->span.start > 0 && reply_is_wide(step->span, reply))
+            value->quality = quality_invalid;
+    }
 }
 
 static void repeat_later(struct job *job)
@@ -169,6 +182,7 @@ static void send_request(struct job *job, const struct action *action)
         .must_send = job->urgent || action->phase == PHASE_CLOSING,
         .first = job->just_read && job->at == 0,
         .from_job = true,
+        .continues = job->at > 0,
         .done = exchanged,
     };
     script_sending(&job->script, job->at);
@@ -234,6 +248,7 @@ static void read_back(struct job *job)
     if (point && point->readable && job->error == JOB_OK &&
         job->jobs->station->health != HEALTH_OFFLINE) {
         job->state = JOB_READING_BACK;
+        job->read_backs++;
         poller_demand(job->jobs->poller, point);
     } else {
         job_finish(job);
@@ -300,6 +315,11 @@ static void timer_expired(void *owner)
 {
     struct job *job = owner;
 
+    if (job->state == JOB_SETTLING && station_now(job->jobs->station) < job->expires_us) {
+        timer_at(&job->timer, job->expires_us);
+        job_begin(job);
+        return;
+    }
     if (!is_compiled(job)) {
         job_fail_outcome(job, OUTCOME_EXPIRED, 0);
         job_finish(job);
@@ -313,6 +333,10 @@ void job_refreshed(struct job *job, bool fresh)
 {
     if (job->state == JOB_WATCHING) {
         watch(job, fresh);
+    } else if (job->state == JOB_READING_BACK && fresh && job->read_backs < READ_BACKS_MAX &&
+               !job->cancelled_by && written_lags(job->jobs->poller, job->script.point)) {
+        job->state = JOB_LAGGING;
+        timer_after(&job->timer, READ_BACK_PAUSE_US);
     } else if (job->state == JOB_READING_BACK) {
         const struct value *value = record_value(job->jobs->poller->record, job->script.point);
 
@@ -324,6 +348,11 @@ void job_refreshed(struct job *job, bool fresh)
                 memcpy(copy->text, value->text, VALUE_TEXT_SIZE(job->script.point));
         }
         job_finish(job);
+    } else if (fresh && script_needs_present_value(&job->script) &&
+               written_lags(job->jobs->poller, job->script.point) &&
+               ++job->settlings < READ_BACKS_MAX) {
+        job->state = JOB_SETTLING;
+        timer_after(&job->timer, READ_BACK_PAUSE_US);
     } else if (fresh) {
         job->just_read = true;
         compile(job);

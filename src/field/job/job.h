@@ -10,11 +10,14 @@
 enum job_state {
     JOB_QUEUED,
     JOB_PREPARING, /* for the points that its scales and ranges name */
+    JOB_SETTLING,  /* its register still shows what was there before another's write; then it begins
+                      anew */
     JOB_EXCHANGING,
     JOB_SLEEPING, /* then the next action */
     JOB_RETRYING, /* then the same action again */
     JOB_WATCHING, /* for the points that a wait_for names */
     JOB_READING_BACK,
+    JOB_LAGGING, /* the device still shows the old value; then it is read back again */
 };
 
 struct job {
@@ -33,7 +36,7 @@ struct job {
     const char *cancelled_by;
     uint64_t id_hash; /* 0 unless its id has been noted */
     size_t at;        /* the action under way */
-    unsigned repeats;
+    unsigned repeats, settlings, read_backs;
     usec_t expires_us, watch_until_us;
     usec_t looked_us; /* when a wait_for last asked for its points */
 

@@ -81,7 +81,7 @@ void jobs_cancel(struct jobs *jobs, bool running, const char *by)
         job->cancelled_by = by;
         /* What is on the wire cannot be called back, and its outcome is worth knowing. */
         if (request_on_wire(&job->request) || job_in_phase(job, PHASE_CLOSING) ||
-            job->state == JOB_READING_BACK)
+            job->state == JOB_READING_BACK || job->state == JOB_LAGGING)
             continue;
         job_fail(job, JOB_CANCELLED, "cancelled by %s", by);
         job_give_up(job);
@@ -157,7 +157,7 @@ static void admit(struct job *job, const struct job_spec *spec)
     if (jobs->lengths[job->urgent] >= JOBS_MAX)
         job_fail(job, JOB_BUSY, "%d commands already wait for %s", JOBS_MAX,
                  jobs->station->config->name);
-    if (!job->urgent && !station_admits(jobs->station, now))
+    if (!job->urgent && !station_admits(jobs->station, true, now))
         job_fail_outcome(job, OUTCOME_OFFLINE, 0);
 }
 

@@ -77,9 +77,11 @@ static bool demand_for_point(struct script *script, const struct point *point)
 }
 
 /* A bit is written with its neighbours as they are; an EEPROM is spared what it has already. */
-static bool needs_present_value(const struct point *point)
+bool script_needs_present_value(const struct script *script)
 {
-    return point->readable && (point->bit_count > 0 || point->eeprom);
+    const struct point *point = script->point;
+
+    return point && point->readable && (point->bit_count > 0 || point->eeprom);
 }
 
 /* What the profile asks of the device before any set or command but a stop. */
@@ -95,7 +97,7 @@ bool script_demand(struct script *script)
     bool any = demand_for_checks(script, device_needs(script));
 
     if (script->point) {
-        if (needs_present_value(script->point)) {
+        if (script_needs_present_value(script)) {
             poller_demand(script->poller, script->point);
             any = true;
         }
@@ -145,7 +147,7 @@ static enum job_error compile_set(struct script *script, struct error *error)
     const char *unit = record_unit(poller->record, point);
     uint16_t words[POINT_WORDS_MAX] = {0};
     size_t size = point->span.count * sizeof(*words);
-    bool known = needs_present_value(point) && cache_words(poller, point);
+    bool known = script_needs_present_value(script) && cache_words(poller, point);
 
     if (known) {
         memcpy(words, cache_words(poller, point), size);

@@ -58,3 +58,6 @@ const struct command *script_find_stop(struct poller *poller, struct last_comman
 /* arguments.c. Fills in `point` or `command`, and `arguments`. */
 enum job_error arguments_take(struct script *script, const struct job_spec *spec,
                               struct error *error);
+
+/* Whether it is a set whose write depends on what the point's registers hold. */
+bool script_needs_present_value(const struct script *script);

@@ -1,5 +1,7 @@
 #include "field/poll/cache.h"
 
+#include "field/poll/totals.h"
+
 static const uint16_t *words_in(const struct poller *poller, size_t block, struct span span)
 {
     return poller->reads[block].words + (span.start - poller->plan.blocks[block].span.start);
@@ -37,7 +39,7 @@ bool cache_read(const struct poller *poller, struct span span, uint16_t *words)
             struct span block = poller->plan.blocks[i].span;
 
             if (!span_contains(block, (struct span){span.table, span.start, 1}) ||
-                read->cache != CACHE_VALID || read->read_us <= oldest_us)
+                !read_can_serve(read, span) || read->read_us <= oldest_us)
                 continue;
 
             size_t given = MIN(span_end(block), span_end(span)) - span.start;
@@ -142,18 +144,18 @@ static const char *get_point(const struct environment *environment, struct varia
     size_t block = span_contains(poller->plan.blocks[view->block].span, point->span)
                        ? view->block
                        : poller->plan.home[variable.index];
+    const uint16_t *words = words_in(poller, block, point->span);
     struct value value;
 
     if (read_fault(&poller->reads[block]))
         return read_fault(&poller->reads[block]);
-    value_decode(point, words_in(poller, block, point->span), environment, &value);
+    value_decode(point, words, environment, &value);
     *out = value.number;
+    if (!value.quality && point->total &&
+        total_is_falling(poller, point,
+                         (struct reading){words, value.number, poller->reads[block].read_us}))
+        return quality_falling;
     return value.quality;
-}
-
-static const struct point *point_in(const struct poller *poller, size_t block, size_t index)
-{
-    return &poller->profile->points[poller->plan.blocks[block].points[index]];
 }
 
 void cache_decode(struct poller *poller, size_t block)
@@ -163,19 +165,26 @@ void cache_decode(struct poller *poller, size_t block)
     struct cycle cycle = plan->cycles[plan->blocks[block].cycle];
     struct view view = {{get_point}, poller, block};
     char text[4 * POINT_WORDS_MAX + 1];
+    bool falling = false;
 
     for (size_t i = 0; i < plan->blocks[block].point_count; i++) {
-        const struct point *point = point_in(poller, block, i);
+        const struct point *point = poller_point_in(poller, block, i);
 
-        if (!read->decoded) {
+        /* A total is judged by the time too. */
+        if (!read->decoded || point->total) {
+            const uint16_t *words = words_in(poller, block, point->span);
             struct value value = {.text = text};
 
-            value_decode(point, words_in(poller, block, point->span), &view.base, &value);
+            value_decode(point, words, &view.base, &value);
+            if (point->total && !value.quality &&
+                total_judge(poller, point, (struct reading){words, value.number, read->read_us}))
+                value.quality = quality_falling;
+            falling |= value.quality == quality_falling;
             record_put(poller->record, point, &value, read->read_wall_us);
         }
         record_mark_read(poller->record, point, read->read_us, cycle.interval_us);
     }
-    read->decoded = true;
+    read->decoded = !falling;
     record_mark_group(poller->record, cycle.group, read->read_us, read->read_wall_us);
     /* Settings that are read with the live points date their group only if it has no others. */
     if (plan->cycles[plan->cycle_count - 1].group == GROUP_LIVE)
@@ -187,28 +196,28 @@ void cache_put_nulls(struct poller *poller, size_t block, const char *quality)
     usec_t wall_us = wall_clock_us();
 
     for (size_t i = 0; i < poller->plan.blocks[block].point_count; i++)
-        record_put(poller->record, point_in(poller, block, i), &(struct value){.quality = quality},
-                   wall_us);
+        record_put(poller->record, poller_point_in(poller, block, i),
+                   &(struct value){.quality = quality}, wall_us);
     poller->reads[block].decoded = false;
 }
 
 /* Its points are always marked together, so the first stands for all. */
 bool cache_is_fresh(const struct poller *poller, size_t block)
 {
-    return record_freshness(poller->record, point_in(poller, block, 0), 0) == FRESH;
+    return record_freshness(poller->record, poller_point_in(poller, block, 0), 0) == FRESH;
 }
 
 void cache_make_stale(struct poller *poller, size_t block)
 {
     for (size_t i = 0; i < poller->plan.blocks[block].point_count; i++)
-        record_mark_read(poller->record, point_in(poller, block, i), 0, 0);
+        record_mark_read(poller->record, poller_point_in(poller, block, i), 0, 0);
 }
 
 void cache_expire(struct poller *poller, enum group group, usec_t time_us, usec_t grace_us)
 {
     for (size_t i = 0; i < poller->plan.block_count; i++) {
         if (poller->plan.cycles[poller->plan.blocks[i].cycle].group == group &&
-            record_is_expired(poller->record, point_in(poller, i, 0), time_us, grace_us)) {
+            record_is_expired(poller->record, poller_point_in(poller, i, 0), time_us, grace_us)) {
             cache_make_stale(poller, i);
             cache_put_nulls(poller, i, quality_offline);
         }

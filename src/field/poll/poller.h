@@ -13,8 +13,8 @@
 struct round {
     usec_t due_us, deadline_us, closed_us;
     bool open;
-    bool scheduled;   /* it opened because it was due, not for a command or a changed scale */
-    bool had_failure; /* a read in it failed */
+    bool scheduled; /* it opened because it was due, not for a command or a changed scale */
+    bool replanned; /* meanwhile, which takes time */
     uint8_t late_in_a_row;
 };
 
@@ -34,26 +34,71 @@ struct poller {
     struct plan plan;
     struct planned_read *reads; /* by block */
     struct round *rounds;       /* by cycle */
-    bool *cuts;                 /* as for plan_make(); NULL until a read is refused */
-    struct recent *recent;      /* in place of all that, for an address that is not in the config */
+    struct recent *recent;
+    size_t recent_count;
     uint64_t tries;
     bool demand_failed;
+    usec_t review_us; /* when a retry, a trial or a recheck may next be due */
+
+    /* What has been learnt of the device. It outlasts an outage. */
+    bool *worked;  /* by point: it has been read, and not ignored since */
+    bool *cuts;    /* as for plan_make(), from the splits; NULL while there are none */
+    size_t probed; /* the point of the last probe, which has likely been answered */
+    struct split *splits;
+    size_t split_count;
+    struct total *totals;
+    size_t total_count;
+    bool ignores; /* some of its reads are split or left out because it is silent to them */
+
+    struct span
+        trial; /* a read that was split, to be made whole; its count is 0 if there is none */
+    usec_t trials_after_us;
+    bool to_report, said_mostly_refused;
+
+    /* written.c's. */
+    struct last_write {
+        struct span span;
+        usec_t at_us;
+    } last_writes[4];
+    usec_t
+        settle_us; /* when the settings are read, if a client's repeated writes have ended; or 0 */
 };
 
 void poller_init(struct poller *poller, struct station *station, struct record *record);
 void poller_release(struct poller *poller);
 
-/* The device has gone offline: makes its values null, and forgets all that it has said. */
+/* The device has gone offline: makes its values null, and forgets its registers. */
 void poller_reset(struct poller *poller);
 
-/* A write goes out, or a request that may be one. */
-void poller_written(struct poller *poller, const struct pdu *request);
-
-/* Has a readable point read anew, in its turn. */
+/* Has a readable point read anew, for a client that waits. */
 void poller_refresh(struct poller *poller, const struct point *point);
 
 /* Has a readable point read anew, ahead of all polls. `demand_ended` follows. */
 void poller_demand(struct poller *poller, const struct point *point);
+
+/* Has the scheduler ask again what is due, and with that has the reads looked over by then. */
+static inline void poller_review_by(struct poller *poller, usec_t time_us)
+{
+    poller->review_us = MIN(poller->review_us, time_us);
+    poller->station->idle_until_us = 0;
+}
+
+static inline const struct point *poller_point_in(const struct poller *poller, size_t block,
+                                                  size_t index)
+{
+    return &poller->profile->points[poller->plan.blocks[block].points[index]];
+}
+
+static inline struct poll_read poller_read_of(const struct poller *poller, size_t index)
+{
+    const struct block *block = &poller->plan.blocks[index];
+
+    /* The reply to the last try may be from before a job asked. */
+    return (struct poll_read){index, block->span,
+                              .is_retry =
+                                  poller->reads[index].attempts > 0 && !poller->station->has_demand,
+                              .ordered = block->is_source || block->source_count > 0};
+}
 
 static inline size_t poller_block_of(const struct poller *poller, const struct point *point)
 {

@@ -1,9 +1,12 @@
-/* The cache of an address that is not in the config. Nothing polls it, so all that can be cached is
- * the last few reads that clients have made. They are kept for its bus's max_age. */
+/* The replies to the last reads that clients have made, kept for the device's max_age. They are all
+ * the cache of an address that is not in the config. For a polled device they stand in for polled
+ * registers that a write has outdated, until the next poll. */
 #pragma once
 
 #include "field/poll/poller.h"
 
-void recent_store(struct poller *poller, const struct pdu *request, const struct pdu *reply);
+void recent_store(struct poller *poller, struct span span, const struct pdu *reply);
 bool recent_read(const struct poller *poller, struct span span, uint16_t *words);
-void recent_forget(struct poller *poller);
+
+/* Those that overlap `span`, or with NULL all. */
+void recent_forget(struct poller *poller, const struct span *span);

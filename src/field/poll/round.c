@@ -19,12 +19,15 @@ void round_start_plan(struct poller *poller)
         poller->reads[i].words = xalloc(poller->plan.blocks[i].span.count, sizeof(uint16_t));
     for (size_t i = 0; i < poller->plan.cycle_count; i++)
         poller->rounds[i].due_us = station_now(poller->station);
+    poller->station->idle_until_us = 0;
 }
 
 void round_free_plan(struct poller *poller)
 {
-    for (size_t i = 0; i < poller->plan.block_count; i++)
+    for (size_t i = 0; i < poller->plan.block_count; i++) {
         free(poller->reads[i].words);
+        free(poller->reads[i].expected);
+    }
     free(poller->reads);
     free(poller->rounds);
     plan_free(&poller->plan);
@@ -40,6 +43,7 @@ void round_want(struct poller *poller, size_t block)
     }
     read_advance(&poller->reads[block], ON_WANT);
     poller->reads[block].again = false;
+    poller->station->idle_until_us = 0;
     if (!round->open) {
         round->open = true;
         round->scheduled = false;
@@ -64,48 +68,81 @@ void round_open(struct poller *poller, size_t cycle, usec_t now)
     struct round *round = &poller->rounds[cycle];
 
     for (size_t i = 0; i < poller->plan.block_count; i++)
-        if (poller->plan.blocks[i].cycle == cycle &&
-            (!read_is_absent(&poller->reads[i]) || poller->reads[i].retry_us <= now))
+        if (poller->plan.blocks[i].cycle == cycle && !read_is_absent(&poller->reads[i]))
             round_want(poller, i);
     if (!round->open) {
         round->due_us = now + MAX(poller->plan.cycles[cycle].interval_us, SEC);
         return;
     }
     round->scheduled = true;
-    round->had_failure = false;
+    round->replanned = false;
     round->deadline_us = round->due_us + poller->plan.cycles[cycle].interval_us;
 }
 
-/* A source is read after what depends on it, so one with no sources of its own comes last. */
-static int rank_of(const struct block *block)
+/* A source is read after what depends on it, so one with no sources of its own comes last. If
+ * the device ignores some reads, those that work come before all that may cost a timeout,
+ * and of these the ones that have had to wait. */
+static int rank_of(const struct poller *poller, size_t index)
 {
-    return !block->is_source ? 0 : block->source_count > 0 ? 1 : 2;
+    const struct block *block = &poller->plan.blocks[index];
+    int rank = !block->is_source ? 0 : block->source_count > 0 ? 1 : 2;
+
+    if (!poller->ignores || poller->reads[index].health == READ_WORKING)
+        return rank;
+    return rank + (poller->reads[index].deferred ? 3 : 6);
+}
+
+static bool is_among(const struct planned_read *read, enum among among)
+{
+    return among == AMONG_AWAITED ? read->awaited : read->demanded == (among == AMONG_DEMANDED);
+}
+
+static bool must_wait(const struct poller *poller, size_t block)
+{
+    struct poll_read read = poller_read_of(poller, block);
+
+    return poller->station->under_way > 0 &&
+           bus_is_reading(poller->station->bus, poller->station, &read);
+}
+
+void round_defer_doubtful(struct poller *poller, size_t cycle)
+{
+    for (size_t i = 0; i < poller->plan.block_count; i++) {
+        struct planned_read *read = &poller->reads[i];
+
+        if (poller->plan.blocks[i].cycle != cycle || read->progress != READ_WANTED ||
+            read->health == READ_WORKING || read->demanded)
+            continue;
+        read_advance(read, ON_FAILURE);
+        read->deferred = true;
+        if (!read_is_absent(read) && !cache_is_fresh(poller, i))
+            cache_put_nulls(poller, i, quality_offline);
+    }
 }
 
 /* Wanted blocks come first; then a source of the one that has waited longest to be confirmed. */
-bool round_next(const struct poller *poller, size_t cycle, bool demanded, size_t *next)
+bool round_next(const struct poller *poller, size_t cycle, enum among among, size_t *next)
 {
     size_t wanted = PLAN_NONE, waiting = PLAN_NONE;
 
     for (size_t i = 0; i < poller->plan.block_count; i++) {
         const struct planned_read *read = &poller->reads[i];
 
-        if (read->demanded != demanded ||
-            (cycle != PLAN_NONE && poller->plan.blocks[i].cycle != cycle))
+        if (!is_among(read, among) || (cycle != PLAN_NONE && poller->plan.blocks[i].cycle != cycle))
             continue;
-        if (read->progress == READ_WANTED &&
-            (wanted == PLAN_NONE ||
-             rank_of(&poller->plan.blocks[wanted]) > rank_of(&poller->plan.blocks[i])))
+        if (read->progress == READ_WANTED && !must_wait(poller, i) &&
+            (wanted == PLAN_NONE || rank_of(poller, wanted) > rank_of(poller, i)))
             wanted = i;
         if (read->progress == READ_UNCONFIRMED &&
             (waiting == PLAN_NONE || read->last_try < poller->reads[waiting].last_try))
             waiting = i;
     }
     if (wanted == PLAN_NONE)
-        return waiting != PLAN_NONE && source_after(poller, waiting, next);
+        return waiting != PLAN_NONE && source_after(poller, waiting, next) &&
+               !must_wait(poller, *next);
     if (!source_before(poller, wanted, next))
         *next = wanted;
-    return true;
+    return !must_wait(poller, *next);
 }
 
 bool round_miss(struct poller *poller, size_t block)
@@ -117,17 +154,18 @@ bool round_miss(struct poller *poller, size_t block)
 static void confirm(struct poller *poller, size_t index)
 {
     const struct block *block = &poller->plan.blocks[index];
-    bool source_silent = false;
+    bool may_pass = false; /* a source has failed, but may well work the next time */
 
     read_advance(&poller->reads[index], ON_CONFIRM);
     poller->reads[index].source_failed = false;
     for (size_t i = 0; i < block->source_count; i++) {
-        const char *fault = read_fault(&poller->reads[block->sources[i]]);
+        const struct planned_read *source = &poller->reads[block->sources[i]];
 
-        poller->reads[index].source_failed |= fault != NULL;
-        source_silent |= fault == quality_offline;
+        poller->reads[index].source_failed |= read_fault(source) != NULL;
+        may_pass |= source->health == READ_SILENT ||
+                    (source->health == READ_REFUSED && !poller->reads[index].demanded);
     }
-    if (!source_silent || !round_miss(poller, index))
+    if (!may_pass || !round_miss(poller, index))
         cache_decode(poller, index);
 }
 
@@ -154,7 +192,11 @@ static void close_round(struct poller *poller, size_t cycle)
         bool timed = planned.interval_us > 0 && planned.group == GROUP_LIVE;
         usec_t late_us = timed ? MAX(now - round->deadline_us, 0) : 0;
 
-        if (late_us == 0 || round->had_failure)
+        /* A timeout anywhere on the bus holds up this round, and the one after it. */
+        bool held_up =
+            poller->station->bus->lost_time_us > round->deadline_us - 2 * planned.interval_us;
+
+        if (late_us == 0 || round->replanned || held_up)
             round->late_in_a_row = 0;
         else if (round->late_in_a_row <= LATE_ROUNDS_TOLERATED)
             round->late_in_a_row++;
@@ -166,6 +208,7 @@ static void close_round(struct poller *poller, size_t cycle)
             round->due_us = MAX(round->deadline_us, now);
     }
     round->scheduled = false;
+    poller->station->idle_until_us = 0;
     cache_expire(poller, planned.group, now,
                  exchange_was_answered(poller->station->last_result) ? EXPIRY_GRACE_US : 0);
     round_commit(poller, planned.group);
@@ -188,6 +231,7 @@ void round_settle(struct poller *poller)
 
         if (read->progress == READ_UNCONFIRMED && !source_after(poller, i, &source))
             confirm(poller, i);
+        read->awaited &= read_is_pending(read) || read->again;
         demanded |= read->demanded && read_is_pending(read);
     }
     for (size_t i = 0; i < poller->plan.block_count; i++) {
@@ -259,6 +303,8 @@ void round_end_try(struct poller *poller, size_t block, enum evidence evidence, 
     const char *fault_before = read_fault(read);
 
     read_judge(read, evidence, station_now(poller->station));
+    if (read_is_absent(read))
+        poller_review_by(poller, read->retry_us);
     if (poller->plan.blocks[block].is_source)
         update_dependents(poller, block, fault_before, changed);
     read_advance(read, evidence != GOT_DATA                          ? ON_FAILURE

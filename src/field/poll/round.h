@@ -17,8 +17,13 @@ void round_want_soon(struct poller *poller, size_t block);
 /* The cycle is due. Its round stays closed if the device lacks all of it. */
 void round_open(struct poller *poller, size_t cycle, usec_t now);
 
-/* The next block of `cycle`, or with PLAN_NONE of any, among those that are demanded or are not. */
-bool round_next(const struct poller *poller, size_t cycle, bool demanded, size_t *next);
+enum among { AMONG_PLAIN, AMONG_DEMANDED, AMONG_AWAITED };
+
+/* The next block of `cycle`, or with PLAN_NONE of any. */
+bool round_next(const struct poller *poller, size_t cycle, enum among among, size_t *next);
+
+/* Leaves for the next round the cycle's reads that are not known to work. */
+void round_defer_doubtful(struct poller *poller, size_t cycle);
 
 /* There is no new value, so a demand for the block fails. True if its old values may stand. */
 bool round_miss(struct poller *poller, size_t block);
@@ -31,6 +36,3 @@ void round_settle(struct poller *poller);
 
 /* Commits the group's values to the store, and those of any other group with no round open. */
 void round_commit(struct poller *poller, enum group ended);
-
-/* refusal.c. The block's read has got exception `code`. This may replace the plan. */
-void refusal_handle(struct poller *poller, size_t index, uint8_t code);

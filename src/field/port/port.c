@@ -1,87 +1,143 @@
 #include "field/port/port.h"
 
 #include <errno.h>
-#include <unistd.h>
+#include <fcntl.h>
 
 #include "base/stream.h"
-#include "base/work.h"
-#include "field/port/serial.h"
+#include "field/port/task.h"
 
 #define RETRY_US SEC
-#define CONNECT_TIMEOUT_US (3 * SEC)
+#define HELD_LOOK_US (10 * MSEC) /* while its last user is still closing it */
 
 /* No real line delivers this much. What does is left unread for the rest of the window. */
 #define FLOOD_BYTES 65536
 #define FLOOD_WINDOW_US (100 * MSEC)
 
-/* An opening or closing that may block, and so runs on a thread. It belongs to that thread. */
-struct task {
-    struct port *port;
-    struct config *held;
-    const struct bus_config *config;
-    int fd;               /* -1 unless it is open */
-    struct serial serial; /* of a local port */
-    struct error error;
-};
-
 struct port {
     struct carrier carrier; /* first, so that it leads back here */
     struct loop *loop;
-    struct config *held;
     const struct bus_config *config;
     const struct log_subject *subject;
     const struct port_events *events;
     struct line *line;
 
     struct stream stream;
-    struct timer timer; /* while closed, to open; while open, to end a flood's pause */
     struct serial serial;
-    struct work *working;
-    usec_t opened_us, window_us;
+    struct port_task *task;
+    struct timer open_timer, delay_timer, idle_timer, flood_timer;
+    usec_t opened_us, answered_us, window_us;
     size_t window_bytes;
-    bool asked, answered; /* since it was opened */
-    bool stalled;         /* a local port that has stopped sending, until a device answers again */
+    uint64_t requests, answers; /* since it was opened */
+    bool closed_after_one;      /* the peer ended the last connection after its first reply */
+    bool stalled; /* a local port that has stopped sending, until a device answers again */
     struct error trouble;
-    struct log_once said, latency_said;
+    struct log_once said, latency_said, one_shot_said;
 };
+
+static bool has_connection(const struct port *port)
+{
+    return port->config->host && !port->config->udp;
+}
 
 static void close_port(struct port *port)
 {
+    task_abandon(port->task);
+    port->task = NULL;
+    timer_stop(&port->delay_timer);
+    timer_stop(&port->idle_timer);
+    timer_stop(&port->flood_timer);
     if (!stream_is_open(&port->stream))
         return;
-    if (port->config->host) {
-        stream_abort(&port->stream);
-    } else {
+    if (!port->config->host) {
         stream_detach(&port->stream);
-        serial_close(&port->serial);
+        task_close_serial(port->loop, port->config, &port->serial);
+    } else if (port->answers == port->requests) {
+        stream_close(&port->stream);
+    } else {
+        stream_abort(&port->stream);
     }
 }
 
 static void fail(struct port *port)
 {
     log_complain(&port->said, port->subject, "%s", port->trouble.text);
-    timer_after(&port->timer, RETRY_US);
+    port->carrier.one_shot = port->closed_after_one = false;
+    timer_after(&port->open_timer, RETRY_US);
     port->events->failed(port->line);
+}
+
+/* Closes a connection with no fault, and opens the next at once or when it is needed. */
+static void reconnect(struct port *port)
+{
+    /* During the delay, its user still waits for it. */
+    bool parks = !timer_running(&port->delay_timer) &&
+                 (port->carrier.one_shot || port->config->disconnect_after_us != USEC_NEVER);
+
+    close_port(port);
+    if (!parks)
+        timer_after(&port->open_timer, 0);
+    port->events->closed(port->line, parks);
+}
+
+/* A request that crosses the peer's hang-up is lost, and a write is never sent again. So with a
+ * peer that hangs up after each reply, we hang up first. If it did so over a second request, that
+ * request may be the cause, and it has to happen twice. */
+static void learn_one_shot(struct port *port)
+{
+    bool after_one = port->answers == 1;
+    bool unasked = port->requests == 1 && monotonic_us() - port->answered_us < RETRY_US;
+
+    if (after_one && (unasked || (port->requests > 1 && port->closed_after_one))) {
+        port->carrier.one_shot = true;
+        log_complain(&port->one_shot_said, port->subject,
+                     "%s closes the connection after each reply, so each request now gets a new "
+                     "one; set \"disconnect_after: 0\" on this bus",
+                     port->config->port);
+    }
+    port->closed_after_one = after_one;
 }
 
 static void lose(struct port *port, int cause)
 {
     const struct bus_config *config = port->config;
-    bool has_worked =
-        port->answered || (!port->asked && monotonic_us() - port->opened_us > RETRY_US);
 
-    close_port(port);
-    port->events->closed(port->line);
-    /* Servers close connections that they find idle: that is no fault if the next one works. */
-    if (config->host && has_worked) {
-        timer_after(&port->timer, 0);
+    /* Servers close connections that they find idle, or over a request that they dislike. The port
+     * is not at fault then, and the bus judges that request. */
+    if (has_connection(port) &&
+        (port->requests > 0 || monotonic_us() - port->opened_us > RETRY_US)) {
+        if (cause != ETIMEDOUT)
+            learn_one_shot(port);
+        reconnect(port);
         return;
     }
+    close_port(port);
+    port->events->closed(port->line, false);
     error_set(&port->trouble, "lost %s: %s; trying again", config->port,
               cause          ? strerror(cause)
               : config->host ? "the server closed the connection"
                              : "it hung up");
     fail(port);
+}
+
+/* Full replies from a fast server are no flood: each follows a request, which resets the count. */
+static void limit_flood(struct port *port, size_t length)
+{
+    port->window_bytes += length;
+    if (port->window_bytes <= FLOOD_BYTES || timer_running(&port->flood_timer))
+        return;
+
+    usec_t now = monotonic_us();
+    if (now - port->window_us < FLOOD_WINDOW_US) {
+        stream_await(&port->stream, 0);
+        timer_after(&port->flood_timer, FLOOD_WINDOW_US);
+    }
+    port->window_us = now;
+    port->window_bytes = 0;
+}
+
+static void flood_paused(void *owner)
+{
+    stream_await(&((struct port *)owner)->stream, EPOLLIN);
 }
 
 static void drain(struct carrier *carrier)
@@ -90,31 +146,12 @@ static void drain(struct carrier *carrier)
     uint8_t bytes[4096];
     ssize_t got = stream_read(&port->stream, bytes, sizeof(bytes));
 
-    if (got <= 0) {
-        if (got < 0)
-            lose(port, port->stream.error);
-        return;
+    if (got < 0) {
+        lose(port, port->stream.error);
+    } else if (got > 0) {
+        limit_flood(port, (size_t)got);
+        port->events->received(port->line, bytes, (size_t)got);
     }
-
-    /* Full replies from a fast server are no flood: each follows a request, which resets this. */
-    port->window_bytes += (size_t)got;
-    if (port->window_bytes > FLOOD_BYTES && !timer_running(&port->timer)) {
-        usec_t now = monotonic_us();
-
-        if (now - port->window_us < FLOOD_WINDOW_US) {
-            stream_await(&port->stream, 0);
-            timer_after(&port->timer, FLOOD_WINDOW_US);
-        }
-        port->window_us = now;
-        port->window_bytes = 0;
-    }
-    port->events->received(port->line, bytes, (size_t)got);
-    /* Not sooner: a server that takes each connection only to drop it is not back. */
-    if (!port->answered)
-        return;
-    port->stalled = false;
-    if (log_forgive(&port->said))
-        log_about(port->subject, LOG_INFO, "%s answers again", port->config->port);
 }
 
 static void port_ready(void *owner, uint32_t events)
@@ -131,115 +168,14 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
     struct port *port = (struct port *)carrier;
     ssize_t sent = stream_write(&port->stream, bytes, length);
 
+    timer_stop(&port->idle_timer);
     port->window_bytes = 0;
-    port->asked = true;
+    port->requests++;
     if (sent != (ssize_t)length)
         lose(port, sent < 0 ? port->stream.error : ENOBUFS);
 }
 
-static void opened(struct port *port, int fd)
-{
-    int result = stream_open(&port->stream, fd, EPOLLIN);
-
-    if (result < 0) {
-        lose(port, -result);
-        return;
-    }
-    port->opened_us = monotonic_us();
-    port->asked = false;
-    port->answered = false;
-    if (!port->config->host && !port->stalled && log_forgive(&port->said))
-        log_about(port->subject, LOG_INFO, "%s is open", port->config->port);
-    port->events->opened(port->line, &port->carrier);
-}
-
-static void serial_opened(struct port *port)
-{
-    const struct bus_config *config = port->config;
-
-    if (config->low_latency && !serial_low_latency(&port->serial))
-        log_complain(&port->latency_said, port->subject,
-                     "the driver of %s has no low-latency mode; going on without, so remove "
-                     "low_latency",
-                     config->port);
-    opened(port, port->serial.fd);
-}
-
-static void task_open(void *data)
-{
-    struct task *task = data;
-    const struct bus_config *config = task->config;
-
-    if (config->host)
-        task->fd = net_connect(config->host, config->net_port, CONNECT_TIMEOUT_US, &task->error);
-    else if (serial_open(&task->serial, config, &task->error))
-        task->fd = task->serial.fd;
-}
-
-static void task_close(void *data)
-{
-    struct task *task = data;
-
-    if (task->fd >= 0 && task->config->host)
-        close(task->fd);
-    else if (task->fd >= 0)
-        serial_close(&task->serial);
-    task->fd = -1;
-}
-
-static void task_discard(void *data)
-{
-    struct task *task = data;
-
-    task_close(task);
-    config_free(task->held);
-    free(task);
-}
-
-static void task_opened(void *data)
-{
-    struct task *task = data;
-    struct port *port = task->port;
-
-    port->working = NULL;
-    port->answered = false;
-    if (task->fd >= 0 && task->config->host) {
-        opened(port, task->fd);
-    } else if (task->fd >= 0) {
-        port->serial = task->serial;
-        serial_opened(port);
-    } else {
-        port->trouble = task->error;
-        if (task->config->host)
-            error_set(&port->trouble, "cannot connect to %s: %s; trying again", task->config->port,
-                      task->error.text);
-        fail(port);
-    }
-    task->fd = -1;
-    task_discard(task);
-}
-
-static void task_closed(void *data)
-{
-    struct port *port = ((struct task *)data)->port;
-
-    port->working = NULL;
-    task_discard(data);
-    timer_after(&port->timer, RETRY_US);
-}
-
-/* Hands the port's descriptor, if it is open, to a thread. */
-static void task_start(struct port *port, void (*run)(void *data), void (*done)(void *data))
-{
-    struct task *task = xalloc(1, sizeof(*task));
-
-    *task = (struct task){port, config_hold(port->held), port->config, stream_detach(&port->stream),
-                          .serial = port->serial};
-    port->working = work_start(port->loop, run, done, task, &task->error);
-}
-
-/* The adapter holds a request that it would send whenever it recovers. Closing drops that. Such an
- * adapter may hang on being closed or opened too, so both are done off the loop. */
+/* The adapter holds a request that it would send whenever it recovers. Closing drops that. */
 static void drop_stalled(struct port *port)
 {
     port->stalled = true;
@@ -247,57 +183,166 @@ static void drop_stalled(struct port *port)
               "%s has stopped sending, and is closed so that nothing leaves late; check the "
               "adapter and its USB cable",
               port->config->port);
-    log_complain(&port->said, port->subject, "%s", port->trouble.text);
-    timer_stop(&port->timer);
-    task_start(port, task_close, task_closed);
-    port->events->closed(port->line);
-    port->events->failed(port->line);
+    close_port(port);
+    port->events->closed(port->line, false);
+    fail(port);
 }
 
-static void purge(struct carrier *carrier)
+static void purge(struct carrier *carrier, size_t later_bytes)
 {
     struct port *port = (struct port *)carrier;
 
-    if (!port->config->host) {
-        if (!serial_purge(&port->serial))
-            drop_stalled(port);
-    } else if (stream_has_unsent(&port->stream)) {
+    if (!port->config->host && !serial_purge(&port->serial))
+        drop_stalled(port);
+    else if (has_connection(port) && stream_unsent(&port->stream) > later_bytes)
         lose(port, ETIMEDOUT);
-    }
 }
 
+/* Not sooner is it back: some servers take each connection only to drop it. */
 static void note_answer(struct carrier *carrier)
 {
-    ((struct port *)carrier)->answered = true;
+    struct port *port = (struct port *)carrier;
+
+    if (port->answers++ == 0)
+        port->answered_us = monotonic_us();
+    port->stalled = false;
+    if (log_forgive(&port->said))
+        log_about(port->subject, LOG_INFO, "%s answers again", port->config->port);
 }
 
-static void timer_expired(void *owner)
+static void was_idle(void *owner)
+{
+    reconnect(owner);
+}
+
+static void note_idle(struct carrier *carrier)
+{
+    struct port *port = (struct port *)carrier;
+    usec_t after_us = carrier->one_shot ? 0 : port->config->disconnect_after_us;
+
+    if (after_us == 0)
+        reconnect(port);
+    else if (after_us != USEC_NEVER)
+        timer_after(&port->idle_timer, after_us);
+}
+
+static void resume(struct carrier *carrier)
+{
+    timer_after(&((struct port *)carrier)->open_timer, 0);
+}
+
+static void renew(struct carrier *carrier)
+{
+    struct port *port = (struct port *)carrier;
+
+    if (port->answers > 0)
+        log_complain(&port->said, port->subject,
+                     "no device answers at %s any more; connecting anew", port->config->port);
+    reconnect(port);
+}
+
+static void tuned(void *owner, struct port_task *task)
 {
     struct port *port = owner;
 
-    if (stream_is_open(&port->stream))
-        stream_await(&port->stream, EPOLLIN);
-    else if (port->config->host || port->stalled)
-        task_start(port, task_open, task_opened);
-    else if (serial_open(&port->serial, port->config, &port->trouble))
-        serial_opened(port);
-    else
-        fail(port);
+    port->task = NULL;
+    if (!task->succeeded)
+        port->trouble = task->error;
+    port->events->tuned(port->line, task->succeeded);
 }
 
-struct port *port_new(struct loop *loop, struct config *held, const struct bus_config *config,
+/* The thread gets a descriptor of its own, since the port may be closed meanwhile. */
+static void tune(struct carrier *carrier, const struct line_settings *settings)
+{
+    struct port *port = (struct port *)carrier;
+    struct port_task task = {TASK_TUNE, *port->config, .done = tuned, .owner = port};
+
+    task.config.line = *settings;
+    task.fd = fcntl(port->serial.fd, F_DUPFD_CLOEXEC, 0);
+    port->task = task_start(port->loop, &task);
+}
+
+static void announce(void *owner)
+{
+    struct port *port = owner;
+
+    if (!port->config->host && !port->stalled && log_forgive(&port->said))
+        log_about(port->subject, LOG_INFO, "%s is open", port->config->port);
+    /* The request that it was opened for may have gone; but it needs a moment to be sent. */
+    if (port->config->disconnect_after_us != USEC_NEVER)
+        timer_after(&port->idle_timer, MAX(port->config->disconnect_after_us, RETRY_US));
+    port->events->opened(port->line, &port->carrier);
+}
+
+static void opened(void *owner, struct port_task *task)
+{
+    struct port *port = owner;
+    const struct bus_config *config = port->config;
+
+    port->task = NULL;
+    if (!task->succeeded) {
+        port->trouble = task->error;
+        if (config->host)
+            error_set(&port->trouble, "cannot connect to %s: %s; trying again", config->port,
+                      task->error.text);
+        fail(port);
+        return;
+    }
+    if (config->low_latency && !task->serial.low_latency)
+        log_complain(&port->latency_said, port->subject,
+                     "the driver of %s has no low-latency mode; going on without, so remove "
+                     "low_latency",
+                     config->port);
+    port->serial = task->serial;
+    port->carrier.lead_us = task->serial.lead_us;
+    port->opened_us = monotonic_us();
+    port->requests = port->answers = 0;
+
+    int result = stream_open(&port->stream, task->fd, EPOLLIN);
+    task->fd = -1;
+    if (result < 0)
+        lose(port, -result);
+    else if (config->connect_delay_us > 0)
+        timer_after(&port->delay_timer, config->connect_delay_us);
+    else
+        announce(port);
+}
+
+static void open_port(void *owner)
+{
+    struct port *port = owner;
+
+    if (task_holds(port->config->port))
+        timer_after(&port->open_timer, HELD_LOOK_US);
+    else
+        port->task = task_start(port->loop, &(struct port_task){TASK_OPEN, *port->config, .fd = -1,
+                                                                .done = opened, .owner = port});
+}
+
+struct port *port_new(struct loop *loop, const struct bus_config *config,
                       const struct log_subject *subject, const struct port_events *events,
                       struct line *line)
 {
     struct port *port = xalloc(1, sizeof(*port));
 
     *port = (struct port){
-        {send_bytes, drain, purge, note_answer}, loop, held, config, subject, events, .line = line};
-    stream_init(&port->stream, loop, config->host ? STREAM_SOCKET : STREAM_SERIAL, port_ready,
-                port);
+        {send_bytes, drain, purge, note_answer, note_idle, resume, renew, .tune = tune},
+        loop,
+        config,
+        subject,
+        events,
+        .line = line};
+    stream_init(&port->stream, loop,
+                config->udp    ? STREAM_DATAGRAM
+                : config->host ? STREAM_SOCKET
+                               : STREAM_SERIAL,
+                port_ready, port);
     port->stream.watch.urgent = true;
-    timer_init(&port->timer, loop_clock(loop), timer_expired, port);
-    timer_after(&port->timer, 0);
+    timer_init(&port->open_timer, loop_clock(loop), open_port, port);
+    timer_init(&port->delay_timer, loop_clock(loop), announce, port);
+    timer_init(&port->idle_timer, loop_clock(loop), was_idle, port);
+    timer_init(&port->flood_timer, loop_clock(loop), flood_paused, port);
+    timer_after(&port->open_timer, 0);
     return port;
 }
 
@@ -305,10 +350,8 @@ void port_free(struct port *port)
 {
     if (!port)
         return;
-    if (port->working)
-        work_abandon(port->working, task_discard);
     close_port(port);
-    timer_stop(&port->timer);
+    timer_stop(&port->open_timer);
     free(port);
 }
 

@@ -7,6 +7,7 @@ struct serial {
     int fd;
     int lock_fd;
     modbus_t *modbus; /* puts the old settings back on closing */
+    bool low_latency; /* the driver has taken that mode */
     usec_t lead_us;   /* from a write to its first bit: the RS-485 delay */
 };
 

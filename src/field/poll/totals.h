@@ -1,0 +1,26 @@
+/* Guards the points that only count up. Meters give a 0 or another low count now and then, as while
+ * they start. A historian would take the way back up for consumption. */
+#pragma once
+
+#include "field/poll/poller.h"
+
+void totals_init(struct poller *poller);
+
+struct reading {
+    const uint16_t *words;
+    struct decimal value; /* that they decode to */
+    usec_t read_us;
+};
+
+/* Whether the total's reading is too low to be believed. */
+bool total_is_falling(const struct poller *poller, const struct point *point,
+                      struct reading reading);
+
+/* The same, and it takes note of the reading. */
+bool total_judge(struct poller *poller, const struct point *point, struct reading reading);
+
+/* A write goes out that may reset those in `span`, or with NULL any. */
+void totals_written(struct poller *poller, const struct span *span);
+
+/* The device is offline. Its counts are remembered, but a fall has not been seen to last. */
+void totals_interrupt(struct poller *poller);

@@ -1,0 +1,17 @@
+/* What a write means for a device's polls: which of its registers are outdated, and what is read
+ * again. */
+#pragma once
+
+#include "field/poll/poller.h"
+
+/* A write goes out, or a request that may be one. */
+void written_note(struct poller *poller, const struct request *request);
+
+/* Compares a reply, before it is stored, with what has been written to its block. */
+void written_compare(struct poller *poller, size_t block, const struct pdu *reply);
+
+/* Has the reads made that are due after writes. Returns when the next is. */
+usec_t written_review(struct poller *poller, usec_t now);
+
+/* Whether the point still shows what was there before a write. */
+bool written_lags(const struct poller *poller, const struct point *point);

@@ -43,6 +43,7 @@ struct world {
     const struct call *mover; /* whose move the axis may carry out, or NULL */
     const struct call *last_mover;
     double goal;
+    bool disturbed; /* since its status was last read, so the gateway cannot know */
 };
 
 static struct {
@@ -94,6 +95,8 @@ static double goal_of(const struct world *world, const struct call *call, const 
     case ASK_PUSH:
         return call->amount;
     case ASK_DISTANCE:
+        if (world->disturbed)
+            return world->axis->target;
         return (adds ? before->last_target : round(before->position)) + call->amount;
     case ASK_ENTRY:
         return 20 * MM * call->amount;
@@ -134,6 +137,7 @@ static void serve(struct fake_line *fake, const struct frame *request, struct pd
         pdu_make_exception(reply, request->pdu.bytes[0], MODBUS_EXCEPTION_ILLEGAL_FUNCTION);
     else
         assert_int_equal(answer.verdict, VERDICT_OK);
+    world->disturbed &= get_be16(request->pdu.bytes + 1) != 0x9000;
     if (!request_writes(&request->pdu))
         return;
 
@@ -250,6 +254,7 @@ static void disturb(struct world *world)
     const struct model *model = world->slave.model;
 
     catch_up(world);
+    world->disturbed = true;
     switch (below(4)) {
     case 0:
         slave_poke(&world->slave, TABLE_COIL, COIL_SERVO, 0);

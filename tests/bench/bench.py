@@ -6,11 +6,13 @@ import sys
 
 import on_the_machine as machine
 import on_the_wire as wire
+import under_stress as stress
 from measuring import a_rig
 
 QUIET = [wire.share_of_the_limit, wire.one_dead, wire.write_on_a_full_line, wire.latency]
 BUSY = [wire.a_thousand_clients, machine.cached_reads, machine.cost_of_a_request,
-        machine.large_plants]
+        machine.large_plants, stress.in_flight, stress.heartbeat, stress.stream_of_writes,
+        stress.longest_pause]
 rows = []
 
 

@@ -41,7 +41,7 @@ def cached_reads():
 def cost_of_a_request():
     with a_rig() as rig:
         counter = rig.folder / 'counts'
-        counter.write_bytes(bytes(16))
+        counter.write_bytes(bytes(24))
         gateway = idle_gateway(rig, env={'LD_PRELOAD': str(TOOLS / 'libcount_calls.so'),
                                          'COUNTS': str(counter)})
 
@@ -55,14 +55,14 @@ def cost_of_a_request():
 
         scada = rig.scada()
         scada.read(1, 0, 10)
-        before = struct.unpack('2Q', counter.read_bytes())[0]
+        before = struct.unpack('3Q', counter.read_bytes())[0]
         assert before > 0 and all(scada.read(1, 0, 10) == list(range(10)) for _ in range(2000))
-        allocations = struct.unpack('2Q', counter.read_bytes())[0] - before
+        allocations = struct.unpack('3Q', counter.read_bytes())[0] - before
 
         # A tracer slows it so much that it waits more often, so the waits are counted without.
-        before = struct.unpack('2Q', counter.read_bytes())[1]
+        before = struct.unpack('3Q', counter.read_bytes())[1]
         replies = clients(rig.tcp_port, 32, 1)
-        waits = (struct.unpack('2Q', counter.read_bytes())[1] - before) / replies
+        waits = (struct.unpack('3Q', counter.read_bytes())[1] - before) / replies
 
         tracer = rig.spawn('strace', '-c', '-U', 'calls,name', '-p', gateway.pid)
         tracer.said('attached')
@@ -77,7 +77,7 @@ def cost_of_a_request():
 
 
 def plant(lines, seconds):
-    """(start-up time, memory in MiB, CPU a poll in µs, late rounds, rounds)"""
+    """(start-up time, memory in MiB, CPU a poll in µs, late rounds, rounds, resident MiB)"""
     with a_rig() as rig:
         (rig.folder / 'meter.yaml').write_text(
             'points:\n  r{n}: {for: {n: 0-19}, register: n, scale: 0.1, unit: V}')
@@ -98,8 +98,9 @@ def plant(lines, seconds):
         rounds, late = totals()
         cost = cost_of_a_poll(rig, gateway, seconds)
         memory = gateway.memory_kib() / 1024
+        resident = gateway.memory_kib('VmRSS') / 1024
         rounds_later, late_later = totals()
-        return start_up, memory, cost, late_later - late, rounds_later - rounds
+        return start_up, memory, cost, late_later - late, rounds_later - rounds, resident
 
 
 def cost_of_a_poll(rig, master, seconds):
@@ -117,16 +118,17 @@ def cost_to_a_bare_master():
         rig.configure({f'd{n}': registers(20, address=n) for n in range(1, 9)},
                       bus={'baud': 115200}).start_simulator(traced=False)
         master = rig.spawn(TOOLS / 'bare_master', rig.folder / 'line1', 1750, 20)
-        return cost_of_a_poll(rig, master, 3)
+        return cost_of_a_poll(rig, master, 7)
 
 
 def large_plants():
-    start_up, memory, cpu, late, rounds = small = plant(16, 7)
+    start_up, memory, cpu, late, rounds, resident = small = plant(16, 7)
     yield (7, '16 lines of 31 devices, 20 registers a second, MQTT on', 'none late; 6 MiB',
-           f'{late} of {rounds} late; {memory:.1f} MiB', late == 0 and memory <= 6)
-    yield (7, 'CPU for each of those polls', '40 µs',
-           f'{cpu:.0f} µs; the bare master takes {cost_to_a_bare_master():.0f} on one such line',
-           cpu <= 40)
+           f'{late} of {rounds} late; {memory:.1f} MiB anonymous, {resident:.1f} resident',
+           late == 0 and memory <= 6)
+    bare = cost_to_a_bare_master()
+    yield (7, "CPU for each of those polls, to the bare master's", '0.7',
+           f'{cpu / bare:.2f}: {cpu:.0f} µs and {bare:.0f}', cpu / bare <= 0.7)
     large = plant(160, 5)
     growth = [large[0] / small[0], large[1] / small[1], 10 * large[2] / small[2]]
     yield (8, 'Ten times the lines: start-up, memory and CPU grow by', '10',

@@ -155,9 +155,9 @@ class Process:
         yield
         assert self.cpu_seconds() - cpu < 0.1 + 0.4 * (time.monotonic() - start)
 
-    def memory_kib(self):
+    def memory_kib(self, kind='RssAnon'):
         status = Path(f'/proc/{self.pid}/status').read_text()
-        return int(status.split('RssAnon:')[1].split()[0])
+        return int(status.split(f'{kind}:')[1].split()[0])
 
     def descriptors(self):
         return len(os.listdir(f'/proc/{self.pid}/fd'))

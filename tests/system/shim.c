@@ -87,6 +87,9 @@ int close(int fd)
     if (fd >= 0 && fd == stalled.fd) {
         while (stalled.length > 0 && usleep(10000) == 0)
             send_stalled();
+        /* The driver cancels its transfers only after others that may be slow. */
+        for (long left = number_in("closing_ms"); left > 0; left--, usleep(1000))
+            send_stalled();
         stalled.length = 0;
         stalled.fd = -1;
     }

@@ -186,6 +186,17 @@ def test_a_bit_keeps_its_neighbours_when_its_read_is_planned_anew(rig):
     assert rig.writes('pdu') == ['060003F0F3']
 
 
+def test_a_write_is_not_answered_while_a_stalled_adapter_can_still_send_it(rig):
+    rig.configure({'tank': bank(interval='1h')}, bus={'timeout': '500ms'})
+    rig.start_simulator(), rig.start_broker()
+    rig.start_gateway(env=rig.shim()), rig.await_device('tank')
+    rig.shim(adapter_stalls=1, closing_ms=300)
+    assert rig.scada().write(1, 100, 99) == 0x0B
+    rig.shim(adapter_stalls=0)
+    rig.mqtt.status('tank/status', 'offline'), rig.mqtt.status('tank/status', 'online')
+    assert rig.writes() == []
+
+
 @pytest.mark.parametrize('unit, answer', [(1, 0x0B), (0, 0)])
 def test_a_write_that_a_stalled_adapter_holds_never_leaves(rig, unit, answer):
     rig.configure({'tank': bank(interval='1h')}, bus={'broadcast': True, 'timeout': '500ms'})

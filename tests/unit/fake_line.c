@@ -246,8 +246,9 @@ static void do_nothing(struct carrier *carrier)
     (void)carrier;
 }
 
-static void purge_nothing(struct carrier *carrier UNUSED, size_t later_bytes UNUSED)
+static bool purge_nothing(struct carrier *carrier UNUSED, size_t later_bytes UNUSED)
 {
+    return true;
 }
 
 static void drop_bursts(struct fake_line *fake)

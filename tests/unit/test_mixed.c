@@ -218,7 +218,9 @@ static void endure(const char *bus_keys, enum endurance endurance, uint64_t exch
     struct trial trial = {.subscriber = {.health = count_outages, .values = check_values}};
     struct user users[7];
 
-    fake->fault_percent = 10;
+    /* In ASCII, a reply that is cut short holds the line for a second, or twenty timeouts. */
+    bool ascii = fake->bus->config->framing.protocol == PROTOCOL_ASCII;
+    fake->fault_percent = ascii ? 5 : 10;
     fake->echoes = endurance == STALLS_AND_ECHO;
     fake->never_stalls = endurance == NO_STALLS;
     fake->spares = endurance == SPARED;
@@ -232,8 +234,8 @@ static void endure(const char *bus_keys, enum endurance endurance, uint64_t exch
     while (fake->exchanges < exchanges)
         play_a_second(fake);
 
-    assert_in_range(fake->faults * 1000 / fake->exchanges, 95, 105);
-    assert_true(endurance >= NO_STALLS || fake->stalls > exchanges / 200);
+    assert_in_range(fake->faults * 10000 / fake->exchanges / fake->fault_percent, 95, 105);
+    assert_true(endurance >= NO_STALLS || fake->stalls > fake->faults / 20);
     assert_int_equal(fake->repeated_writes, 0);
     assert_int_equal(fake->wrong_writes, 0);
     assert_int_equal(fake->broken_silences, 0);
@@ -243,11 +245,9 @@ static void endure(const char *bus_keys, enum endurance endurance, uint64_t exch
     assert_true(trial.values > exchanges / 20);
     for (size_t i = 0; i < ARRAY_SIZE(users); i++) {
         const struct fake_slave *slave = &fake->slaves[i + 1];
-        /* After each lost reply, a slave that answers no fence sits out three pauses. In
-         * ASCII, a reply that is cut short holds the line for a second. */
+        /* After each lost reply, a slave that answers no fence sits out three pauses. */
         usec_t patience_us = (endurance >= NO_STALLS ? 30 * SEC : 75 * SEC) *
-                             (slave->manner == IGNORES ? 2 : 1) *
-                             (strstr(bus_keys, "ascii") ? 3 : 1);
+                             (slave->manner == IGNORES ? 2 : 1) * (ascii ? 2 : 1);
         uint64_t turns = exchanges / fake->bus->config->in_flight;
 
         assert_true(users[i].reads > turns / 100 && users[i].bit_writes > turns / 1000);

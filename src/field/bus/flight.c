@@ -147,6 +147,14 @@ static void finish(struct flight *flight, bool answered)
         line->carrier->idle(line->carrier);
 }
 
+static void purge(struct flight *flight)
+{
+    struct line *line = flight->line;
+
+    if (!line->carrier->purge(line->carrier, (size_t)(line->sent_bytes - flight->sent_bytes)))
+        line->state = LINE_CLOSING;
+}
+
 static void deadline_reached(struct flight *flight)
 {
     struct line *line = flight->line;
@@ -161,8 +169,9 @@ static void deadline_reached(struct flight *flight)
     } else if (now_of(flight) < flight->deadline_us) {
         timer_at(&flight->timer, flight->deadline_us);
     } else {
-        line->carrier->purge(line->carrier, (size_t)(line->sent_bytes - flight->sent_bytes));
-        if (flight->state == FLIGHT_AWAITING)
+        /* Nobody is told that there is no reply while the request can still leave. */
+        purge(flight);
+        if (line->state == LINE_UP)
             finish(flight, false);
     }
 }
@@ -181,7 +190,7 @@ static void timer_expired(void *owner)
         break;
     case FLIGHT_FREE:
         /* No reply shows that a broadcast has left. */
-        carrier->purge(carrier, 0);
+        purge(flight);
         if (flight->line->state == LINE_UP)
             carrier->idle(carrier);
         break;

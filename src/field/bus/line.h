@@ -36,8 +36,9 @@ struct line_events {
 
 enum line_state {
     LINE_DOWN,
-    LINE_PARKED, /* its connection is closed until it is needed */
-    LINE_TUNING, /* to another rate or format */
+    LINE_PARKED,  /* its connection is closed until it is needed */
+    LINE_TUNING,  /* to another rate or format */
+    LINE_CLOSING, /* to drop a request that has not left */
     LINE_UP,
 };
 

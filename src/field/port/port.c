@@ -175,6 +175,15 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
         lose(port, sent < 0 ? port->stream.error : ENOBUFS);
 }
 
+static void stalled_port_closed(void *owner, struct port_task *task UNUSED)
+{
+    struct port *port = owner;
+
+    port->task = NULL;
+    port->events->closed(port->line, false);
+    fail(port);
+}
+
 /* The adapter holds a request that it would send whenever it recovers. Closing drops that. */
 static void drop_stalled(struct port *port)
 {
@@ -183,19 +192,26 @@ static void drop_stalled(struct port *port)
               "%s has stopped sending, and is closed so that nothing leaves late; check the "
               "adapter and its USB cable",
               port->config->port);
-    close_port(port);
-    port->events->closed(port->line, false);
-    fail(port);
+    log_complain(&port->said, port->subject, "%s", port->trouble.text);
+    timer_stop(&port->flood_timer);
+    task_abandon(port->task);
+    port->task =
+        task_start(port->loop, &(struct port_task){TASK_CLOSE, *port->config, port->serial,
+                                                   stream_detach(&port->stream),
+                                                   .done = stalled_port_closed, .owner = port});
 }
 
-static void purge(struct carrier *carrier, size_t later_bytes)
+static bool purge(struct carrier *carrier, size_t later_bytes)
 {
     struct port *port = (struct port *)carrier;
 
-    if (!port->config->host && !serial_purge(&port->serial))
+    if (!port->config->host && !serial_purge(&port->serial)) {
         drop_stalled(port);
-    else if (has_connection(port) && stream_unsent(&port->stream) > later_bytes)
+        return port->task == NULL;
+    }
+    if (has_connection(port) && stream_unsent(&port->stream) > later_bytes)
         lose(port, ETIMEDOUT);
+    return true;
 }
 
 /* Not sooner is it back: some servers take each connection only to drop it. */

@@ -11,8 +11,9 @@
 struct carrier {
     void (*send)(struct carrier *carrier, const uint8_t *bytes, size_t length);
     void (*drain)(struct carrier *carrier); /* hand over what has arrived, now */
-    /* No reply came: the request must not leave later. So many bytes have been sent after it. */
-    void (*purge)(struct carrier *carrier, size_t later_bytes);
+    /* No reply came: the request must not leave later. So many bytes have been sent after it.
+     * False if it may yet leave, until the port has said that it is closed. */
+    bool (*purge)(struct carrier *carrier, size_t later_bytes);
     void (*answered)(struct carrier *carrier); /* a device has replied, so the port works */
     void (*idle)(struct carrier *carrier);     /* the last exchange under way has ended */
     void (*resume)(struct carrier *carrier);   /* it is parked, and is needed */

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "config/loader.h"
+#include "model/plan.h"
 
 #define RANGES_MAX 1024
 #define MARKS_MAX 16
@@ -260,13 +261,15 @@ static void check_cautions(struct draft *draft)
     }
 }
 
-/* Devices that differ only in where they are share their points and commands. */
+/* Devices that differ only in where they are share their points, commands and plan. */
 static void load_contents(struct draft *draft, uint64_t file_hash)
 {
     struct reader *reader = draft->reader;
     const struct bus_config *bus = draft->device->bus;
-    uint64_t hash =
-        text_hash(file_hash + draft->device->line.baud, protocol_names[bus->framing.protocol]);
+    /* The time of a byte stands for the format, as far as the plan cares. */
+    uint64_t line_hash =
+        (uint64_t)line_time_us(&draft->device->line, 1000) << 32 | draft->device->line.baud;
+    uint64_t hash = text_hash(file_hash + line_hash, protocol_names[bus->framing.protocol]);
 
     for (size_t i = 0; i < draft->entry->count; i++) {
         const struct entry *entry = &draft->entry->entries[i];
@@ -290,6 +293,7 @@ static void load_contents(struct draft *draft, uint64_t file_hash)
     load_marks(draft);
     load_points(draft);
     load_commands(draft);
+    draft->profile->plan = plan_keep(reader->keep, draft->device);
     *ARENA_PUSH(&reader->scratch, reader->loaded, reader->loaded_count) =
         (size_t)(draft->device - reader->config->devices);
 }

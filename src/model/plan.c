@@ -285,6 +285,32 @@ void plan_free(struct plan *plan)
     free(plan->feeds);
 }
 
+static void *copy_into(struct arena *arena, const void *items, size_t count, size_t size)
+{
+    return count ? memcpy(arena_alloc(arena, count, size), items, count * size) : NULL;
+}
+
+const struct plan *plan_keep(struct arena *arena, const struct device_config *device)
+{
+    struct plan made, *kept = ARENA_NEW(arena, struct plan);
+    size_t count = device->profile.point_count;
+
+    plan_make(&made, device, NULL);
+    *kept = made;
+    kept->blocks = copy_into(arena, made.blocks, made.block_count, sizeof(*made.blocks));
+    kept->cycles = copy_into(arena, made.cycles, made.cycle_count, sizeof(*made.cycles));
+    kept->home = copy_into(arena, made.home, count, sizeof(*made.home));
+    kept->feeds = copy_into(arena, made.feeds, count, sizeof(*made.feeds));
+    for (size_t i = 0; i < made.block_count; i++) {
+        struct block *block = &kept->blocks[i];
+
+        block->points = copy_into(arena, block->points, block->point_count, sizeof(uint16_t));
+        block->sources = copy_into(arena, block->sources, block->source_count, sizeof(uint16_t));
+    }
+    plan_free(&made);
+    return kept;
+}
+
 int plan_find_cut(const struct block *block, const struct profile *profile, const bool *cuts)
 {
     int middle = block->span.start + block->span.count / 2, chosen = -1;

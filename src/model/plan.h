@@ -38,6 +38,9 @@ struct plan {
 void plan_make(struct plan *plan, const struct device_config *device, const bool *cuts);
 void plan_free(struct plan *plan);
 
+/* Makes the plan with no cuts in `arena`, where it needs no freeing. */
+const struct plan *plan_keep(struct arena *arena, const struct device_config *device);
+
 /* The address at which a cut would halve the block; -1 if it is one value. `cuts` may be NULL. */
 int plan_find_cut(const struct block *block, const struct profile *profile, const bool *cuts);
 

@@ -50,6 +50,7 @@ struct profile {
     bool hears_broadcast;
     struct checks needs; /* while one fails, values are null and only a stop is written */
 
+    const struct plan *plan; /* while no read is split; NULL for an address that is not listed */
     struct param *params;
     struct range *ranges;
     struct point *points;

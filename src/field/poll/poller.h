@@ -32,6 +32,7 @@ struct poller {
     void *owner;
 
     struct plan plan;
+    bool owns_plan;             /* or else it is the profile's */
     struct planned_read *reads; /* by block */
     struct round *rounds;       /* by cycle */
     struct recent *recent;

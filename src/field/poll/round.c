@@ -12,7 +12,11 @@
 
 void round_start_plan(struct poller *poller)
 {
-    plan_make(&poller->plan, poller->station->config, poller->cuts);
+    poller->owns_plan = poller->cuts || !poller->profile->plan;
+    if (poller->owns_plan)
+        plan_make(&poller->plan, poller->station->config, poller->cuts);
+    else
+        poller->plan = *poller->profile->plan;
     poller->reads = xalloc(poller->plan.block_count, sizeof(*poller->reads));
     poller->rounds = xalloc(poller->plan.cycle_count, sizeof(*poller->rounds));
     for (size_t i = 0; i < poller->plan.block_count; i++)
@@ -30,7 +34,8 @@ void round_free_plan(struct poller *poller)
     }
     free(poller->reads);
     free(poller->rounds);
-    plan_free(&poller->plan);
+    if (poller->owns_plan)
+        plan_free(&poller->plan);
 }
 
 void round_want(struct poller *poller, size_t block)

@@ -1,7 +1,7 @@
-"""The real gateway under random line faults, unplugs, broker restarts and 100 clients.
+"""The real gateway under random line faults, odd devices, unplugs, broker restarts and 100 clients.
 
 Usage: soak.py SECONDS. It prints what it saw, and fails on a wrong value, a repeated write, a gap
-in seq, memory or descriptors that grow, or a sanitizer's report."""
+in seq, a healthy device that is offline, memory or descriptors that grow, or a sanitizer's report."""
 
 import collections
 import contextlib
@@ -19,14 +19,27 @@ from pathlib import Path
 
 import paho.mqtt.client as paho
 
-from rig import FIVE, Broker, Rig, Scada, until
+from rig import FIVE, Broker, Rig, Scada, free_port, until
 
 CLIENTS = 100
-BANKS = {f'bank{n}': n for n in range(10, 14)}
+# Odd, but healthy: their buses lose no reply, and they never die. Each has its bus, its own keys,
+# and its habits.
+HEALTHY = {
+    'mute': ('line3', {}, ['fault {} mute', 'remove {} 0', 'remove {} 70', 'limit {} 4']),
+    'busy': ('line3', {'baud': 38400}, ['fault {} refuse code=6 rate=0.25', 'fault {} fifo']),
+    'late': ('line3', {'write_voids': 'written'}, ['fault {} lag ms=400']),
+    'plc1': ('net', {}, ['fault {} mute', 'remove {} 42', 'fault {} twice ms=5 rate=0.1']),
+    'plc2': ('net', {}, ['fault {} wrong field=unit_id field=write_echo']),
+    'stick': ('once', {}, ['fault once one_shot', 'fault {} refuse code=6 rate=0.1']),
+    'dongle': ('udp', {}, ['fault {} twice ms=20 rate=0.2']),
+}
+BANKS = {name: unit for unit, name in enumerate([f'bank{n}' for n in range(4)] + [*HEALTHY], 10)}
+MORTAL = [name for name in (*FIVE, *BANKS) if name not in HEALTHY]
 FAULTS = ['drop', 'ignore', 'delay ms=380', 'stall ms=1500', 'corrupt', 'cut', 'noise', 'foreign',
           'misfit', 'pieces']
 PLAUSIBLE = {('oven', 'pv'): (170, 190), ('dryer', 'pv'): (55, 65), ('axis', 'position'): (0, 0),
-             ('air', 'total_forward'): (12300, 12500), ('mains', 'frequency'): (49, 51)}
+             ('air', 'total_forward'): (12300, 12500), ('mains', 'frequency'): (49, 51),
+             ('meter', 'total'): (500, 500)}
 counts, wrong = collections.Counter(), []
 seqs = collections.defaultdict(set)
 done = threading.Event()
@@ -38,6 +51,10 @@ def content(unit, register):
 
 def heard(client, data, message):
     name, kind = message.topic.split('/')[2:]
+    if kind == 'status':
+        if message.payload == b'offline' and name in (*HEALTHY, 'meter') and not done.is_set():
+            wrong.append((name, 'offline'))
+        return
     state = json.loads(message.payload)
     seqs[name].add(state['seq'])
     counts[f'{kind} messages'] += 1
@@ -59,7 +76,7 @@ def scada(port, number):
             counts[f'writes answered {client.write(unit, 100, number, writes):02X}'] += 1
         reply = client.read(unit, start, 4)
         counts['reads' if isinstance(reply, list) else f'reads answered {reply:02X}'] += 1
-        if reply not in ([content(unit, start + n) for n in range(4)], 0x06, 0x0B):
+        if reply not in ([content(unit, start + n) for n in range(4)], 0x02, 0x06, 0x0B):
             wrong.append((unit, start, reply))
         if dice.random() < 0.02:
             client.socket.close()
@@ -73,25 +90,37 @@ def start(rig):
     banks = {name: {'address': unit, 'bus': 'line2', 'interval': '300ms', 'max_age': '2s',
                     'writable': True, 'points': points, 'ranges': [{'from': 0, 'to': 199}]}
              for name, unit in BANKS.items()}
+    for name, (bus, keys, _) in HEALTHY.items():
+        banks[name].update(bus=bus, **keys)
+    banks['ghost'] = {**banks['plc1'], 'address': 30}
+    banks['meter'] = {'address': 31, 'bus': 'line3', 'interval': '300ms',
+                      'points': {'total': {'register': 500, 'total': True}}}
+    buses = {name: {'port': str(rig.folder / name), 'baud': baud, 'timeout': '300ms'}
+             for name, baud in [('line1', 19200), ('line2', 115200), ('line3', 115200)]}
+    buses['net'] = {'port': f'tcp://127.0.0.1:{free_port()}', 'in_flight': 8,
+                    'lenient': ['unit_id', 'write_echo']}
+    buses['once'] = {'port': f'tcp://127.0.0.1:{free_port()}'}
+    buses['udp'] = {'port': f'udp://127.0.0.1:{free_port()}'}
     # The watcher's session outlives the broker, so that a gap can only be the gateway's.
     rig.broker = Broker(rig.folder, f'allow_anonymous true\npersistence true\n'
                                     f'persistence_location {rig.folder}/')
     rig.configure({**{name: {**entry, 'bus': 'line1'} for name, entry in FIVE.items()}, **banks},
-                  mqtt={'heartbeat': '500ms'},
-                  buses={name: {'port': str(rig.folder / name), 'baud': baud, 'timeout': '300ms'}
-                         for name, baud in [('line1', 19200), ('line2', 115200)]})
-    rig.start_simulator()
+                  mqtt={'heartbeat': '500ms'}, buses=buses)
+    rig.start_simulator('--network', '--match-baud', '--fault', 'ghost hang_up')
     for name, unit in BANKS.items():
         for first in range(0, 100, 20):
             rig.sim.command(f'poke {name} {first} ' +
                             ' '.join(str(content(unit, first + n)) for n in range(20)))
+    for name, (_, _, habits) in HEALTHY.items():
+        for habit in habits:
+            rig.sim.command(habit.format(name))
     rig.broker.start()
 
     watcher, subscribed = paho.Client('soak', clean_session=False), threading.Event()
     watcher.on_message, watcher.on_subscribe = heard, lambda *ignored: subscribed.set()
     watcher.reconnect_delay_set(1, 1)
     watcher.connect('127.0.0.1', rig.broker.port)
-    watcher.subscribe([('rtugate/gw/+/state', 1), ('rtugate/gw/+/history', 1)])
+    watcher.subscribe([(f'rtugate/gw/+/{leaf}', 1) for leaf in ('state', 'history', 'status')])
     watcher.loop_start()
     assert subscribed.wait(30)
     # A small quarantine, or the sanitizer's own hoard would look like growth.
@@ -99,7 +128,8 @@ def start(rig):
 
 
 def mischief(rig, dice):
-    line, name = dice.choice(['line1', 'line2']), dice.choice([*FIVE, *BANKS])
+    line, name = dice.choice(['line1', 'line2']), dice.choice(MORTAL)
+    odd = dice.choice(['late', 'plc2', 'dongle'])
 
     def command(text):
         return lambda: rig.sim.command(text)
@@ -110,6 +140,8 @@ def mischief(rig, dice):
         ('broker stalls', lambda: rig.broker.server.send(signal.SIGSTOP),
          lambda: rig.broker.server.send(signal.SIGCONT)),
         ('decimal points turned', command('poke oven 0x0113 0'), command('poke oven 0x0113 1')),
+        ('downloads', command(f'fault {odd} refuse code=2'), command(f'fault {odd} refuse rate=0')),
+        ('hung connections', command('hang net'), lambda: None),
     ])
     counts[what] += 1
     do(), time.sleep(dice.uniform(3, 6)), undo(), time.sleep(dice.uniform(3, 6))
@@ -120,6 +152,8 @@ def soak(rig, seconds):
     for line in ('line1', 'line2'):
         for fault in FAULTS:
             rig.sim.command(f'fault {line} {fault} rate=0.005')
+    until(lambda: seqs['meter'])
+    rig.sim.command('fault meter zero rate=0.2')
     clients = [threading.Thread(target=scada, args=(rig.tcp_port, n), daemon=True)
                for n in range(CLIENTS)]
     for client in clients:
@@ -135,7 +169,8 @@ def soak(rig, seconds):
     newest = {name: max(seen) for name, seen in seqs.items()}
     until(lambda: all(seqs[name] >= set(range(1, seq + 1)) for name, seq in newest.items()),
           'each seq, live or as history')
-    assert len(newest) == len(FIVE) + len(BANKS) and rig.gateway.stop() == 0, rig.gateway.log()
+    assert len(newest) == len(rig.config['devices'])
+    assert rig.gateway.stop() == 0, rig.gateway.log()
 
     writes = [struct.unpack('>HH', bytes.fromhex(pdu)[6:]) for pdu in rig.writes('pdu')]
     quarter = max(len(samples) // 4, 1)
@@ -147,7 +182,8 @@ def soak(rig, seconds):
                                'line faults': stats['faults_injected']}.items()):
         print(f'{what}: {count}')
     print(f'memory, second quarter and last: {memory:.0f} and {memory_later:.0f} KiB\n'
-          f'descriptors: {files:.0f} and {files_later:.0f}\nwrong values: {len(wrong)}')
+          f'descriptors: {files:.0f} and {files_later:.0f}\n'
+          f'wrong values, and healthy devices offline: {len(wrong)}')
     assert not wrong, wrong[:10]
     assert len(writes) == len(set(writes)) and counts['clients that lasted'] == CLIENTS
     assert memory_later < 1.05 * memory and files_later <= files + 2

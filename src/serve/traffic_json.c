@@ -60,7 +60,7 @@ static void emit_meaning(struct buf *out, const struct store *store,
 static void emit_faults(struct buf *out, const struct traffic_entry *entry)
 {
     const struct reply_faults *faults = &entry->faults;
-    const char *words[] = {"stray bytes", "bad checks", "foreign frames", "ill-fitting replies"};
+    const char *words[] = {"stray bytes", "bad checks", "foreign frames", "mismatched replies"};
     unsigned counts[] = {faults->noise, faults->damaged, faults->foreign, faults->misfit};
     AUTO_BUF text = {0};
 

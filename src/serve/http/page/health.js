@@ -34,7 +34,7 @@ export function healthPill() {
 /** @type {Record<string, string>} */
 const OUTCOMES = {
   ok: 'Good', exception: 'Exceptions', timeout: 'Timeouts', damaged: 'Damaged',
-  misfit: 'Ill-fitting', jammed: 'Jammed', doubted: 'Doubted',
+  misfit: 'Mismatched', jammed: 'Jammed', doubted: 'Doubted',
 };
 
 /**

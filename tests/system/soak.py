@@ -1,7 +1,8 @@
 """The real gateway under random line faults, odd devices, unplugs, broker restarts and 100 clients.
 
 Usage: soak.py SECONDS. It prints what it saw, and fails on a wrong value, a repeated write, a gap
-in seq, a healthy device that is offline, memory or descriptors that grow, or a sanitizer's report."""
+in seq, a healthy device that is offline, memory or descriptors that grow, or a sanitizer's
+report."""
 
 import collections
 import contextlib

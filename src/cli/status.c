@@ -12,16 +12,24 @@ static void add_problem(struct buf *problems, const char *name, struct json_obje
     buf_putc(problems, '\n');
 }
 
+static void add_sum(struct columns *table, struct json_object *exchanges, const char *const *names)
+{
+    int64_t sum = 0;
+
+    for (; *names; names++)
+        sum += json_object_get_int64(member(exchanges, *names));
+    columns_cell(table, "%lld", (long long)sum);
+}
+
 static void add_exchanges(struct columns *table, struct json_object *object)
 {
     struct json_object *exchanges = member(object, "exchanges");
-    int64_t damaged = 0;
 
-    for (const char *const *name = WORDS("damaged", "misfit", "jammed", "doubted"); *name; name++)
-        damaged += json_object_get_int64(member(exchanges, *name));
-    for (const char *const *name = WORDS("ok", "exception", "timeout"); *name; name++)
-        columns_cell(table, "%s", member_text(exchanges, *name, "0"));
-    columns_cell(table, "%lld", (long long)damaged);
+    add_sum(table, exchanges, WORDS("ok"));
+    add_sum(table, exchanges, WORDS("exception"));
+    /* A reply is doubted because of an earlier silence. Nothing is wrong with the wiring. */
+    add_sum(table, exchanges, WORDS("timeout", "doubted"));
+    add_sum(table, exchanges, WORDS("damaged", "misfit", "jammed"));
 }
 
 static void show_buses(struct json_object *buses, struct buf *problems)

@@ -36,6 +36,10 @@ def test_a_device_that_ignores_an_address_stays_online_and_outlasts_a_power_cut(
     mqtt.latest('tank/state', lambda state: state['quality'] == {'p0': 'rejected'})
     rig.gateway.said('the read of p0 (holding 0x0000) gets no reply, though others do')
     assert mqtt.never_offline('tank') and 'wiring' not in rig.gateway.log()
+    status = rig.cli('status').stdout
+    assert 'tank: it ignores the reads of 1 of its points, such as p0' in status
+    damaged = [line.split()[-1] for line in status.splitlines() if line.startswith('tank ')]
+    assert damaged == ['0']
 
     rig.sim.command('dead tank')
     mqtt.status('tank/status', 'offline')

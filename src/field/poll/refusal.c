@@ -206,14 +206,15 @@ bool refusal_diagnose(const struct poller *poller, struct error *out)
     if (tally.rejected == 0)
         return false;
     describe(poller, tally.first, &first);
+
+    const char *verb = poller->reads[tally.first].code ? "refuses" : "ignores";
     if (!is_most(tally))
-        error_set(
-            out,
-            "it refuses the reads of %zu of its points, such as %s; check their addresses, or "
-            "whether an option is fitted",
-            tally.rejected, poller_point_in(poller, tally.first, 0)->name);
+        error_set(out,
+                  "it %s the reads of %zu of its points, such as %s; check their addresses, or "
+                  "whether an option is fitted",
+                  verb, tally.rejected, poller_point_in(poller, tally.first, 0)->name);
     else
-        error_set(out, "it refuses the reads of %zu of its %zu points: %s; %s", tally.rejected,
+        error_set(out, "it %s the reads of %zu of its %zu points: %s; %s", verb, tally.rejected,
                   tally.points, first.text,
                   2 * tally.had_worked > tally.rejected
                       ? "it answered them before, so it may be starting up or being programmed"

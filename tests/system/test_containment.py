@@ -1,13 +1,15 @@
 """One fault, or one greedy client, must not spread."""
 
+import contextlib
 import signal
 import socket
 import struct
 import threading
+import time
 
 import pytest
 
-from rig import RTUGATE, bank, until
+from rig import PATIENCE, RTUGATE, bank, free_port, relay, until
 
 POINTS = {'live': {'register': 0}, **{f's{n}': {'register': 10 * n, 'group': 'settings'}
                                       for n in range(1, 9)}}
@@ -109,6 +111,28 @@ def test_removing_mqtt_waits_for_neither_a_hung_broker_nor_a_hung_disk(rig):
     until(lambda: any(state['values']['a'] == 77 for state in rig.mqtt.all('tank/history')))
     rig.mqtt.values('tank', a=78)
     assert 'spool' not in rig.gateway.log()
+
+
+def test_the_link_may_drop_and_return_while_mqtt_is_being_removed(rig):
+    server = rig.cleanup.enter_context(socket.create_server(('127.0.0.1', free_port())))
+    server.settimeout(PATIENCE)
+    rig.configure({'tank': bank()}).start_simulator()
+    rig.start_broker()
+    rig.config['mqtt']['port'] = server.getsockname()[1]
+    rig.save(), rig.start_gateway()
+    first = server.accept()[0]
+    relay(first, rig.broker.port), rig.await_device('tank')
+    time.sleep(3)  # a link that has lasted is tried again at once
+    rig.broker.server.send(signal.SIGSTOP)
+    del rig.config['mqtt']
+    rig.reload()
+    first.shutdown(socket.SHUT_RDWR), rig.broker.server.send(signal.SIGCONT)
+    server.settimeout(1)
+    with contextlib.suppress(TimeoutError):  # on a slow machine it has left by now
+        relay(server.accept()[0], rig.broker.port)
+    rig.mqtt.status('status', 'offline')
+    time.sleep(3)  # each timer of the link would have run out
+    assert rig.scada().read(1, 10) == [10] and rig.gateway.stop() == 0
 
 
 def test_memory_stays_flat_while_each_reload_edits_another_device(rig):

@@ -76,10 +76,13 @@ static void link_came_up(void *owner)
 
     commands_resend(mqtt->commands);
     mqtt->clearing.sent = 0;
-    timer_after(&mqtt->untried, UNTRIED_US);
-    /* In this order, so that whoever sees us online is heard. */
-    commands_subscribe(mqtt->commands);
-    link_publish(&mqtt->link, mqtt->status_topic, "online", true, NULL);
+    mqtt->farewells = 0;
+    if (!mqtt->leaving) {
+        timer_after(&mqtt->untried, UNTRIED_US);
+        /* In this order, so that whoever sees us online is heard. */
+        commands_subscribe(mqtt->commands);
+        link_publish(&mqtt->link, mqtt->status_topic, "online", true, NULL);
+    }
     pump(mqtt);
 }
 

@@ -69,6 +69,11 @@ void load_lenient(struct reader *reader, const struct node *node, struct bus_con
         if (objection_to(bus, field))
             read_fail(reader, word, "%s %s", reply_field_names[field], objection_to(bus, field));
         bus->framing.lenient |= 1U << field;
+        if (framing_excuses(&bus->framing, FIELD_BYTE_COUNT) &&
+            framing_excuses(&bus->framing, FIELD_TWO_BYTE_COUNT))
+            read_fail(reader, word,
+                      "with byte_count and two_byte_count, data could pass for a count; remove "
+                      "one of the two");
     }
 }
 

@@ -28,7 +28,8 @@ static bool has_wrong_fields(const struct station *station)
 static bool diagnose_fields(const struct station *station, struct error *out)
 {
     static const char *const nouns[FIELD_COUNT] = {
-        "transaction id", "unit id", "length", "byte count", "write echo", "order of CRC bytes",
+        "transaction id",     "unit id", "length", "byte count", "write echo", "order of CRC bytes",
+        "size of byte count",
     };
     unsigned words = station->wrong_fields | station->bus->config->framing.lenient;
     AUTO_BUF wrong = {0};

@@ -110,7 +110,7 @@ static bool parse_bytes(const char *text, struct fault *fault)
 
 static bool parse_field(const char *text, struct fault *fault)
 {
-    for (unsigned field = 0; field < FIELD_COUNT; field++) {
+    for (unsigned field = 0; field <= FIELD_WRITE_ECHO; field++) {
         if (streq(text, reply_field_names[field])) {
             fault->fields |= BIT(field);
             return true;

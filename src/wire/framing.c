@@ -1,7 +1,8 @@
 #include "wire/framings.h"
 
-const char *const reply_field_names[] = {"transaction_id", "unit_id",   "length", "byte_count",
-                                         "write_echo",     "crc_order", NULL};
+const char *const reply_field_names[] = {"transaction_id", "unit_id",    "length",
+                                         "byte_count",     "write_echo", "crc_order",
+                                         "two_byte_count", NULL};
 const char *const protocol_names[] = {"rtu", "ascii", "shimaden", "tcp", NULL};
 const char *const shimaden_control_names[] = {"stx", "at", NULL};
 const char *const shimaden_check_names[] = {"sum", "complement", "xor", "none", NULL};

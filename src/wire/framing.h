@@ -20,6 +20,7 @@ enum reply_field {
     FIELD_BYTE_COUNT,
     FIELD_WRITE_ECHO,
     FIELD_CRC_ORDER,
+    FIELD_TWO_BYTE_COUNT,
     FIELD_COUNT,
 };
 

@@ -8,6 +8,10 @@
 int lenient_reply_length(const struct framing *framing, const struct pdu *request,
                          struct received in);
 
+/* Its length with just the data that was asked for, if its byte count is excused; else 0. */
+int lenient_plain_length(const struct framing *framing, const struct pdu *request,
+                         struct received in);
+
 /* Puts the excused fields right. Data beyond what was asked for stays, as its byte count says. */
 void lenient_mend(const struct framing *framing, const struct frame *request, struct frame *reply);
 

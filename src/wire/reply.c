@@ -145,15 +145,19 @@ static bool finds_reply(const struct reply_search *failed, unsigned lenient, str
 
 unsigned reply_wrong_fields(const struct reply_search *search, const uint8_t *heard, size_t length)
 {
-    const unsigned all = (1U << FIELD_COUNT) - 1;
+    /* An excused length may itself hide a reply whose header is right. A count of two bytes may
+     * hide one whose count is 0. */
+    const unsigned all = (1U << FIELD_COUNT) - 1, one_byte = all & ~(1U << FIELD_TWO_BYTE_COUNT);
+    const unsigned trials[] = {all & ~(1U << FIELD_LENGTH), all, one_byte & ~(1U << FIELD_LENGTH),
+                               one_byte};
     struct received in = {heard, length, true};
-    /* An excused length may itself hide a reply whose header is right. */
-    unsigned fields = all & ~(1U << FIELD_LENGTH);
+    unsigned fields = 0;
 
-    if (length == 0 || search->framing->protocol == PROTOCOL_SHIMADEN ||
-        (!finds_reply(search, fields, in) && !finds_reply(search, fields = all, in)))
+    if (length == 0 || search->framing->protocol == PROTOCOL_SHIMADEN)
         return 0;
-    for (unsigned field = 0; field < FIELD_COUNT; field++)
+    for (size_t i = 0; !fields && i < ARRAY_SIZE(trials); i++)
+        fields = finds_reply(search, trials[i], in) ? trials[i] : 0;
+    for (unsigned field = 0; fields && field < FIELD_COUNT; field++)
         if (finds_reply(search, fields & ~(1U << field), in))
             fields &= ~(1U << field);
     return fields;

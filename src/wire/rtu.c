@@ -48,6 +48,18 @@ static bool crc_holds(const struct framing *framing, const uint8_t *bytes, size_
                                          rtu_crc(bytes, size - 2) == get_be16(bytes + size - 2));
 }
 
+/* An excused count that is too high may be true, so it is tried first. */
+static size_t size_by_count(const struct framing *framing, const struct frame *request,
+                            struct received in, size_t stated)
+{
+    int plain = lenient_plain_length(framing, &request->pdu,
+                                     (struct received){in.bytes + 1, in.length - 1, in.ended});
+
+    if (plain && (in.length < stated ? in.ended : !crc_holds(framing, in.bytes, stated)))
+        return (size_t)plain + RTU_OVERHEAD;
+    return stated;
+}
+
 static enum cut cut(const struct framing *framing, const struct frame *request, struct received in,
                     struct frame *reply, size_t *size)
 {
@@ -63,7 +75,7 @@ static enum cut cut(const struct framing *framing, const struct frame *request, 
     if (length == PDU_LENGTH_MORE)
         return CUT_MORE;
     if (length != PDU_LENGTH_UNKNOWN) {
-        *size = (size_t)length + RTU_OVERHEAD;
+        *size = size_by_count(framing, request, in, (size_t)length + RTU_OVERHEAD);
         if (in.length < *size)
             return CUT_MORE;
     } else if (!awaited) {

@@ -92,7 +92,7 @@ def test_the_byte_count_takes_two_bytes(rig):
     assert rtu(bytes.fromhex('03 0002 1781')).hex() == '0103000217812b9a'
     play(rig, 'rtu+tcp', lambda _, pdu: rtu(plain(pdu) if pdu[0] == 6 else
                                             pdu[:1] + b'\0' + plain(pdu)[1:]))
-    excuse(rig, 'byte_count')
+    excuse(rig, 'two_byte_count')
     assert_works(rig)
 
 

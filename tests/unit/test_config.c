@@ -101,6 +101,7 @@ TEST(each_key_for_odd_devices_refuses_a_bad_value_or_bus)
         {ON_PORT(TCP, "in_flight: 2\n    broadcast: true"), "f:4:5: ", "remove broadcast"},
         {ON_PORT(TCP, "lenient: true"), "f:4:14: ", "write it as [a, b]"},
         {ON_PORT(TCP, "lenient: [unitid]"), "f:4:15: ", "did you mean \"unit_id\"?"},
+        {ON_PORT("p", "lenient: [byte_count, two_byte_count]"), "f:4:27: ", "remove one"},
         {ON_PORT("p", "lenient: [length]"), "f:4:15: ", "remove that word"},
         {ON_PORT(SERVER, "lenient: [transaction_id]"), "f:4:15: ", "remove that word"},
         {ON_PORT(UDP, "lenient: [transaction_id]"), "f:4:15: ", "or use tcp://"},

@@ -5,7 +5,8 @@ static const struct framing rtu = {.protocol = PROTOCOL_RTU};
 
 /* `stream` is RTU frames and stray bytes in hex, between bars; a frame ends in "+" for its CRC.
  * Returns the PDU that is accepted, in hex, or "". */
-static const char *accepted(const char *request, enum echo echo, const char *stream)
+static const char *accepted_by(const struct framing *framing, const char *request, enum echo echo,
+                               const char *stream)
 {
     static struct error result;
     AUTO_FREE char *copy = xstrdup(stream);
@@ -14,7 +15,7 @@ static const char *accepted(const char *request, enum echo echo, const char *str
     bool found = false;
 
     frame.pdu.length = (uint8_t)from_hex(request, frame.pdu.bytes);
-    reply_begin(&search, &rtu, &frame, echo);
+    reply_begin(&search, framing, &frame, echo);
     for (char *rest = copy, *piece; !found && (piece = strsep(&rest, "|"));) {
         uint8_t bytes[FRAME_MAX];
         size_t length = from_hex(strsep(&piece, "+"), bytes);
@@ -33,6 +34,11 @@ static const char *accepted(const char *request, enum echo echo, const char *str
         buf_printf(&hex, "%02X", search.reply.pdu.bytes[i]);
     error_set(&result, "%s", buf_text(&hex));
     return result.text;
+}
+
+static const char *accepted(const char *request, enum echo echo, const char *stream)
+{
+    return accepted_by(&rtu, request, echo, stream);
 }
 
 #define READ "03 0010 0001"
@@ -60,6 +66,30 @@ TEST(what_does_not_fit_is_never_the_reply)
     assert_string_equal(accepted(WRITE, ECHO_ABSENT, "01 06 0011 0007+"), "");
     assert_string_equal(accepted(WRITE, ECHO_ABSENT, "01 06 0010 0008+"), "");
     assert_string_equal(accepted("10 0010 0001 02 0007", ECHO_ABSENT, "01 10 0010 0002+"), "");
+}
+
+TEST(an_excused_count_is_never_mistaken_for_data)
+{
+    const struct framing any = {PROTOCOL_RTU, .lenient = 1U << FIELD_BYTE_COUNT};
+    const struct framing two = {PROTOCOL_RTU, .lenient = 1U << FIELD_TWO_BYTE_COUNT};
+
+    for (unsigned count = 0; count < 256; count++) {
+        for (const char *const *tail = WORDS("", "|00", "|FF"); *tail; tail++) {
+            AUTO_FREE char *coil = xprintf("01 01 %02X 01+%s", count, *tail);
+            AUTO_FREE char *word = xprintf("01 03 %02X 0234+%s", count, *tail);
+            AUTO_FREE char *wide = xprintf("01 03 0002 12%02X+%s", count, *tail);
+            AUTO_FREE char *mended = xprintf("030212%02X", count);
+
+            /* A stray 00 keeps a CRC right, and then passes for more data than was asked for. */
+            assert_memory_equal(accepted_by(&any, "01 0000 0001", ECHO_ABSENT, coil) + 4, "01", 2);
+            assert_memory_equal(accepted_by(&any, READ, ECHO_ABSENT, word) + 4, "0234", 4);
+            assert_string_equal(accepted_by(&two, READ, ECHO_ABSENT, wide), mended);
+        }
+    }
+    assert_string_equal(accepted_by(&any, READ, ECHO_ABSENT, "01 03 04 1234 5678+"),
+                        "030412345678");
+    assert_string_equal(accepted_by(&two, READ, ECHO_ABSENT, "01 03 02 1234+"), "03021234");
+    assert_string_equal(accepted_by(&two, READ, ECHO_ABSENT, "01 03 00 1234+"), "");
 }
 
 TEST(an_echo_is_never_the_reply)
@@ -183,6 +213,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_reply_is_found_among_noise_and_other_frames),
         cmocka_unit_test(what_does_not_fit_is_never_the_reply),
+        cmocka_unit_test(an_excused_count_is_never_mistaken_for_data),
         cmocka_unit_test(an_echo_is_never_the_reply),
         cmocka_unit_test(any_split_of_a_stream_gives_the_same_frames),
         cmocka_unit_test(modbus_tcp_replies_must_have_the_transaction_id),

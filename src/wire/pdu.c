@@ -102,6 +102,15 @@ bool pdu_read_span(const struct pdu *request, struct span *span)
     return false;
 }
 
+uint64_t pdu_hash(const struct pdu *pdu)
+{
+    uint64_t hash = 1;
+
+    for (size_t i = 0; i < pdu->length; i++)
+        hash = hash * 257 + pdu->bytes[i];
+    return hash;
+}
+
 bool pdu_write_span(const struct pdu *request, struct span *span)
 {
     switch (request->bytes[0]) {

@@ -72,6 +72,8 @@ static inline unsigned span_bytes(struct span span)
     return table_holds_bits(span.table) ? (span.count + 7U) / 8 : 2U * span.count;
 }
 
+uint64_t pdu_hash(const struct pdu *pdu);
+
 static inline bool pdu_equal(const struct pdu *a, const struct pdu *b)
 {
     return a->length == b->length && memcmp(a->bytes, b->bytes, a->length) == 0;

@@ -1,10 +1,12 @@
 """Peers on the network, and their habits."""
 
 import signal
+import socket
+import time
 
 import pytest
 
-from rig import bank, rtugate, until
+from rig import bank, free_port, rtugate, until
 
 BITS = {'points': {f'bit{n}': {'register': 8, 'bit': n, 'access': 'rw'} for n in range(8)}}
 QUICK = {'timeout': '400ms'}
@@ -63,6 +65,27 @@ def test_a_peer_that_needs_time_after_connecting_gets_connect_delay(rig):
     rig.config['buses']['line1'].update(connect_delay='1500ms', disconnect_after='10s')
     rig.reload()
     rig.mqtt.values('plc', a=10)
+
+
+def test_hang_ups_over_a_missing_unit_do_not_pass_for_one_after_each_reply(rig):
+    rig.start_network({'one': {'address': 1}, 'ghost': {'address': 2, 'writable': True}},
+                      'ghost hang_up')
+    scada = rig.scada()
+    for _ in range(4):
+        assert scada.read(1, 20) == [20] and scada.write(2, 20, 1) == 0x0B
+    assert rig.sim.stats()['connections'] >= 4 and 'after each reply' not in rig.gateway.log()
+
+
+def test_a_peer_that_closes_during_the_delay_is_not_waited_for_without_end(rig):
+    """As a tunnel does whose far end is dead."""
+    server = rig.cleanup.enter_context(socket.create_server(('127.0.0.1', free_port())))
+    rig.configure({'plc': bank()}, bus={'port': f'tcp://127.0.0.1:{server.getsockname()[1]}',
+                                        'connect_delay': '60s'})
+    rig.start_broker(), rig.start_gateway()
+    with server.accept()[0]:
+        time.sleep(1.5)
+    rig.gateway.said('the server closed the connection')
+    rig.mqtt.status('plc/status', 'offline')
 
 
 def test_an_idle_connection_is_closed_and_opened_again_for_a_write(rig):

@@ -146,6 +146,14 @@ def test_a_rate_that_the_driver_cannot_do_stops_only_its_device(rig):
     assert rig.mqtt.set('tank', 'a', 3)['ok'] and rig.mqtt.never_offline('tank')
 
 
+def test_a_rate_that_the_driver_has_refused_is_tried_again(rig):
+    rig.configure({'odd': bank(2, baud=76800)}).start_simulator()
+    rig.start_broker(), rig.start_gateway(env=rig.shim(baud_base=115200))
+    rig.mqtt.status('odd/status', 'offline')
+    rig.shim(baud_base=921600)
+    rig.mqtt.values('odd', a=10)
+
+
 @pytest.mark.parametrize('field', ['unit_id', 'byte_count', 'write_echo'])
 def test_a_wrong_field_on_a_serial_line_is_named_and_can_be_excused(rig, field):
     mqtt = start_after(rig, {'tank': bank()}, f'fault tank wrong field={field}', bus=QUICK)

@@ -224,14 +224,19 @@ static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t len
     uint8_t *losses = &slave->losses[request.pdu.bytes[2]];
     if (slave->dead && fake->hangs_up)
         timer_after(&fake->hang_up, MSEC);
+    if (slave->dead && fake->dead_costs_us)
+        fake->stalled_until_us = MAX(fake->stalled_until_us, now) + fake->dead_costs_us;
     if (fault == IGNORE || slave->dead || fake->hangs || (*losses > 0 && (*losses)-- > 0))
         return;
     if (slave->manner == IGNORES && request.pdu.bytes[0] == MODBUS_FC_READ_INPUT_REGISTERS)
         return;
     (fake->serve ? fake->serve : carry_out)(fake, &request, &reply.pdu);
     if (slave->mute && pdu_exception(&reply.pdu) && now >= slave->refuses_until_us &&
-        pdu_exception(&reply.pdu) != MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY)
+        pdu_exception(&reply.pdu) != MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY) {
+        if (fake->hangs_up)
+            timer_after(&fake->hang_up, MSEC);
         return;
+    }
     slave->answered++;
     if (fake->heard)
         fake->heard(fake, &request);

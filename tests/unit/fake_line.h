@@ -47,8 +47,10 @@ struct fake_line {
     bool spares; /* no fault costs a reply, unless the slave has had twenty good exchanges */
 
     /* On the network. */
-    bool hangs;    /* until the next connection */
-    bool hangs_up; /* on a request for a slave that is dead */
+    bool hangs; /* until the next connection */
+    bool
+        hangs_up; /* on a request for a slave that is dead, and on a read that a mute one ignores */
+    usec_t dead_costs_us; /* the peer serves in turn, and waits so long for a slave that is dead */
     struct timer connect, hang_up;
     uint64_t connections, most_in_flight;
     uint64_t overlaps; /* requests that were under way beside a write to the same slave */

@@ -215,6 +215,32 @@ TEST(a_client_that_asks_for_an_ignored_address_harms_nobody_else)
     }
 }
 
+TEST(a_device_with_no_points_returns_though_clients_first_ask_for_what_it_ignores)
+{
+    for (int has_answered = 0; has_answered <= 1; has_answered++) {
+        for (usec_t pause_us = 10 * MSEC; pause_us < 10 * SEC; pause_us *= 3) {
+            struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE("max_age: 0")));
+            struct client good, bad, worse;
+
+            fake->slaves[1].mute = fake->slaves[1].lacks[98] = fake->slaves[1].lacks[99] = true;
+            fake->slaves[1].dead = !has_answered;
+            start(&bad, fake, 0, "03 0063 0001", 10 * MSEC);
+            start(&worse, fake, 0, "03 0062 0001", 10 * MSEC);
+            start(&good, fake, 0, "03 0020 0002", pause_us);
+            clock_advance(&fake->clock, 20 * SEC);
+            fake->slaves[1].dead = true;
+            clock_advance(&fake->clock, 100 * SEC);
+            assert_int_equal(record_health(fake->plant->devices[0]->record), HEALTH_OFFLINE);
+            good.replies = 0;
+            fake->slaves[1].dead = false;
+            clock_advance(&fake->clock, 45 * SEC);
+            assert_true(good.replies > 0);
+            stop(&good), stop(&bad), stop(&worse);
+            fake_line_free(fake);
+        }
+    }
+}
+
 TEST(values_stand_through_busy_exceptions_but_not_beyond_their_age)
 {
     struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
@@ -342,6 +368,83 @@ TEST(a_setting_that_shows_late_is_read_again_and_no_bit_of_it_is_lost)
     fake_line_free(fake);
 }
 
+TEST(a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cached)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "writable: true, points: {low: {register: 10, bits: 0-3, group: settings, access: rw}}")));
+    int64_t read_back = -1;
+
+    fake->slaves[1].lag_us = 400 * MSEC;
+    clock_advance(&fake->clock, 5 * SEC);
+    fake->slaves[1].registers[10] = 0x100;
+    ask(fake, "06 000A 0200");
+    start_set(fake, "low", "5", &read_back);
+    clock_advance(&fake->clock, 2 * SEC);
+    assert_int_equal(fake->slaves[1].registers[10], 0x205);
+    fake_line_free(fake);
+}
+
+static void assert_60_or_null(struct subscriber *subscriber UNUSED, const struct record *record,
+                              enum group group UNUSED)
+{
+    const struct value *value = record_value(record, record_config(record)->profile.points);
+    int64_t number = 60;
+
+    assert_true(value->quality || decimal_to_int(value->number, &number));
+    assert_int_equal(number, 60);
+}
+
+TEST(a_scale_that_is_in_force_before_it_shows_gives_no_wrong_value_and_no_wrong_write)
+{
+    for (const char *const *keys =
+             WORDS("register: 11", "register: 30", "register: 30, group: settings");
+         *keys; keys++) {
+        for (usec_t lag_us = 100 * MSEC; lag_us < 4 * SEC; lag_us *= 2) {
+            struct fake_line *fake = fake_line_new(config_of(
+                ONE_DEVICE("writable: true, interval: 50ms, points: {sv: {register: 10, scale: k, "
+                           "access: rw}, k: {%s}}"),
+                *keys));
+            struct fake_slave *slave = &fake->slaves[1];
+            struct subscriber subscriber = {.values = assert_60_or_null};
+            int64_t read_back = -1;
+
+            slave->registers[10] = 6;
+            slave->registers[11] = slave->registers[30] = 10;
+            clock_advance(&fake->clock, 5 * SEC);
+            store_subscribe(fake->plant->store, &subscriber);
+            slave->lag_us = lag_us;
+            ask(fake, strstr(*keys, "11") ? "06 000B 0001" : "06 001E 0001");
+            slave->registers[10] = 60;
+            start_set(fake, "sv", "60", &read_back);
+            clock_advance(&fake->clock, 5 * SEC);
+            assert_int_equal(slave->registers[10], 60);
+            assert_int_equal(read_back, 60);
+            assert_int_equal(number_at(fake, 0), 60);
+            fake_line_free(fake);
+        }
+    }
+}
+
+TEST(values_are_null_only_for_seconds_if_a_written_scale_or_unit_never_shows)
+{
+    for (const char *const *key = WORDS("scale: k", "unit_from: k"); *key; key++) {
+        struct fake_line *fake = fake_line_new(config_of(
+            ONE_DEVICE("writable: true, points: {sv: {register: 10, %s, group: settings}, "
+                       "k: {register: 30, group: settings%s}}"),
+            *key, **key == 'u' ? ", enum: {1: V, 2: kV}" : ""));
+
+        fake->slaves[1].registers[30] = 1;
+        fake->slaves[1].lag_us = 3600 * SEC;
+        clock_advance(&fake->clock, 5 * SEC);
+        ask(fake, "06 001E 0002");
+        clock_advance(&fake->clock, SEC);
+        assert_ptr_equal(value_at(fake->plant->devices[0], 0)->quality, quality_invalid);
+        clock_advance(&fake->clock, 4 * SEC);
+        assert_int_equal(number_at(fake, 0), 1010);
+        fake_line_free(fake);
+    }
+}
+
 /* Each is polled with one read of 24 ms. */
 static struct fake_line *devices(const char *bus_keys, int count, const char *keys)
 {
@@ -411,6 +514,50 @@ TEST(a_unit_over_which_the_peer_hangs_up_backs_off_and_the_others_flow)
         assert_int_equal(client.failures, 0);
         assert_in_range(fake->connections, 10, 25);
         stop(&client);
+        fake_line_free(fake);
+    }
+}
+
+TEST(a_read_over_which_the_peer_hangs_up_is_given_up_though_a_client_reads_between)
+{
+    for (const char *const *bus = WORDS("port: 'tcp://h'", "port: 'tcp://h', in_flight: 8"); *bus;
+         bus++) {
+        struct fake_line *fake = devices(*bus, 1, "points: {x: {register: 0}, y: {register: 200}}");
+        struct client client;
+        struct watcher watcher;
+
+        watch(&watcher, fake);
+        clock_advance(&fake->clock, 2 * SEC);
+        start(&client, fake, 0, "03 0020 0002", 1);
+        fake->hangs_up = fake->slaves[1].mute = fake->slaves[1].lacks[0] = true;
+        fake->slaves[1].registers[200] = 7;
+        clock_advance(&fake->clock, 15 * SEC);
+        assert_int_equal(number_at(fake, 0), -1);
+        assert_int_equal(number_at(fake, 1), 7);
+        assert_int_equal(watcher.outages + client.failures, 0);
+        assert_in_range(fake->connections, 1, 30);
+        stop(&client);
+        fake_line_free(fake);
+    }
+}
+
+TEST(dead_units_of_a_peer_that_serves_in_turn_cost_the_others_no_value)
+{
+    for (unsigned dead = 1; dead <= 6; dead++) {
+        struct fake_line *fake = devices("port: 'tcp://h', in_flight: 8", 8,
+                                         "points: {'p{n}': {for: {n: 0-2}, register: 2 * n}}");
+        struct watcher watcher;
+
+        watch(&watcher, fake);
+        fake->dead_costs_us = 400 * MSEC;
+        clock_advance(&fake->clock, 2500 * MSEC);
+        for (unsigned address = 1; address <= dead; address++) {
+            fake->slaves[address].dead = true;
+            memset(fake->slaves[address].lacks, true, sizeof(fake->slaves[address].lacks));
+        }
+        clock_advance(&fake->clock, 100 * SEC);
+        assert_int_equal(watcher.outages, dead);
+        assert_int_equal(watcher.nulls, 0);
         fake_line_free(fake);
     }
 }
@@ -586,15 +733,25 @@ int main(void)
             a_device_that_ignores_its_first_point_is_back_after_a_power_cut_of_any_length),
         cmocka_unit_test(a_device_that_has_never_answered_is_found_by_the_one_point_that_it_has),
         cmocka_unit_test(a_client_that_asks_for_an_ignored_address_harms_nobody_else),
+        cmocka_unit_test(
+            a_device_with_no_points_returns_though_clients_first_ask_for_what_it_ignores),
         cmocka_unit_test(values_stand_through_busy_exceptions_but_not_beyond_their_age),
         cmocka_unit_test(
             after_a_time_of_refusals_the_values_are_back_in_seconds_and_the_reads_merged),
         cmocka_unit_test(
             a_total_that_falls_is_null_until_it_is_back_or_the_fall_lasts_or_follows_a_write),
         cmocka_unit_test(a_setting_that_shows_late_is_read_again_and_no_bit_of_it_is_lost),
+        cmocka_unit_test(
+            a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cached),
+        cmocka_unit_test(
+            a_scale_that_is_in_force_before_it_shows_gives_no_wrong_value_and_no_wrong_write),
+        cmocka_unit_test(values_are_null_only_for_seconds_if_a_written_scale_or_unit_never_shows),
         cmocka_unit_test(a_dead_device_is_not_taken_for_an_overloaded_line),
         cmocka_unit_test(a_connection_is_renewed_when_it_hangs_and_not_for_dead_units),
         cmocka_unit_test(a_unit_over_which_the_peer_hangs_up_backs_off_and_the_others_flow),
+        cmocka_unit_test(
+            a_read_over_which_the_peer_hangs_up_is_given_up_though_a_client_reads_between),
+        cmocka_unit_test(dead_units_of_a_peer_that_serves_in_turn_cost_the_others_no_value),
         cmocka_unit_test(
             the_reads_of_one_device_are_under_way_together_but_never_beside_its_writes),
         cmocka_unit_test(a_heartbeat_has_the_settings_read_when_it_begins_and_when_it_ends),

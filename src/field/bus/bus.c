@@ -128,16 +128,18 @@ static void take_turn(struct bus *bus, const struct turn *turn, bool unsendable)
             if (other == station || station == bus->broadcast)
                 other->events->written(other, turn->request, other == station);
     }
+    bus->line.carrier->risky =
+        station->health != HEALTH_ONLINE || station_was_cut_off_over(station, &frame.pdu);
     line_send(&bus->line, frame.address, &frame.pdu, attempt,
               station == bus->broadcast ? 0 : station->config->timeout_us);
 }
 
-/* The connection was closed over this station's last request, and others were perhaps under way.
- * Its next goes alone, to show who is the cause. */
+/* The connection was closed over a station's request, and others were perhaps under way. Its next
+ * few go alone, to show which is the cause. */
 static bool line_is_free_for(const struct bus *bus, const struct turn *turn)
 {
     FOR_TURNS (other, bus)
-        if (other->station && (other->station->cut_off || turn->station->cut_off))
+        if (other->station && (other->station->turns_alone || turn->station->turns_alone))
             return false;
     return turn->station->under_way == 0 || !(turn->station->taken || needs_station_alone(turn));
 }
@@ -146,7 +148,7 @@ static bool line_is_free_for(const struct bus *bus, const struct turn *turn)
 static usec_t try_turn(struct bus *bus, const struct turn *turn, usec_t now)
 {
     const struct device_config *device = turn->station->config;
-    bool tuned = line_settings_equal(&device->line, &bus->line.settings);
+    bool tuned = !bus->retune && line_settings_equal(&device->line, &bus->line.settings);
     /* The gap is kept at the old rate before it changes, and at the new one after. */
     usec_t silence_us = tuned ? plan_silence_us(device, bus->line.last_address != device->address)
                               : line_silence_us(&bus->line.settings);
@@ -171,12 +173,13 @@ static usec_t try_turn(struct bus *bus, const struct turn *turn, usec_t now)
         return now;
     load_add(&bus->load, silence_us / bus->config->in_flight, now);
     if (!tuned) {
+        bus->retune = false;
         line_tune(&bus->line, &device->line);
         return USEC_NEVER;
     }
     if (now < ready_us)
         bus->jammed_us = now;
-    turn->station->settings_refused = bus->line.settings_refused;
+    turn->station->settings_refused = bus->retune = bus->line.settings_refused;
     take_turn(bus, turn, now < ready_us || bus->line.settings_refused);
     return USEC_NEVER;
 }

@@ -60,6 +60,7 @@ struct bus {
     usec_t next_until_us;
     struct turn *turns; /* those on the wire, by the line's slots */
     struct session session;
+    bool retune;             /* the port refused the last turn's rate, which may pass */
     usec_t waiting_since_us; /* for the line to fall silent, or 0 */
 
     struct traffic *traffic;

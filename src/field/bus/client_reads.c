@@ -15,27 +15,23 @@
  */
 #define ALIVE_US (30 * SEC)
 
+/* A client that has asked so lately is expected to ask again. */
+#define WANTED_US (10 * SEC)
+#define WORKED_WEIGHT 4 /* a read that has worked is the probe so many times as often */
+
 struct client_reads {
     struct client_read {
         uint64_t hash;
         usec_t ended_us, barred_us;
+        usec_t asked_us; /* while the device was offline; or 0 */
         unsigned failures;
         bool has_worked;
     } reads[READS_MAX];
 };
 
-static uint64_t hash_of(const struct pdu *read)
-{
-    uint64_t hash = 1;
-
-    for (size_t i = 0; i < read->length; i++)
-        hash = hash * 257 + read->bytes[i];
-    return hash;
-}
-
 static struct client_read *find(const struct station *station, const struct pdu *read)
 {
-    uint64_t hash = hash_of(read);
+    uint64_t hash = pdu_hash(read);
 
     for (size_t i = 0; station->client_reads && i < READS_MAX; i++)
         if (station->client_reads->reads[i].hash == hash)
@@ -43,7 +39,12 @@ static struct client_read *find(const struct station *station, const struct pdu 
     return NULL;
 }
 
-static struct client_read *note(struct station *station, const struct pdu *read)
+static usec_t last_seen_us(const struct client_read *entry)
+{
+    return MAX(entry->ended_us, entry->asked_us);
+}
+
+static struct client_read *find_or_add(struct station *station, const struct pdu *read)
 {
     struct client_read *entry = find(station, read);
 
@@ -52,10 +53,17 @@ static struct client_read *note(struct station *station, const struct pdu *read)
     if (!entry) {
         entry = station->client_reads->reads;
         for (size_t i = 1; i < READS_MAX; i++)
-            if (station->client_reads->reads[i].ended_us < entry->ended_us)
+            if (last_seen_us(&station->client_reads->reads[i]) < last_seen_us(entry))
                 entry = &station->client_reads->reads[i];
-        *entry = (struct client_read){.hash = hash_of(read)};
+        *entry = (struct client_read){.hash = pdu_hash(read)};
     }
+    return entry;
+}
+
+static struct client_read *note(struct station *station, const struct pdu *read)
+{
+    struct client_read *entry = find_or_add(station, read);
+
     entry->ended_us = station_now(station);
     return entry;
 }
@@ -97,6 +105,26 @@ bool client_read_is_barred(const struct station *station, const struct pdu *read
     const struct client_read *entry = find(station, read);
 
     return client_read_is_ignored(station, read) && now < entry->ended_us + entry->barred_us;
+}
+
+static usec_t claim_of(const struct client_read *entry, usec_t now)
+{
+    return (now - entry->ended_us) * (entry->has_worked ? WORKED_WEIGHT : 1);
+}
+
+bool client_read_may_probe(struct station *station, const struct pdu *read, usec_t now)
+{
+    struct client_read *entry = find_or_add(station, read);
+    usec_t since_us = entry->asked_us ? MIN(entry->asked_us, now - WANTED_US) : now - WANTED_US;
+
+    entry->asked_us = now;
+    for (size_t i = 0; i < READS_MAX; i++) {
+        const struct client_read *other = &station->client_reads->reads[i];
+
+        if (other->asked_us > MAX(since_us, 0) && claim_of(other, now) > claim_of(entry, now))
+            return false;
+    }
+    return true;
 }
 
 void client_reads_forgive(struct station *station)

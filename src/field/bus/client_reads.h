@@ -16,5 +16,9 @@ bool client_read_is_ignored(const struct station *station, const struct pdu *rea
 /* The same, and it is too soon to try it again. */
 bool client_read_is_barred(const struct station *station, const struct pdu *read, usec_t now);
 
+/* A client asks for it, and the device is offline and has no polls. False if the next probe is kept
+ * for another read that clients ask for, since the device may ignore this one. */
+bool client_read_may_probe(struct station *station, const struct pdu *read, usec_t now);
+
 /* The device has gone offline, so the failures were not the reads' own. */
 void client_reads_forgive(struct station *station);

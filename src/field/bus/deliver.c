@@ -144,12 +144,28 @@ static void note_wrong_fields(struct station *station, unsigned fields)
         station->events->troubled(station);
 }
 
-/* Neither success nor failure: a reply that cannot be trusted; or the first time that a connection
- * ends over this station's request, which may be chance, or another's doing. */
+/* Neither success nor failure: a reply that cannot be trusted; or a connection that ends, if that
+ * may be chance or another request's doing. */
 static bool proves_nothing(const struct station *station, const struct exchange *exchange)
 {
-    return exchange->doubted || (exchange->cut_off && station->config->bus->host &&
-                                 !station->cut_off && station->health != HEALTH_OFFLINE);
+    if (!exchange->cut_off || !station->config->bus->host || station->health == HEALTH_OFFLINE)
+        return exchange->doubted;
+    return exchange->in_company ||
+           !(station->cut_off || station_was_cut_off_over(station, &exchange->request->pdu));
+}
+
+static void note_cut_off(struct station *station, const struct exchange *exchange)
+{
+    station->cut_off = exchange->cut_off && station->config->bus->host;
+    if (station->cut_off) {
+        station->cut_request = pdu_hash(&exchange->request->pdu);
+        /* One turn for that request, and one for a client's in between. */
+        station->turns_alone = MIN(station->turns_alone + 2, 2 * station->config->bus->in_flight);
+        return;
+    }
+    station->turns_alone -= station->turns_alone > 0;
+    if (exchange->reply && station_was_cut_off_over(station, &exchange->request->pdu))
+        station->cut_request = 0;
 }
 
 static void conclude(struct bus *bus, const struct turn *turn, const struct exchange *exchange,
@@ -161,7 +177,7 @@ static void conclude(struct bus *bus, const struct turn *turn, const struct exch
     bool undecided = proves_nothing(station, exchange);
 
     counters_add(&station->counters, result, exchange);
-    station->cut_off = exchange->cut_off && bus->config->host;
+    note_cut_off(station, exchange);
     if (reply || exchange->doubted)
         *not_before_us = MAX(*not_before_us, now + station->config->profile.timing.rest_us);
     if (exchange->doubted || turn->kind == TURN_FENCE)
@@ -187,6 +203,21 @@ static void conclude(struct bus *bus, const struct turn *turn, const struct exch
         session_note_silence(bus, station, turn->kind == TURN_PROBE);
 }
 
+static void note_written(const struct bus *bus, const struct station *station,
+                         const struct exchange *exchange)
+{
+    uint8_t code = exchange->reply ? pdu_exception(exchange->reply) : 0;
+
+    /* After any other exception, the write may yet be carried out. */
+    if (code && (code <= MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE ||
+                 code == MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY))
+        return;
+    LIST_FOREACH (other, &bus->stations, struct station, link)
+        if (other == station ||
+            (station == bus->broadcast && other->config->profile.hears_broadcast))
+            other->poll_ops->was_written(other->poller, &exchange->request->pdu);
+}
+
 static void end_turn(struct bus *bus, const struct exchange *exchange, enum exchange_result result)
 {
     struct turn turn = bus->turns[exchange->slot];
@@ -198,6 +229,8 @@ static void end_turn(struct bus *bus, const struct exchange *exchange, enum exch
     bus_wake(bus);
     if (station)
         station->under_way--;
+    if (station && turn.writes && result != EXCHANGE_JAMMED)
+        note_written(bus, station, exchange);
     if (station && station == bus->broadcast && result != EXCHANGE_JAMMED) {
         traffic_add(bus->traffic, bus->config->name, NULL, exchange, EXCHANGE_OK);
         broadcast_ended(bus, turn.request, &exchange->request->pdu);

@@ -75,16 +75,34 @@ static void passed_over(void *owner, const struct frame *frame)
         line->events->came_late(line->owner, frame->address, now - sent_us - time_of(flight, size));
 }
 
-/* A peer may serve the requests one after the other. The timeout of each then counts from the
- * reply to the one before. */
-static void extend_later_flights(const struct flight *flight, usec_t now)
+static void put_off(struct flight *flight, usec_t from_us)
+{
+    flight->deadline_us = MAX(flight->deadline_us, from_us + flight->timeout_us);
+    timer_at(&flight->timer, flight->deadline_us);
+}
+
+/* A peer may serve the requests one after the other. The timeout of each then counts from the end
+ * of the one before, unless a later reply has shown that the peer was done with that. */
+static void extend_later_flights(const struct flight *flight, bool answered)
 {
     FOR_FLIGHTS (other, flight->line) {
-        if (other->state == FLIGHT_AWAITING && other->sent_bytes > flight->sent_bytes) {
-            other->deadline_us = now + other->timeout_us;
-            timer_at(&other->timer, other->deadline_us);
-        }
+        if (other->state != FLIGHT_AWAITING)
+            continue;
+        if (other->sent_bytes < flight->sent_bytes)
+            other->passed |= answered;
+        else if (other != flight && (answered || !flight->passed))
+            put_off(other, now_of(flight));
     }
+}
+
+/* An earlier request that the peer may still be busy with, or NULL. */
+static const struct flight *one_ahead(const struct flight *flight)
+{
+    FOR_FLIGHTS (other, flight->line)
+        if (other->state == FLIGHT_AWAITING && other->sent_bytes < flight->sent_bytes &&
+            !other->passed)
+            return other;
+    return NULL;
 }
 
 static void take_reply(struct flight *flight, const struct sending *sending,
@@ -103,7 +121,6 @@ static void take_reply(struct flight *flight, const struct sending *sending,
     /* Only the reply to this very request shows that the request has left the wire. */
     if (!ledger_has_debts(&line->ledger, reply->address))
         line->quiet_since_us = now;
-    extend_later_flights(flight, now);
 }
 
 static void take_silence(struct flight *flight, const struct sending *sending,
@@ -126,7 +143,8 @@ static void finish(struct flight *flight, bool answered)
     struct sending sending = {&search->request, flight->attempt, flight->sent_us,
                               flight->timeout_us};
     struct exchange exchange = {(size_t)(flight - line->flights), &search->request,
-                                .cut_off = line->state != LINE_UP, .began_us = flight->began_us};
+                                .cut_off = line->state != LINE_UP, .in_company = line->cut_several,
+                                .began_us = flight->began_us};
     bool was_broadcast = flight->state == FLIGHT_BROADCASTING;
 
     timer_stop(&flight->timer);
@@ -134,6 +152,8 @@ static void finish(struct flight *flight, bool answered)
         take_reply(flight, &sending, &exchange);
     else if (!was_broadcast)
         take_silence(flight, &sending, &exchange);
+    if (line->state == LINE_UP)
+        extend_later_flights(flight, answered);
     learn_echo(line, search, exchange.reply != NULL);
     exchange.faults = search->faults;
     exchange.echoed = search->echoed;
@@ -168,6 +188,8 @@ static void deadline_reached(struct flight *flight)
         finish(flight, true);
     } else if (now_of(flight) < flight->deadline_us) {
         timer_at(&flight->timer, flight->deadline_us);
+    } else if (one_ahead(flight)) {
+        put_off(flight, now_of(flight));
     } else {
         /* Nobody is told that there is no reply while the request can still leave. */
         purge(flight);
@@ -224,7 +246,7 @@ void flight_start(struct flight *flight, const struct frame *request, enum attem
     flight->state = timeout_us > 0 ? FLIGHT_AWAITING : FLIGHT_BROADCASTING;
     flight->timeout_us = timeout_us;
     flight->heard_length = 0;
-    flight->heard_late_reply = false;
+    flight->heard_late_reply = flight->passed = false;
     flight->deadline_us = flight->began_us = flight->sent_us = now_of(flight);
     flight->sent_bytes = line->sent_bytes += flight->search.sent_length;
     line->busy++;

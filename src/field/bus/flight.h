@@ -14,6 +14,7 @@ struct flight {
     usec_t began_us, sent_us, timeout_us;
     usec_t deadline_us;  /* then a reply that starts at the last moment has come whole */
     uint64_t sent_bytes; /* the line's count, with this request */
+    bool passed;         /* a later request has been answered */
 
     /* What came first, to tell what was wrong with it; unless it was a late reply. */
     uint8_t heard[FRAME_MAX];

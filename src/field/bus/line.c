@@ -47,6 +47,7 @@ void line_up(struct line *line, struct carrier *carrier)
 void line_down(struct line *line, bool parked)
 {
     line->state = parked ? LINE_PARKED : LINE_DOWN;
+    line->cut_several = line->busy > 1;
     FOR_FLIGHTS (flight, line)
         flight_cut_off(flight);
     line->events->changed(line->owner);

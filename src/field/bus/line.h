@@ -16,6 +16,7 @@ struct exchange {
     const struct pdu *reply; /* NULL if none came, as after a broadcast */
     bool doubted;            /* a reply came, but it may be an earlier request's; `reply` is NULL */
     bool cut_off;            /* the port was closed under it */
+    bool in_company;         /* and under others too */
     struct reply_faults faults;
     unsigned wrong_fields; /* of what came in place of the reply; see reply_wrong_fields() */
     bool echoed;
@@ -61,6 +62,7 @@ struct line {
 
     struct flight *flights; /* by slot */
     size_t busy;            /* how many of them are under way */
+    bool cut_several;       /* when it last went down */
     bool listening;         /* none is, and the first slot's search looks for late replies */
     struct ledger ledger;
 

@@ -113,6 +113,9 @@ enum outcome station_submit(struct station *station, struct request *request)
         return OUTCOME_NOT_WRITABLE;
     if (framing_refuses(&bus->config->framing, &request->pdu))
         return OUTCOME_UNSUPPORTED;
+    if (!commands && station->health == HEALTH_OFFLINE && !station->has_polls &&
+        !client_read_may_probe(station, &request->pdu, now))
+        return OUTCOME_OFFLINE;
     if (bus->unreachable || (!request->must_send && !station_admits(station, commands, now)))
         return OUTCOME_OFFLINE;
     if (!writes && !request->from_job && client_read_is_barred(station, &request->pdu, now))

@@ -49,6 +49,8 @@ struct poll_ops {
     void (*held_up)(struct poller *poller, usec_t until_us);
     /* A probe, or a client's or a job's own read, has been answered. */
     void (*was_read)(struct poller *poller, const struct pdu *request, const struct pdu *reply);
+    /* A write has ended, and the device has not refused it. */
+    void (*was_written)(struct poller *poller, const struct pdu *write);
     void (*went_online)(struct poller *poller, bool was_offline);
 };
 
@@ -94,12 +96,16 @@ struct station {
     usec_t probe_us, probe_pause_us, answered_us;
     struct client_reads *client_reads; /* NULL until the first */
 
+    /* On the network. */
+    uint64_t cut_request; /* the hash of the last that a hang-up ended, until it is answered */
+    unsigned turns_alone; /* that it must still take with nothing else under way */
+    bool cut_off;         /* the connection was closed over its last request */
+
     /* For the diagnosis. */
     bool silence_logged;
     struct counters counters;
     enum exchange_result last_result;
     usec_t late_at_us, late_delay_us;         /* of the last reply that came after its timeout */
-    bool cut_off;                             /* the connection was closed over its last request */
     bool settings_refused;                    /* the port's driver cannot do its rate or format */
     unsigned last_wrong_fields, wrong_fields; /* of the last exchange; and as last confirmed */
     usec_t wrong_fields_us;
@@ -128,6 +134,12 @@ enum outcome station_submit(struct station *station, struct request *request);
 static inline bool station_is_in_doubt(const struct station *station)
 {
     return station->failures > 0 && station->health != HEALTH_OFFLINE && station->has_polls;
+}
+
+static inline bool station_was_cut_off_over(const struct station *station,
+                                            const struct pdu *request)
+{
+    return station->cut_request && station->cut_request == pdu_hash(request);
 }
 
 /* What changes its health. A request has failed when its retries have. */

@@ -10,9 +10,8 @@
 #define REPEAT_FIRST_US (50 * MSEC)
 #define REPEAT_LAST_US SEC
 
-/* For a device that shows a setting late. The caller must not be given the old value, and a set of
- * a bit must not start from the old word.
- */
+/* For a device that shows a setting late. The caller must not be given the old value, and a job
+ * must not start from it. */
 #define READ_BACK_PAUSE_US (250 * MSEC)
 #define READ_BACKS_MAX 4
 
@@ -329,6 +328,15 @@ static void timer_expired(void *owner)
     perform(job);
 }
 
+/* A register that clears itself never shows what was written, so the wait for a value is short. A
+ * scale is awaited for as long as it is watched, or until the job expires. */
+static bool must_settle(struct job *job)
+{
+    enum lag lag = job->urgent ? LAG_NONE : script_lag(&job->script);
+
+    return lag == LAG_OF_SCALE || (lag == LAG_OF_VALUE && ++job->settlings < READ_BACKS_MAX);
+}
+
 void job_refreshed(struct job *job, bool fresh)
 {
     if (job->state == JOB_WATCHING) {
@@ -348,9 +356,7 @@ void job_refreshed(struct job *job, bool fresh)
                 memcpy(copy->text, value->text, VALUE_TEXT_SIZE(job->script.point));
         }
         job_finish(job);
-    } else if (fresh && script_needs_present_value(&job->script) &&
-               written_lags(job->jobs->poller, job->script.point) &&
-               ++job->settlings < READ_BACKS_MAX) {
+    } else if (fresh && must_settle(job)) {
         job->state = JOB_SETTLING;
         timer_after(&job->timer, READ_BACK_PAUSE_US);
     } else if (fresh) {

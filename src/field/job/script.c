@@ -33,47 +33,49 @@ void script_release(struct script *script)
     free(script->actions);
 }
 
-struct demand {
+/* Goes through the points that a job looks at. */
+struct walk {
     struct poller *poller;
+    void (*visit)(struct walk *walk, const struct point *point);
+    bool in_scale;
     bool any;
+    enum lag lag;
 };
 
-static void demand_variable(void *context, struct variable variable)
+static void walk_point(struct walk *walk, const struct point *point)
 {
-    struct demand *demand = context;
-
-    if (variable.kind == VARIABLE_POINT) {
-        poller_demand(demand->poller, &demand->poller->profile->points[variable.index]);
-        demand->any = true;
-    }
+    walk->any = true;
+    walk->visit(walk, point);
 }
 
-static bool demand_for(struct script *script, const struct expr *expr)
+static void walk_variable(void *context, struct variable variable)
 {
-    struct demand demand = {script->poller, false};
+    struct walk *walk = context;
 
-    expr_visit(expr, demand_variable, &demand);
-    return demand.any;
+    if (variable.kind == VARIABLE_POINT)
+        walk_point(walk, &walk->poller->profile->points[variable.index]);
 }
 
-static bool demand_for_checks(struct script *script, struct checks checks)
+static void walk_expr(struct walk *walk, const struct expr *expr)
 {
-    bool any = false;
+    expr_visit(expr, walk_variable, walk);
+}
 
+static void walk_checks(struct walk *walk, struct checks checks)
+{
     for (size_t i = 0; i < checks.count; i++)
-        any |= demand_for(script, checks.items[i].holds);
-    return any;
+        walk_expr(walk, checks.items[i].holds);
 }
 
-static bool demand_for_point(struct script *script, const struct point *point)
+static void walk_encoding(struct walk *walk, const struct point *point)
 {
-    const struct expr *exprs[] = {point->scale, point->offset, point->min, point->max,
-                                  point->value};
-    bool any = false;
-
-    for (size_t i = 0; i < ARRAY_SIZE(exprs); i++)
-        any |= demand_for(script, exprs[i]);
-    return any;
+    walk->in_scale = true;
+    walk_expr(walk, point->scale);
+    walk_expr(walk, point->offset);
+    walk->in_scale = false;
+    walk_expr(walk, point->min);
+    walk_expr(walk, point->max);
+    walk_expr(walk, point->value);
 }
 
 /* A bit is written with its neighbours as they are; an EEPROM is spared what it has already. */
@@ -91,42 +93,75 @@ static struct checks device_needs(const struct script *script)
                                                       : script->poller->profile->needs;
 }
 
-bool script_demand(struct script *script)
+static void walk_script(struct walk *walk, const struct script *script)
 {
     const struct command *command = script->command;
-    bool any = demand_for_checks(script, device_needs(script));
 
+    walk_checks(walk, device_needs(script));
     if (script->point) {
-        if (script_needs_present_value(script)) {
-            poller_demand(script->poller, script->point);
-            any = true;
-        }
-        return demand_for_point(script, script->point) || any;
+        if (script_needs_present_value(script))
+            walk_point(walk, script->point);
+        walk_encoding(walk, script->point);
+        return;
     }
-    any |= demand_for_checks(script, command->needs);
-    any |= demand_for(script, command->target);
+    walk_checks(walk, command->needs);
+    walk_expr(walk, command->target);
     if (command->amends)
-        any |= demand_for(script, command->amends->under_way);
+        walk_expr(walk, command->amends->under_way);
     for (size_t i = 0; i < command->argument_count; i++)
-        any |= demand_for_point(script, &command->arguments[i]);
+        walk_encoding(walk, &command->arguments[i]);
     for (const struct step *step = command->steps; step < command->steps + command->step_count;
          step++) {
-        any |= demand_for(script, step->condition);
+        walk_expr(walk, step->condition);
         if (step->kind != STEP_WAIT_FOR)
-            any |= demand_for(script, step->operand);
+            walk_expr(walk, step->operand);
         for (size_t i = 0; i < step->field_count; i++)
-            any |= demand_for_point(script, &step->fields[i]);
+            walk_encoding(walk, &step->fields[i]);
     }
-    return any;
+}
+
+static void demand(struct walk *walk, const struct point *point)
+{
+    poller_demand(walk->poller, point);
+}
+
+bool script_demand(struct script *script)
+{
+    struct walk walk = {script->poller, .visit = demand};
+
+    walk_script(&walk, script);
+    return walk.any;
 }
 
 bool script_demand_watched(struct script *script, const struct step *step)
 {
-    bool any = demand_for(script, step->operand);
+    struct walk walk = {script->poller, .visit = demand};
 
-    any |= demand_for_checks(script, step->meanwhile);
-    script->poller->station->demand_yields = any;
-    return any;
+    walk_expr(&walk, step->operand);
+    walk_checks(&walk, step->meanwhile);
+    script->poller->station->demand_yields = walk.any;
+    return walk.any;
+}
+
+static void look_for_lag(struct walk *walk, const struct point *point)
+{
+    const struct poller *poller = walk->poller;
+
+    if (cache_awaits_write(poller, point, false))
+        walk->lag = walk->in_scale || poller->plan.feeds[point - poller->profile->points]
+                        ? LAG_OF_SCALE
+                        : MAX(walk->lag, LAG_OF_VALUE);
+}
+
+enum lag script_lag(const struct script *script)
+{
+    struct walk walk = {script->poller, .visit = look_for_lag};
+
+    if (script_needs_present_value(script) &&
+        cache_awaits_write(script->poller, script->point, true))
+        walk.lag = LAG_OF_VALUE;
+    walk_script(&walk, script);
+    return walk.lag;
 }
 
 static void make_write(const struct profile *profile, struct span span, const uint16_t *words,

@@ -37,6 +37,10 @@ bool script_demand(struct script *script);
 /* The same for what a wait_for looks at. */
 bool script_demand_watched(struct script *script, const struct step *step);
 
+/* Whether any of the demanded points has yet to show what was last written to it. */
+enum lag { LAG_NONE, LAG_OF_VALUE, LAG_OF_SCALE };
+enum lag script_lag(const struct script *script);
+
 enum job_error script_compile(struct script *script, struct error *error);
 
 /* The action at `at` is about to be sent. */

@@ -15,6 +15,30 @@ const uint16_t *cache_words(const struct poller *poller, const struct point *poi
                                                        : NULL;
 }
 
+/* With `whole`, all of its registers count, and not just its own bits. */
+static bool awaits_write(const struct poller *poller, size_t block, const struct point *point,
+                         bool whole)
+{
+    const int32_t *expected = poller->reads[block].expected;
+
+    if (!expected)
+        return false;
+
+    const uint16_t *shown = words_in(poller, block, point->span);
+    uint16_t written[POINT_WORDS_MAX];
+
+    expected += shown - poller->reads[block].words;
+    for (size_t i = 0; i < point->span.count; i++)
+        written[i] = expected[i] >= 0 ? (uint16_t)expected[i] : shown[i];
+    return memcmp(written, shown, point->span.count * sizeof(*shown)) != 0 &&
+           (whole || !point->bit_count || value_raw(point, written) != value_raw(point, shown));
+}
+
+bool cache_awaits_write(const struct poller *poller, const struct point *point, bool whole)
+{
+    return awaits_write(poller, poller_block_of(poller, point), point, whole);
+}
+
 static bool splits_a_point(const struct profile *profile, struct span rest)
 {
     for (size_t i = 0; i < profile->point_count; i++) {
@@ -133,6 +157,7 @@ struct view {
     struct environment base;
     const struct poller *poller;
     size_t block;
+    bool *doubted; /* is set if one of them has yet to show a write */
 };
 
 static const char *get_point(const struct environment *environment, struct variable variable,
@@ -149,6 +174,11 @@ static const char *get_point(const struct environment *environment, struct varia
 
     if (read_fault(&poller->reads[block]))
         return read_fault(&poller->reads[block]);
+    /* The device may already use the scale that it does not yet show. */
+    if (awaits_write(poller, block, point, false)) {
+        *view->doubted = true;
+        return quality_invalid;
+    }
     value_decode(point, words, environment, &value);
     *out = value.number;
     if (!value.quality && point->total &&
@@ -158,14 +188,27 @@ static const char *get_point(const struct environment *environment, struct varia
     return value.quality;
 }
 
+static bool unit_is_doubted(struct view view, const struct point *point)
+{
+    bool doubted = false;
+
+    view.doubted = &doubted;
+    if (point->unit_from)
+        get_point(&view.base,
+                  (struct variable){VARIABLE_POINT,
+                                    (size_t)(point->unit_from - view.poller->profile->points)},
+                  &(struct decimal){0});
+    return doubted;
+}
+
 void cache_decode(struct poller *poller, size_t block)
 {
     const struct plan *plan = &poller->plan;
     struct planned_read *read = &poller->reads[block];
     struct cycle cycle = plan->cycles[plan->blocks[block].cycle];
-    struct view view = {{get_point}, poller, block};
     char text[4 * POINT_WORDS_MAX + 1];
-    bool falling = false;
+    bool provisional = false; /* a null that the same words will not always give */
+    struct view view = {{get_point}, poller, block, &provisional};
 
     for (size_t i = 0; i < plan->blocks[block].point_count; i++) {
         const struct point *point = poller_point_in(poller, block, i);
@@ -176,15 +219,19 @@ void cache_decode(struct poller *poller, size_t block)
             struct value value = {.text = text};
 
             value_decode(point, words, &view.base, &value);
+            if (unit_is_doubted(view, point)) {
+                value.quality = quality_invalid;
+                provisional = true;
+            }
             if (point->total && !value.quality &&
                 total_judge(poller, point, (struct reading){words, value.number, read->read_us}))
                 value.quality = quality_falling;
-            falling |= value.quality == quality_falling;
+            provisional |= value.quality == quality_falling;
             record_put(poller->record, point, &value, read->read_wall_us);
         }
         record_mark_read(poller->record, point, read->read_us, cycle.interval_us);
     }
-    read->decoded = !falling;
+    read->decoded = !provisional;
     record_mark_group(poller->record, cycle.group, read->read_us, read->read_wall_us);
     /* Settings that are read with the live points date their group only if it has no others. */
     if (plan->cycles[plan->cycle_count - 1].group == GROUP_LIVE)

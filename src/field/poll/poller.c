@@ -202,9 +202,9 @@ static void went_online(struct poller *poller, bool was_offline)
 
 void poller_init(struct poller *poller, struct station *station, struct record *record)
 {
-    static const struct poll_ops ops = {offer_rounds, next_read,  probe_choose, list_reads,
-                                        answered,     missed,     proved_alive, held_up,
-                                        was_read,     went_online};
+    static const struct poll_ops ops = {offer_rounds, next_read,      probe_choose, list_reads,
+                                        answered,     missed,         proved_alive, held_up,
+                                        was_read,     written_expect, went_online};
 
     *poller = (struct poller){station, record, .profile = &station->config->profile};
     poller->worked = xalloc(poller->profile->point_count, sizeof(*poller->worked));

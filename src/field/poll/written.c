@@ -130,7 +130,6 @@ void written_note(struct poller *poller, const struct request *request)
         if (!span_overlaps(span, block->span))
             continue;
         source_written(poller, i, span);
-        expect(poller, i, &request->pdu, span);
         /* After a stream, the recheck reads it. */
         if (!request->streaming)
             round_want_soon(poller, i);
@@ -144,6 +143,32 @@ void written_note(struct poller *poller, const struct request *request)
         poller_review_by(poller, poller->settle_us);
     } else {
         hasten_settings(poller, now);
+    }
+}
+
+/* Has what rests on the block, or lies in it, decoded anew. With `read_again`, that is soon. */
+static void review_dependents(struct poller *poller, size_t block, bool read_again)
+{
+    for (size_t i = 0; i < poller->plan.block_count; i++) {
+        if (i != block && !source_feeds(poller, block, i))
+            continue;
+        if (read_again && !poller->reads[i].decoded)
+            round_want_soon(poller, i);
+        poller->reads[i].decoded = false;
+    }
+}
+
+void written_expect(struct poller *poller, const struct pdu *write)
+{
+    struct span span;
+
+    if (poller->station->health == HEALTH_OFFLINE || !pdu_write_span(write, &span))
+        return;
+    for (size_t i = 0; i < poller->plan.block_count; i++) {
+        if (span_overlaps(span, poller->plan.blocks[i].span)) {
+            expect(poller, i, write, span);
+            review_dependents(poller, i, false);
+        }
     }
 }
 
@@ -190,8 +215,10 @@ usec_t written_review(struct poller *poller, usec_t now)
             if (now - read->read_us >= RECHECK_FIRST_US / 2)
                 round_want_soon(poller, i);
             read->recheck_us = now + (RECHECK_FIRST_US << ++read->rechecks);
-            if (read->rechecks == RECHECKS)
+            if (read->rechecks == RECHECKS) {
                 stop_expecting(read);
+                review_dependents(poller, i, true);
+            }
         }
         if (read->expected)
             next_us = MIN(next_us, read->recheck_us);

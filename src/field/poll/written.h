@@ -7,6 +7,9 @@
 /* A write goes out, or a request that may be one. */
 void written_note(struct poller *poller, const struct request *request);
 
+/* It has ended, and the device may have taken it. Its registers are watched until they show it. */
+void written_expect(struct poller *poller, const struct pdu *write);
+
 /* Compares a reply, before it is stored, with what has been written to its block. */
 void written_compare(struct poller *poller, size_t block, const struct pdu *reply);
 

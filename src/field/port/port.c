@@ -87,6 +87,8 @@ static void learn_one_shot(struct port *port)
     bool after_one = port->answers == 1;
     bool unasked = port->requests == 1 && monotonic_us() - port->answered_us < RETRY_US;
 
+    if (after_one && port->requests > 1 && port->carrier.risky)
+        return;
     if (after_one && (unasked || (port->requests > 1 && port->closed_after_one))) {
         port->carrier.one_shot = true;
         log_complain(&port->one_shot_said, port->subject,
@@ -103,7 +105,7 @@ static void lose(struct port *port, int cause)
 
     /* Servers close connections that they find idle, or over a request that they dislike. The port
      * is not at fault then, and the bus judges that request. */
-    if (has_connection(port) &&
+    if (has_connection(port) && !timer_running(&port->delay_timer) &&
         (port->requests > 0 || monotonic_us() - port->opened_us > RETRY_US)) {
         if (cause != ETIMEDOUT)
             learn_one_shot(port);

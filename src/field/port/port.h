@@ -22,6 +22,7 @@ struct carrier {
 
     usec_t lead_us; /* from `send` to the first bit */
     bool one_shot;  /* its peer serves one request on each connection */
+    bool risky;     /* the user sets this: the peer may hang up over the last request itself */
 };
 
 /* The port knows its line only by these. */

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from rig import bank, free_port, rtugate, until
+from rig import PATIENCE, bank, free_port, rtugate, until
 
 BITS = {'points': {f'bit{n}': {'register': 8, 'bit': n, 'access': 'rw'} for n in range(8)}}
 QUICK = {'timeout': '400ms'}
@@ -86,6 +86,24 @@ def test_a_peer_that_closes_during_the_delay_is_not_waited_for_without_end(rig):
         time.sleep(1.5)
     rig.gateway.said('the server closed the connection')
     rig.mqtt.status('plc/status', 'offline')
+
+
+def test_a_peer_that_needs_a_moment_between_clients_stays_online(rig):
+    port = free_port()
+    for value in range(5):
+        with socket.create_server(('127.0.0.1', port)) as server:
+            server.settimeout(PATIENCE)
+            if value == 0:
+                rig.configure({'plc': bank(interval='0')},
+                              bus={'port': f'tcp://127.0.0.1:{port}', 'disconnect_after': '0'})
+                rig.start_broker(), rig.start_gateway()
+            client = server.accept()[0]
+        with client:
+            client.sendall(client.recv(12)[:4] + bytes([0, 7, 1, 3, 4, 0, value, 0, 0]))
+            client.recv(1)
+        time.sleep(0.02)
+    until(lambda: len(rig.mqtt.all('plc/state')) >= 5)
+    assert [state['values']['a'] for state in rig.mqtt.all('plc/state')][:5] == [0, 1, 2, 3, 4]
 
 
 def test_an_idle_connection_is_closed_and_opened_again_for_a_write(rig):

@@ -9,6 +9,10 @@
 #define RETRY_US SEC
 #define HELD_LOOK_US (10 * MSEC) /* while its last user is still closing it */
 
+/* A peer that takes one client may need a moment after the last has gone. */
+#define SHY_US (500 * MSEC)
+#define SHY_LOOK_US (20 * MSEC)
+
 /* No real line delivers this much. What does is left unread for the rest of the window. */
 #define FLOOD_BYTES 65536
 #define FLOOD_WINDOW_US (100 * MSEC)
@@ -25,7 +29,7 @@ struct port {
     struct serial serial;
     struct port_task *task;
     struct timer open_timer, delay_timer, idle_timer, flood_timer;
-    usec_t opened_us, answered_us, window_us;
+    usec_t opened_us, closed_us, answered_us, window_us;
     size_t window_bytes;
     uint64_t requests, answers; /* since it was opened */
     bool closed_after_one;      /* the peer ended the last connection after its first reply */
@@ -60,6 +64,10 @@ static void close_port(struct port *port)
 
 static void fail(struct port *port)
 {
+    if (port->closed_us && monotonic_us() - port->closed_us < SHY_US) {
+        timer_after(&port->open_timer, SHY_LOOK_US);
+        return;
+    }
     log_complain(&port->said, port->subject, "%s", port->trouble.text);
     port->carrier.one_shot = port->closed_after_one = false;
     timer_after(&port->open_timer, RETRY_US);
@@ -74,6 +82,7 @@ static void reconnect(struct port *port)
                  (port->carrier.one_shot || port->config->disconnect_after_us != USEC_NEVER);
 
     close_port(port);
+    port->closed_us = has_connection(port) ? monotonic_us() : 0;
     if (!parks)
         timer_after(&port->open_timer, 0);
     port->events->closed(port->line, parks);

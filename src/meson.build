@@ -35,7 +35,7 @@ field = declare_dependency(
     'field/bus/line.c', 'field/bus/queue.c', 'field/bus/schedule.c', 'field/bus/station.c',
     'field/bus/traffic.c', 'field/job/arguments.c', 'field/job/failure.c', 'field/job/job.c',
     'field/job/jobs.c', 'field/job/last_command.c', 'field/job/raw_stop.c', 'field/job/script.c',
-    'field/job/seen_ids.c', 'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/probe.c', 'field/poll/read.c', 'field/poll/split.c', 'field/poll/totals.c', 'field/poll/written.c',
+    'field/job/seen_ids.c', 'field/poll/cache.c', 'field/poll/poller.c', 'field/poll/probe.c', 'field/poll/read.c', 'field/poll/split.c', 'field/poll/totals.c', 'field/poll/unshown.c', 'field/poll/written.c',
     'field/poll/recent.c', 'field/poll/refusal.c', 'field/poll/round.c', 'field/poll/source.c',
     'field/port/port.c', 'field/port/serial.c', 'field/port/task.c',
     dependencies: core))

@@ -2,6 +2,7 @@
  * touched. The rest first ends its running commands, and is then made anew. */
 #include "field/bus/queue.h"
 #include "field/internal.h"
+#include "field/poll/unshown.h"
 
 #define LOOK_EVERY_US (10 * MSEC)
 #define RELOAD_PATIENCE_US (15 * SEC) /* for a running command to end by itself */
@@ -167,6 +168,9 @@ static void await_commands(void *owner)
                         (jobs_only_repeat(&device_of(station)->jobs) &&
                          same_device_in(plant, plant->next, station))) &&
                        !bus_is_writing(bus, station);
+            /* Its successor would trust a register that has yet to show a write. */
+            settled &= !plant->next || station->health == HEALTH_OFFLINE ||
+                       !unshown_any(station->poller, now);
         }
     }
 

@@ -325,6 +325,45 @@ TEST(a_total_that_falls_is_null_until_it_is_back_or_the_fall_lasts_or_follows_a_
     fake_line_free(fake);
 }
 
+static void refuse_writes(struct fake_line *fake UNUSED, const struct frame *request,
+                          struct pdu *reply)
+{
+    pdu_make_exception(reply, request->pdu.bytes[0], MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS);
+}
+
+TEST(no_fall_is_excused_by_a_refused_write_a_write_before_an_outage_or_a_minute_with_no_reading)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "writable: true, points: {total: {register: 10, total: true, invalid: {65535: none}}, "
+        "sum: {register: 20, formula: raw + total}}")));
+    struct fake_slave *slave = &fake->slaves[1];
+
+    clock_advance(&fake->clock, 500 * MSEC);
+    assert_total_reads(fake, 5000, 5000);
+    fake->serve = refuse_writes;
+    ask(fake, "06 0005 0001");
+    fake->serve = NULL;
+    assert_total_reads(fake, 0, -1);
+    assert_total_reads(fake, 5000, 5000);
+
+    ask(fake, "06 0005 0001");
+    slave->dead = true;
+    clock_advance(&fake->clock, 20 * SEC);
+    slave->dead = false;
+    slave->registers[10] = 0;
+    clock_advance(&fake->clock, 12 * SEC);
+    assert_total_reads(fake, 0, -1);
+
+    slave->busy_percent = 100;
+    clock_advance(&fake->clock, 70 * SEC);
+    slave->busy_percent = 0;
+    assert_total_reads(fake, 0, -1);
+    slave->registers[10] = 65535;
+    clock_advance(&fake->clock, 70 * SEC);
+    assert_total_reads(fake, 0, -1);
+    fake_line_free(fake);
+}
+
 static void note_value(void *owner, const struct job_result *result)
 {
     assert_int_equal(result->reading_count, 1);
@@ -374,13 +413,46 @@ TEST(a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cac
         "writable: true, points: {low: {register: 10, bits: 0-3, group: settings, access: rw}}")));
     int64_t read_back = -1;
 
-    fake->slaves[1].lag_us = 400 * MSEC;
+    for (usec_t lag_us = 100 * MSEC; lag_us < 4 * SEC; lag_us *= 2) {
+        fake->slaves[1].lag_us = lag_us;
+        clock_advance(&fake->clock, 10 * SEC);
+        fake->slaves[1].registers[10] = 0x100;
+        ask(fake, "06 000A 0200");
+        start_set(fake, "low", "5", &read_back);
+        clock_advance(&fake->clock, 5 * SEC);
+        assert_int_equal(fake->slaves[1].registers[10], 0x205);
+    }
+    fake_line_free(fake);
+}
+
+TEST(a_set_of_an_eeprom_point_is_not_spared_for_a_value_that_it_only_still_shows)
+{
+    struct fake_line *fake = fake_line_new(config_of(
+        ONE_DEVICE("writable: true, points: {sv: {register: 10, access: rw, eeprom: true}}")));
+    int64_t read_back = -1;
+
+    fake->slaves[1].lag_us = 2 * SEC;
     clock_advance(&fake->clock, 5 * SEC);
-    fake->slaves[1].registers[10] = 0x100;
-    ask(fake, "06 000A 0200");
-    start_set(fake, "low", "5", &read_back);
-    clock_advance(&fake->clock, 2 * SEC);
-    assert_int_equal(fake->slaves[1].registers[10], 0x205);
+    ask(fake, "06 000A 012C");
+    start_set(fake, "sv", "1010", &read_back);
+    clock_advance(&fake->clock, 5 * SEC);
+    assert_int_equal(fake->slaves[1].registers[10], 1010);
+    fake_line_free(fake);
+}
+
+TEST(a_set_waits_for_the_unit_of_its_limit)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "writable: true, points: {sv: {register: 10, access: rw, min: 0, max: high}, "
+        "high: {register: 20, unit_from: k}, k: {register: 30, enum: {1030: V, 2: kV}}}")));
+    int64_t read_back = -1;
+
+    fake->slaves[1].lag_us = 2 * SEC;
+    clock_advance(&fake->clock, 5 * SEC);
+    ask(fake, "06 001E 0002");
+    start_set(fake, "sv", "5", &read_back);
+    clock_advance(&fake->clock, 5 * SEC);
+    assert_int_equal(fake->slaves[1].registers[10], 5);
     fake_line_free(fake);
 }
 
@@ -425,22 +497,70 @@ TEST(a_scale_that_is_in_force_before_it_shows_gives_no_wrong_value_and_no_wrong_
     }
 }
 
+static void note_change(void *owner)
+{
+    *(bool *)owner = true;
+}
+
+#define SCALED(interval)                                                                           \
+    ONE_DEVICE("writable: true, interval: " interval                                               \
+               ", points: {sv: {register: 10, scale: k}, k: {register: 11}}")
+
+TEST(a_scale_that_has_yet_to_show_stays_in_doubt_through_a_split_a_reload_and_a_second_write)
+{
+    for (const char *const *event = WORDS("split", "reload", "write"); *event; event++) {
+        struct fake_line *fake = fake_line_new(config_of(SCALED("50ms")));
+        struct config *next = config_of(SCALED("60ms"));
+        struct fake_slave *slave = &fake->slaves[1];
+        struct subscriber subscriber = {.values = assert_60_or_null};
+        bool reloaded = false;
+
+        slave->registers[10] = 6, slave->registers[11] = 10;
+        clock_advance(&fake->clock, 5 * SEC);
+        store_subscribe(fake->plant->store, &subscriber);
+        slave->lag_us = 3 * SEC;
+        ask(fake, "06 000B 0001");
+        slave->registers[10] = 60;
+        clock_advance(&fake->clock, SEC);
+        slave->longest_read = streq(*event, "split");
+        if (streq(*event, "reload"))
+            plant_change(fake->plant, next, note_change, &reloaded);
+        if (streq(*event, "write")) {
+            /* Back to the old scale. The one between shows in its own time. */
+            ask(fake, "06 000B 000A");
+            slave->registers[10] = 6;
+            clock_advance(&fake->clock, 2 * SEC);
+            slave->shown[11] = 1;
+        }
+        clock_advance(&fake->clock, 5 * SEC);
+        assert_int_equal(number_at(fake, 0), 60);
+        assert_int_equal(reloaded, streq(*event, "reload"));
+        config_free(next);
+        fake_line_free(fake);
+    }
+}
+
 TEST(values_are_null_only_for_seconds_if_a_written_scale_or_unit_never_shows)
 {
     for (const char *const *key = WORDS("scale: k", "unit_from: k"); *key; key++) {
         struct fake_line *fake = fake_line_new(config_of(
-            ONE_DEVICE("writable: true, points: {sv: {register: 10, %s, group: settings}, "
-                       "k: {register: 30, group: settings%s}}"),
+            ONE_DEVICE(
+                "writable: true, points: {sv: {register: 10, %s, group: settings}, "
+                "k: {register: 30, group: settings%s}, run: {register: 31, group: settings}}"),
             *key, **key == 'u' ? ", enum: {1: V, 2: kV}" : ""));
+
+        struct client cyclic;
 
         fake->slaves[1].registers[30] = 1;
         fake->slaves[1].lag_us = 3600 * SEC;
         clock_advance(&fake->clock, 5 * SEC);
         ask(fake, "06 001E 0002");
+        start(&cyclic, fake, 0, "06 001F 0407", 700 * MSEC);
         clock_advance(&fake->clock, SEC);
         assert_ptr_equal(value_at(fake->plant->devices[0], 0)->quality, quality_invalid);
         clock_advance(&fake->clock, 4 * SEC);
         assert_int_equal(number_at(fake, 0), 1010);
+        stop(&cyclic);
         fake_line_free(fake);
     }
 }
@@ -558,6 +678,25 @@ TEST(dead_units_of_a_peer_that_serves_in_turn_cost_the_others_no_value)
         clock_advance(&fake->clock, 100 * SEC);
         assert_int_equal(watcher.outages, dead);
         assert_int_equal(watcher.nulls, 0);
+        fake_line_free(fake);
+    }
+}
+
+TEST(a_stop_waits_for_one_timeout_however_many_reads_are_lost)
+{
+    for (usec_t after_us = 0; after_us < 3 * SEC; after_us += 250 * MSEC) {
+        struct fake_line *fake =
+            devices("port: 'tcp://h', in_flight: 16", 1,
+                    "interval: 0, points: {'p{n}': {for: {n: 0-19}, register: 2 * n}}, "
+                    "commands: {stop: {urgent: true, steps: [{write: 100, value: 0}]}}");
+
+        clock_advance(&fake->clock, SEC);
+        memset(fake->slaves[1].losses, 9, 40);
+        clock_advance(&fake->clock, after_us);
+        device_start_job(fake->plant->devices[0],
+                         &(struct job_spec){.is_call = true, .name = "stop", .requester = "test"});
+        clock_advance(&fake->clock, 520 * MSEC);
+        assert_int_equal(fake->slaves[1].registers[100], 0);
         fake_line_free(fake);
     }
 }
@@ -740,11 +879,18 @@ int main(void)
             after_a_time_of_refusals_the_values_are_back_in_seconds_and_the_reads_merged),
         cmocka_unit_test(
             a_total_that_falls_is_null_until_it_is_back_or_the_fall_lasts_or_follows_a_write),
+        cmocka_unit_test(
+            no_fall_is_excused_by_a_refused_write_a_write_before_an_outage_or_a_minute_with_no_reading),
         cmocka_unit_test(a_setting_that_shows_late_is_read_again_and_no_bit_of_it_is_lost),
         cmocka_unit_test(
             a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cached),
         cmocka_unit_test(
+            a_set_of_an_eeprom_point_is_not_spared_for_a_value_that_it_only_still_shows),
+        cmocka_unit_test(a_set_waits_for_the_unit_of_its_limit),
+        cmocka_unit_test(
             a_scale_that_is_in_force_before_it_shows_gives_no_wrong_value_and_no_wrong_write),
+        cmocka_unit_test(
+            a_scale_that_has_yet_to_show_stays_in_doubt_through_a_split_a_reload_and_a_second_write),
         cmocka_unit_test(values_are_null_only_for_seconds_if_a_written_scale_or_unit_never_shows),
         cmocka_unit_test(a_dead_device_is_not_taken_for_an_overloaded_line),
         cmocka_unit_test(a_connection_is_renewed_when_it_hangs_and_not_for_dead_units),
@@ -752,6 +898,7 @@ int main(void)
         cmocka_unit_test(
             a_read_over_which_the_peer_hangs_up_is_given_up_though_a_client_reads_between),
         cmocka_unit_test(dead_units_of_a_peer_that_serves_in_turn_cost_the_others_no_value),
+        cmocka_unit_test(a_stop_waits_for_one_timeout_however_many_reads_are_lost),
         cmocka_unit_test(
             the_reads_of_one_device_are_under_way_together_but_never_beside_its_writes),
         cmocka_unit_test(a_heartbeat_has_the_settings_read_when_it_begins_and_when_it_ends),

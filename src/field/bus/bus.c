@@ -184,6 +184,14 @@ static usec_t try_turn(struct bus *bus, const struct turn *turn, usec_t now)
     return USEC_NEVER;
 }
 
+static bool stop_waits(const struct bus *bus)
+{
+    LIST_FOREACH (stop, &bus->lanes[LANE_STOP], struct request, link)
+        if (!request_on_wire(stop))
+            return true;
+    return false;
+}
+
 static void step(void *owner)
 {
     struct bus *bus = owner;
@@ -202,6 +210,8 @@ static void step(void *owner)
             bus->waiting_since_us = 0;
         wake_us = MIN(wake_us, until_us);
     }
+    if (bus->config->in_flight > 1)
+        line_hurry(&bus->line, stop_waits(bus));
     /* If it runs, a callback has asked for another look. */
     if (!timer_running(&bus->timer))
         timer_at(&bus->timer, wake_us);

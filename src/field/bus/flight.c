@@ -75,34 +75,34 @@ static void passed_over(void *owner, const struct frame *frame)
         line->events->came_late(line->owner, frame->address, now - sent_us - time_of(flight, size));
 }
 
-static void put_off(struct flight *flight, usec_t from_us)
-{
-    flight->deadline_us = MAX(flight->deadline_us, from_us + flight->timeout_us);
-    timer_at(&flight->timer, flight->deadline_us);
-}
-
 /* A peer may serve the requests one after the other. The timeout of each then counts from the end
  * of the one before, unless a later reply has shown that the peer was done with that. */
 static void extend_later_flights(const struct flight *flight, bool answered)
 {
     FOR_FLIGHTS (other, flight->line) {
-        if (other->state != FLIGHT_AWAITING)
+        if (other->state != FLIGHT_AWAITING || other == flight)
             continue;
-        if (other->sent_bytes < flight->sent_bytes)
+        if (other->sent_bytes < flight->sent_bytes) {
             other->passed |= answered;
-        else if (other != flight && (answered || !flight->passed))
-            put_off(other, now_of(flight));
+        } else if (answered) {
+            other->deadline_us = now_of(flight) + other->timeout_us;
+            timer_at(&other->timer, other->deadline_us);
+        } else if (!flight->passed) {
+            other->patience_us = now_of(flight) + other->timeout_us;
+        }
     }
 }
 
-/* An earlier request that the peer may still be busy with, or NULL. */
-static const struct flight *one_ahead(const struct flight *flight)
+/* Until when it waits beyond its deadline, for a peer that has been busy with a silent unit. */
+static usec_t patience_of(const struct flight *flight)
 {
+    if (flight->line->hurried)
+        return 0;
     FOR_FLIGHTS (other, flight->line)
         if (other->state == FLIGHT_AWAITING && other->sent_bytes < flight->sent_bytes &&
             !other->passed)
-            return other;
-    return NULL;
+            return now_of(flight) + flight->timeout_us;
+    return flight->patience_us;
 }
 
 static void take_reply(struct flight *flight, const struct sending *sending,
@@ -188,8 +188,8 @@ static void deadline_reached(struct flight *flight)
         finish(flight, true);
     } else if (now_of(flight) < flight->deadline_us) {
         timer_at(&flight->timer, flight->deadline_us);
-    } else if (one_ahead(flight)) {
-        put_off(flight, now_of(flight));
+    } else if (now_of(flight) < patience_of(flight)) {
+        timer_at(&flight->timer, patience_of(flight));
     } else {
         /* Nobody is told that there is no reply while the request can still leave. */
         purge(flight);
@@ -246,6 +246,7 @@ void flight_start(struct flight *flight, const struct frame *request, enum attem
     flight->state = timeout_us > 0 ? FLIGHT_AWAITING : FLIGHT_BROADCASTING;
     flight->timeout_us = timeout_us;
     flight->heard_length = 0;
+    flight->patience_us = 0;
     flight->heard_late_reply = flight->passed = false;
     flight->deadline_us = flight->began_us = flight->sent_us = now_of(flight);
     flight->sent_bytes = line->sent_bytes += flight->search.sent_length;

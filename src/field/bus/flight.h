@@ -13,6 +13,7 @@ struct flight {
     enum attempt attempt;
     usec_t began_us, sent_us, timeout_us;
     usec_t deadline_us;  /* then a reply that starts at the last moment has come whole */
+    usec_t patience_us;  /* a timeout after the last silent one before it ended; or 0 */
     uint64_t sent_bytes; /* the line's count, with this request */
     bool passed;         /* a later request has been answered */
 

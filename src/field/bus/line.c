@@ -167,6 +167,14 @@ void line_receive(struct line *line, const uint8_t *bytes, size_t length)
         take_stray(line, bytes + taken, length - taken, pause_us);
 }
 
+void line_hurry(struct line *line, bool hurried)
+{
+    FOR_FLIGHTS (flight, line)
+        if (hurried && !line->hurried && flight->state == FLIGHT_AWAITING)
+            timer_at(&flight->timer, flight->deadline_us);
+    line->hurried = hurried;
+}
+
 bool line_still_quiet(struct line *line)
 {
     uint64_t before = line->stray_bytes;

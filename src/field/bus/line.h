@@ -62,6 +62,7 @@ struct line {
 
     struct flight *flights; /* by slot */
     size_t busy;            /* how many of them are under way */
+    bool hurried;           /* see line_hurry() */
     bool cut_several;       /* when it last went down */
     bool listening;         /* none is, and the first slot's search looks for late replies */
     struct ledger ledger;
@@ -87,6 +88,9 @@ void line_resume(struct line *line);
 
 /* No exchange may be under way. It has no room until that is done. */
 void line_tune(struct line *line, const struct line_settings *settings);
+
+/* While it is hurried, no exchange waits longer because an earlier one has met with silence. */
+void line_hurry(struct line *line, bool hurried);
 
 /* Looks once more whether the line is as open and silent as it seemed. */
 bool line_still_quiet(struct line *line);

@@ -1,7 +1,7 @@
 #include "field/job/job.h"
 
 #include "field/bus/queue.h"
-#include "field/poll/written.h"
+#include "field/poll/unshown.h"
 #include "wire/lenient.h"
 
 #define WATCH_EVERY_US (50 * MSEC)
@@ -328,21 +328,13 @@ static void timer_expired(void *owner)
     perform(job);
 }
 
-/* A register that clears itself never shows what was written, so the wait for a value is short. A
- * scale is awaited for as long as it is watched, or until the job expires. */
-static bool must_settle(struct job *job)
-{
-    enum lag lag = job->urgent ? LAG_NONE : script_lag(&job->script);
-
-    return lag == LAG_OF_SCALE || (lag == LAG_OF_VALUE && ++job->settlings < READ_BACKS_MAX);
-}
-
 void job_refreshed(struct job *job, bool fresh)
 {
     if (job->state == JOB_WATCHING) {
         watch(job, fresh);
     } else if (job->state == JOB_READING_BACK && fresh && job->read_backs < READ_BACKS_MAX &&
-               !job->cancelled_by && written_lags(job->jobs->poller, job->script.point)) {
+               !job->cancelled_by &&
+               unshown_is_unchanged(job->jobs->poller, job->script.point->span)) {
         job->state = JOB_LAGGING;
         timer_after(&job->timer, READ_BACK_PAUSE_US);
     } else if (job->state == JOB_READING_BACK) {
@@ -356,7 +348,7 @@ void job_refreshed(struct job *job, bool fresh)
                 memcpy(copy->text, value->text, VALUE_TEXT_SIZE(job->script.point));
         }
         job_finish(job);
-    } else if (fresh && must_settle(job)) {
+    } else if (fresh && !job->urgent && script_awaits_write(&job->script)) {
         job->state = JOB_SETTLING;
         timer_after(&job->timer, READ_BACK_PAUSE_US);
     } else if (fresh) {

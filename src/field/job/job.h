@@ -36,7 +36,7 @@ struct job {
     const char *cancelled_by;
     uint64_t id_hash; /* 0 unless its id has been noted */
     size_t at;        /* the action under way */
-    unsigned repeats, settlings, read_backs;
+    unsigned repeats, read_backs;
     usec_t expires_us, watch_until_us;
     usec_t looked_us; /* when a wait_for last asked for its points */
 

@@ -33,32 +33,16 @@ void script_release(struct script *script)
     free(script->actions);
 }
 
-/* Goes through the points that a job looks at. */
+/* Goes through the points that a job looks at. `found` is the visitor's to set. */
 struct walk {
     struct poller *poller;
-    void (*visit)(struct walk *walk, const struct point *point);
-    bool in_scale;
-    bool any;
-    enum lag lag;
+    void (*visit)(void *walk, struct variable variable);
+    bool found;
 };
-
-static void walk_point(struct walk *walk, const struct point *point)
-{
-    walk->any = true;
-    walk->visit(walk, point);
-}
-
-static void walk_variable(void *context, struct variable variable)
-{
-    struct walk *walk = context;
-
-    if (variable.kind == VARIABLE_POINT)
-        walk_point(walk, &walk->poller->profile->points[variable.index]);
-}
 
 static void walk_expr(struct walk *walk, const struct expr *expr)
 {
-    expr_visit(expr, walk_variable, walk);
+    expr_visit(expr, walk->visit, walk);
 }
 
 static void walk_checks(struct walk *walk, struct checks checks)
@@ -69,17 +53,15 @@ static void walk_checks(struct walk *walk, struct checks checks)
 
 static void walk_encoding(struct walk *walk, const struct point *point)
 {
-    walk->in_scale = true;
     walk_expr(walk, point->scale);
     walk_expr(walk, point->offset);
-    walk->in_scale = false;
     walk_expr(walk, point->min);
     walk_expr(walk, point->max);
     walk_expr(walk, point->value);
 }
 
 /* A bit is written with its neighbours as they are; an EEPROM is spared what it has already. */
-bool script_needs_present_value(const struct script *script)
+static bool needs_present_value(const struct script *script)
 {
     const struct point *point = script->point;
 
@@ -99,8 +81,6 @@ static void walk_script(struct walk *walk, const struct script *script)
 
     walk_checks(walk, device_needs(script));
     if (script->point) {
-        if (script_needs_present_value(script))
-            walk_point(walk, script->point);
         walk_encoding(walk, script->point);
         return;
     }
@@ -120,48 +100,56 @@ static void walk_script(struct walk *walk, const struct script *script)
     }
 }
 
-static void demand(struct walk *walk, const struct point *point)
+static void demand(void *context, struct variable variable)
 {
-    poller_demand(walk->poller, point);
+    struct walk *walk = context;
+
+    if (variable.kind == VARIABLE_POINT) {
+        poller_demand(walk->poller, &walk->poller->profile->points[variable.index]);
+        walk->found = true;
+    }
 }
 
 bool script_demand(struct script *script)
 {
-    struct walk walk = {script->poller, .visit = demand};
+    struct walk walk = {script->poller, demand, needs_present_value(script)};
 
+    if (walk.found)
+        poller_demand(script->poller, script->point);
     walk_script(&walk, script);
-    return walk.any;
+    return walk.found;
 }
 
 bool script_demand_watched(struct script *script, const struct step *step)
 {
-    struct walk walk = {script->poller, .visit = demand};
+    struct walk walk = {script->poller, demand, false};
 
     walk_expr(&walk, step->operand);
     walk_checks(&walk, step->meanwhile);
-    script->poller->station->demand_yields = walk.any;
-    return walk.any;
+    script->poller->station->demand_yields = walk.found;
+    return walk.found;
 }
 
-static void look_for_lag(struct walk *walk, const struct point *point)
+static void look_for_write(void *context, struct variable variable)
 {
-    const struct poller *poller = walk->poller;
+    struct walk *walk = context;
+    const struct point *points = walk->poller->profile->points;
 
-    if (cache_awaits_write(poller, point, false))
-        walk->lag = walk->in_scale || poller->plan.feeds[point - poller->profile->points]
-                        ? LAG_OF_SCALE
-                        : MAX(walk->lag, LAG_OF_VALUE);
+    if (variable.kind == VARIABLE_POINT && !walk->found) {
+        walk->found = cache_awaits_write(walk->poller, &points[variable.index], OWN_BITS);
+        point_visit(&points[variable.index], points, look_for_write, walk);
+    }
 }
 
-enum lag script_lag(const struct script *script)
+bool script_awaits_write(const struct script *script)
 {
-    struct walk walk = {script->poller, .visit = look_for_lag};
+    struct walk walk = {script->poller, look_for_write,
+                        needs_present_value(script) &&
+                            cache_awaits_write(script->poller, script->point, OTHER_BITS)};
 
-    if (script_needs_present_value(script) &&
-        cache_awaits_write(script->poller, script->point, true))
-        walk.lag = LAG_OF_VALUE;
-    walk_script(&walk, script);
-    return walk.lag;
+    if (script->poller->unshown_count > 0)
+        walk_script(&walk, script);
+    return walk.found;
 }
 
 static void make_write(const struct profile *profile, struct span span, const uint16_t *words,
@@ -182,7 +170,7 @@ static enum job_error compile_set(struct script *script, struct error *error)
     const char *unit = record_unit(poller->record, point);
     uint16_t words[POINT_WORDS_MAX] = {0};
     size_t size = point->span.count * sizeof(*words);
-    bool known = script_needs_present_value(script) && cache_words(poller, point);
+    bool known = needs_present_value(script) && cache_words(poller, point);
 
     if (known) {
         memcpy(words, cache_words(poller, point), size);
@@ -196,7 +184,8 @@ static enum job_error compile_set(struct script *script, struct error *error)
         return JOB_BAD_VALUE;
 
     script->actions = xalloc(1, sizeof(*script->actions));
-    if (point->eeprom && known && memcmp(words, cache_words(poller, point), size) == 0)
+    if (point->eeprom && known && memcmp(words, cache_words(poller, point), size) == 0 &&
+        !cache_awaits_write(poller, point, OWN_BITS))
         return JOB_OK;
     script->actions[0].kind = STEP_WRITE;
     make_write(poller->profile, point->span, words, &script->actions[0].pdu);

@@ -38,8 +38,7 @@ bool script_demand(struct script *script);
 bool script_demand_watched(struct script *script, const struct step *step);
 
 /* Whether any of the demanded points has yet to show what was last written to it. */
-enum lag { LAG_NONE, LAG_OF_VALUE, LAG_OF_SCALE };
-enum lag script_lag(const struct script *script);
+bool script_awaits_write(const struct script *script);
 
 enum job_error script_compile(struct script *script, struct error *error);
 
@@ -62,6 +61,3 @@ const struct command *script_find_stop(struct poller *poller, struct last_comman
 /* arguments.c. Fills in `point` or `command`, and `arguments`. */
 enum job_error arguments_take(struct script *script, const struct job_spec *spec,
                               struct error *error);
-
-/* Whether it is a set whose write depends on what the point's registers hold. */
-bool script_needs_present_value(const struct script *script);

@@ -1,6 +1,7 @@
 #include "field/poll/cache.h"
 
 #include "field/poll/totals.h"
+#include "field/poll/unshown.h"
 
 static const uint16_t *words_in(const struct poller *poller, size_t block, struct span span)
 {
@@ -15,28 +16,28 @@ const uint16_t *cache_words(const struct poller *poller, const struct point *poi
                                                        : NULL;
 }
 
-/* With `whole`, all of its registers count, and not just its own bits. */
-static bool awaits_write(const struct poller *poller, size_t block, const struct point *point,
-                         bool whole)
+static bool awaits_write(const struct poller *poller, const struct point *point,
+                         const uint16_t *shown, enum point_part part)
 {
-    const int32_t *expected = poller->reads[block].expected;
-
-    if (!expected)
-        return false;
-
-    const uint16_t *shown = words_in(poller, block, point->span);
     uint16_t written[POINT_WORDS_MAX];
+    size_t size = point->span.count * sizeof(*shown);
 
-    expected += shown - poller->reads[block].words;
-    for (size_t i = 0; i < point->span.count; i++)
-        written[i] = expected[i] >= 0 ? (uint16_t)expected[i] : shown[i];
-    return memcmp(written, shown, point->span.count * sizeof(*shown)) != 0 &&
-           (whole || !point->bit_count || value_raw(point, written) != value_raw(point, shown));
+    if (poller->unshown_count == 0)
+        return false;
+    unshown_overlay(poller, point->span, memcpy(written, shown, size));
+    if (point->bit_count == 0)
+        return part == OWN_BITS && memcmp(written, shown, size) != 0;
+    if (part == OWN_BITS)
+        return value_raw(point, written) != value_raw(point, shown);
+    value_put_raw(point, value_raw(point, shown), written);
+    return memcmp(written, shown, size) != 0;
 }
 
-bool cache_awaits_write(const struct poller *poller, const struct point *point, bool whole)
+bool cache_awaits_write(const struct poller *poller, const struct point *point,
+                        enum point_part part)
 {
-    return awaits_write(poller, poller_block_of(poller, point), point, whole);
+    return cache_words(poller, point) &&
+           awaits_write(poller, point, cache_words(poller, point), part);
 }
 
 static bool splits_a_point(const struct profile *profile, struct span rest)
@@ -132,6 +133,8 @@ bool cache_store(struct poller *poller, size_t index, const struct pdu *reply)
     bool changed = read->cache == CACHE_EMPTY;
 
     pdu_get_read_reply(reply, block->span, words);
+    if (poller->unshown_count > 0)
+        unshown_compare(poller, block->span, words, read->words);
     if (read->cache == CACHE_EMPTY || memcmp(words, read->words, size) != 0) {
         for (size_t i = 0; block->is_source && i < block->point_count; i++) {
             const struct point *point = &poller->profile->points[block->points[i]];
@@ -175,7 +178,7 @@ static const char *get_point(const struct environment *environment, struct varia
     if (read_fault(&poller->reads[block]))
         return read_fault(&poller->reads[block]);
     /* The device may already use the scale that it does not yet show. */
-    if (awaits_write(poller, block, point, false)) {
+    if (awaits_write(poller, point, words, OWN_BITS)) {
         *view->doubted = true;
         return quality_invalid;
     }
@@ -223,8 +226,11 @@ void cache_decode(struct poller *poller, size_t block)
                 value.quality = quality_invalid;
                 provisional = true;
             }
-            if (point->total && !value.quality &&
-                total_judge(poller, point, (struct reading){words, value.number, read->read_us}))
+            if (value.quality)
+                total_interrupt(poller, point);
+            else if (point->total &&
+                     total_judge(poller, point,
+                                 (struct reading){words, value.number, read->read_us}))
                 value.quality = quality_falling;
             provisional |= value.quality == quality_falling;
             record_put(poller->record, point, &value, read->read_wall_us);
@@ -242,9 +248,12 @@ void cache_put_nulls(struct poller *poller, size_t block, const char *quality)
 {
     usec_t wall_us = wall_clock_us();
 
-    for (size_t i = 0; i < poller->plan.blocks[block].point_count; i++)
-        record_put(poller->record, poller_point_in(poller, block, i),
-                   &(struct value){.quality = quality}, wall_us);
+    for (size_t i = 0; i < poller->plan.blocks[block].point_count; i++) {
+        const struct point *point = poller_point_in(poller, block, i);
+
+        total_interrupt(poller, point);
+        record_put(poller->record, point, &(struct value){.quality = quality}, wall_us);
+    }
     poller->reads[block].decoded = false;
 }
 

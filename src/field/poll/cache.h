@@ -9,9 +9,11 @@ bool cache_read(const struct poller *poller, struct span span, uint16_t *words);
 /* The registers of a readable point, as last read; NULL if that read failed. */
 const uint16_t *cache_words(const struct poller *poller, const struct point *point);
 
-/* Whether a readable point has lately been written, and shows something else. With `whole`, the
- * other bits of its register count too. */
-bool cache_awaits_write(const struct poller *poller, const struct point *point, bool whole);
+/* Whether a readable point has yet to show what was written to it; or, for a bit field, to the rest
+ * of its register. */
+enum point_part { OWN_BITS, OTHER_BITS };
+bool cache_awaits_write(const struct poller *poller, const struct point *point,
+                        enum point_part part);
 
 /* Takes in a reply. True if a point that another block depends on has changed. */
 bool cache_store(struct poller *poller, size_t block, const struct pdu *reply);

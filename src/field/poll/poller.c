@@ -118,7 +118,6 @@ static void take_data(struct poller *poller, size_t block, const struct pdu *rep
         probe_learn(poller, span);
         refusal_mended(poller, block);
     }
-    written_compare(poller, block, reply);
     recent_forget(poller, &span);
     round_end_try(poller, block, GOT_DATA, cache_store(poller, block, reply));
     /* A client must get such a reply as the device gives it. */
@@ -222,12 +221,14 @@ void poller_release(struct poller *poller)
     free(poller->worked);
     split_forget(poller);
     free(poller->totals);
+    free(poller->unshown);
 }
 
 void poller_reset(struct poller *poller)
 {
     recent_forget(poller, NULL);
-    totals_interrupt(poller);
+    for (size_t i = 0; i < poller->profile->point_count; i++)
+        total_interrupt(poller, &poller->profile->points[i]);
     round_free_plan(poller);
     poller->tries = 0;
     poller->trial.count = 0;

@@ -39,7 +39,8 @@ struct poller {
     size_t recent_count;
     uint64_t tries;
     bool demand_failed;
-    usec_t review_us; /* when a retry, a trial or a recheck may next be due */
+    bool write_is_narrow; /* the one under way can reset no total but one that it overlaps */
+    usec_t review_us;     /* when a retry, a trial or a recheck may next be due */
 
     /* What has been learnt of the device. It outlasts an outage. */
     bool *worked;  /* by point: it has been read, and not ignored since */
@@ -49,10 +50,12 @@ struct poller {
     size_t split_count;
     struct total *totals;
     size_t total_count;
+    struct unshown *unshown;
+    size_t unshown_count;
     bool ignores; /* some of its reads are split or left out because it is silent to them */
 
-    struct span
-        trial; /* a read that was split, to be made whole; its count is 0 if there is none */
+    /* A read that was split, to be made whole. Its count is 0 if there is none. */
+    struct span trial;
     usec_t trials_after_us;
     bool to_report, said_mostly_refused;
 
@@ -61,8 +64,8 @@ struct poller {
         struct span span;
         usec_t at_us;
     } last_writes[4];
-    usec_t
-        settle_us; /* when the settings are read, if a client's repeated writes have ended; or 0 */
+    /* When the settings are read, if a client's repeated writes have ended; or 0. */
+    usec_t settle_us;
 };
 
 void poller_init(struct poller *poller, struct station *station, struct record *record);

@@ -74,12 +74,6 @@ struct planned_read {
     bool suspect;      /* it got no reply, and whether the device is there is not yet known */
     unsigned silences; /* tries in a row, with the device found to be there after each */
 
-    /* After a write: the words that it should show, each -1 if any will do; else NULL. */
-    int32_t *expected;
-    usec_t recheck_us;
-    uint8_t rechecks;
-    bool lagging; /* it still shows what was there before */
-
     uint16_t *words;
     usec_t read_us, read_wall_us;
 

@@ -28,10 +28,8 @@ void round_start_plan(struct poller *poller)
 
 void round_free_plan(struct poller *poller)
 {
-    for (size_t i = 0; i < poller->plan.block_count; i++) {
+    for (size_t i = 0; i < poller->plan.block_count; i++)
         free(poller->reads[i].words);
-        free(poller->reads[i].expected);
-    }
     free(poller->reads);
     free(poller->rounds);
     if (poller->owns_plan)

@@ -48,7 +48,6 @@ static void replan(struct poller *poller, bool values_stand)
         if (same_read(block, &old.plan.blocks[was])) {
             poller->reads[i] = old.reads[was];
             old.reads[was].words = fresh.words;
-            old.reads[was].expected = NULL;
         } else if (!values_stand) {
             cache_make_stale(poller, i);
         }

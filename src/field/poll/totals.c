@@ -85,8 +85,8 @@ void totals_written(struct poller *poller, const struct span *span)
             poller->totals[i].reset_by_us = station_now(poller->station) + RESET_US;
 }
 
-void totals_interrupt(struct poller *poller)
+void total_interrupt(struct poller *poller, const struct point *point)
 {
-    for (size_t i = 0; i < poller->total_count; i++)
-        poller->totals[i].fell_us = 0;
+    if (point->total)
+        total_of(poller, point)->fell_us = total_of(poller, point)->reset_by_us = 0;
 }

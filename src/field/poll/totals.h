@@ -19,8 +19,9 @@ bool total_is_falling(const struct poller *poller, const struct point *point,
 /* The same, and it takes note of the reading. */
 bool total_judge(struct poller *poller, const struct point *point, struct reading reading);
 
-/* A write goes out that may reset those in `span`, or with NULL any. */
+/* A write has ended that may reset those in `span`, or with NULL any. */
 void totals_written(struct poller *poller, const struct span *span);
 
-/* The device is offline. Its counts are remembered, but a fall has not been seen to last. */
-void totals_interrupt(struct poller *poller);
+/* The point has no reading. If it is a total, its count is remembered; but a fall has not been seen
+ * to last, and an earlier write no longer explains one. */
+void total_interrupt(struct poller *poller, const struct point *point);

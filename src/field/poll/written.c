@@ -4,6 +4,7 @@
 #include "field/poll/round.h"
 #include "field/poll/source.h"
 #include "field/poll/totals.h"
+#include "field/poll/unshown.h"
 
 #define SETTINGS_PAUSE_US (2 * SEC) /* between rounds of settings that writes bring on */
 
@@ -11,9 +12,7 @@
  * settings are then read only when such writes have ended. */
 #define REPEAT_US (3 * SEC)
 
-/* Some devices show a setting a moment after they take it. The pause doubles each time. */
-#define RECHECK_FIRST_US (250 * MSEC)
-#define RECHECKS 4
+#define JUST_READ_US (125 * MSEC) /* such a reading does for a recheck */
 
 struct search {
     const struct profile *profile;
@@ -55,32 +54,6 @@ static void outdate(struct poller *poller, const struct span *span)
             read_outdate(&poller->reads[i], span);
 }
 
-static void expect(struct poller *poller, size_t block, const struct pdu *write,
-                   struct span written)
-{
-    struct planned_read *read = &poller->reads[block];
-    struct span span = poller->plan.blocks[block].span;
-    uint16_t word;
-
-    if (!read->expected)
-        read->expected =
-            memset(xalloc(span.count, sizeof(int32_t)), 0xFF, span.count * sizeof(int32_t));
-    for (unsigned at = MAX(span.start, written.start); at < MIN(span_end(span), span_end(written));
-         at++)
-        read->expected[at - span.start] =
-            pdu_written_word(write, at - written.start, &word) ? word : -1;
-    read->rechecks = 0;
-    read->recheck_us = station_now(poller->station) + RECHECK_FIRST_US;
-    poller_review_by(poller, read->recheck_us);
-}
-
-static void stop_expecting(struct planned_read *read)
-{
-    free(read->expected);
-    read->expected = NULL;
-    read->lagging = false;
-}
-
 static bool is_repeat(struct poller *poller, struct span span, usec_t now)
 {
     struct last_write *place = poller->last_writes;
@@ -117,11 +90,11 @@ void written_note(struct poller *poller, const struct request *request)
     usec_t now = station_now(poller->station);
     struct span span = {0};
     bool live = false, known = pdu_write_span(&request->pdu, &span);
-    bool narrow = known && poller->station->config->write_voids == VOIDS_WRITTEN &&
-                  !feeds_others(poller->profile, span);
+    bool voids_few = known && poller->station->config->write_voids == VOIDS_WRITTEN;
+    bool narrow = voids_few && !feeds_others(poller->profile, span);
 
     outdate(poller, narrow ? &span : NULL);
-    totals_written(poller, narrow && !request->from_job ? &span : NULL);
+    poller->write_is_narrow = voids_few && !request->from_job;
     if (poller->station->health == HEALTH_OFFLINE)
         return;
     for (size_t i = 0; i < poller->plan.block_count; i++) {
@@ -146,83 +119,49 @@ void written_note(struct poller *poller, const struct request *request)
     }
 }
 
-/* Has what rests on the block, or lies in it, decoded anew. With `read_again`, that is soon. */
-static void review_dependents(struct poller *poller, size_t block, bool read_again)
+static bool rests_on(const struct poller *poller, size_t dependent, size_t block)
 {
-    for (size_t i = 0; i < poller->plan.block_count; i++) {
-        if (i != block && !source_feeds(poller, block, i))
-            continue;
-        if (read_again && !poller->reads[i].decoded)
-            round_want_soon(poller, i);
-        poller->reads[i].decoded = false;
-    }
+    return dependent == block || source_feeds(poller, block, dependent);
 }
 
 void written_expect(struct poller *poller, const struct pdu *write)
 {
-    struct span span;
+    struct span span = {0};
+    bool known = pdu_write_span(write, &span);
 
-    if (poller->station->health == HEALTH_OFFLINE || !pdu_write_span(write, &span))
-        return;
+    totals_written(poller, poller->write_is_narrow ? &span : NULL);
+    for (size_t i = 0; known && i < poller->plan.block_count; i++) {
+        struct span block = poller->plan.blocks[i].span;
+        uint16_t start = MAX(span.start, block.start);
+
+        if (!span_overlaps(span, block))
+            continue;
+        unshown_add(poller, write, span,
+                    (struct span){span.table, start,
+                                  (uint16_t)(MIN(span_end(span), span_end(block)) - start)});
+        for (size_t j = 0; j < poller->plan.block_count; j++)
+            poller->reads[j].decoded &= !rests_on(poller, j, i);
+    }
+}
+
+static void recheck(struct poller *poller, struct span span, bool last)
+{
     for (size_t i = 0; i < poller->plan.block_count; i++) {
-        if (span_overlaps(span, poller->plan.blocks[i].span)) {
-            expect(poller, i, write, span);
-            review_dependents(poller, i, false);
-        }
+        if (!span_overlaps(span, poller->plan.blocks[i].span))
+            continue;
+        if (station_now(poller->station) - poller->reads[i].read_us >= JUST_READ_US)
+            round_want_soon(poller, i);
+        /* What was null for the doubt can now have its value. */
+        for (size_t j = 0; last && j < poller->plan.block_count; j++)
+            if (rests_on(poller, j, i) && !poller->reads[j].decoded)
+                round_want_soon(poller, j);
     }
-}
-
-void written_compare(struct poller *poller, size_t block, const struct pdu *reply)
-{
-    struct planned_read *read = &poller->reads[block];
-    struct span span = poller->plan.blocks[block].span;
-    uint16_t words[MODBUS_MAX_READ_BITS];
-    bool differs = false;
-
-    if (!read->expected)
-        return;
-    pdu_get_read_reply(reply, span, words);
-    read->lagging = false;
-    for (size_t i = 0; i < span.count; i++) {
-        if (read->expected[i] == words[i])
-            read->expected[i] = -1;
-        differs |= read->expected[i] >= 0;
-        read->lagging |= read->expected[i] >= 0 && words[i] == read->words[i];
-    }
-    if (!differs)
-        stop_expecting(read);
-}
-
-bool written_lags(const struct poller *poller, const struct point *point)
-{
-    size_t block = poller_block_of(poller, point);
-    const struct planned_read *read = &poller->reads[block];
-    bool differs = false;
-
-    for (unsigned at = point->span.start; read->lagging && at < span_end(point->span); at++)
-        differs |= read->expected[at - poller->plan.blocks[block].span.start] >= 0;
-    return differs;
 }
 
 usec_t written_review(struct poller *poller, usec_t now)
 {
-    usec_t next_us = USEC_NEVER;
+    usec_t next_us = unshown_review(poller, now, recheck);
 
-    for (size_t i = 0; i < poller->plan.block_count; i++) {
-        struct planned_read *read = &poller->reads[i];
-
-        if (read->expected && read->recheck_us <= now) {
-            if (now - read->read_us >= RECHECK_FIRST_US / 2)
-                round_want_soon(poller, i);
-            read->recheck_us = now + (RECHECK_FIRST_US << ++read->rechecks);
-            if (read->rechecks == RECHECKS) {
-                stop_expecting(read);
-                review_dependents(poller, i, true);
-            }
-        }
-        if (read->expected)
-            next_us = MIN(next_us, read->recheck_us);
-    }
     if (poller->settle_us && poller->settle_us <= now) {
         poller->settle_us = 0;
         hasten_settings(poller, now);

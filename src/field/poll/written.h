@@ -10,11 +10,5 @@ void written_note(struct poller *poller, const struct request *request);
 /* It has ended, and the device may have taken it. Its registers are watched until they show it. */
 void written_expect(struct poller *poller, const struct pdu *write);
 
-/* Compares a reply, before it is stored, with what has been written to its block. */
-void written_compare(struct poller *poller, size_t block, const struct pdu *reply);
-
 /* Has the reads made that are due after writes. Returns when the next is. */
 usec_t written_review(struct poller *poller, usec_t now);
-
-/* Whether the point still shows what was there before a write. */
-bool written_lags(const struct poller *poller, const struct point *point);

@@ -23,6 +23,8 @@ import paho.mqtt.client as paho
 from rig import FIVE, Broker, Rig, Scada, free_port, until
 
 CLIENTS = 100
+# The heap keeps the pages of the largest batch that the spool has had, so it grows in rare steps.
+SLACK_KIB = 256
 # Odd, but healthy: their buses lose no reply, and they never die. Each has its bus, its own keys,
 # and its habits.
 HEALTHY = {
@@ -181,13 +183,14 @@ def soak(rig, seconds):
     for what, count in sorted({**counts, 'exchanges': stats['requests'], 'writes sent': len(writes),
                                'line faults': stats['faults_injected']}.items()):
         print(f'{what}: {count}')
-    print(f'memory, second quarter and last: {memory:.0f} and {memory_later:.0f} KiB\n'
-          f'descriptors: {files:.0f} and {files_later:.0f}\n'
+    print(f'descriptors, second quarter and last: {files:.0f} and {files_later:.0f}\n'
           f'wrong values, and healthy devices offline: {len(wrong)}')
     assert not wrong, wrong[:10]
     assert len(writes) == len(set(writes)) and counts['clients that lasted'] == CLIENTS
     assert files_later <= files + 2
-    assert memory_later < 1.05 * memory or '--memory' not in sys.argv
+    if '--memory' in sys.argv:
+        print(f'memory: {memory:.0f} and {memory_later:.0f} KiB')
+        assert memory_later < memory + SLACK_KIB
 
 
 with tempfile.TemporaryDirectory(prefix='rtugate-soak-') as folder:

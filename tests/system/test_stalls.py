@@ -59,8 +59,10 @@ def test_a_serial_server_that_stalls_gives_no_wrong_value(rig):
     server = start(rig, serial_server=True)
     server.send(signal.SIGSTOP)
     until(lambda: rig.status()['devices'][0]['exchanges']['timeout'] >= 3)
+    good = rig.status()['devices'][0]['exchanges']['ok']
     server.send(signal.SIGCONT)
-    until(lambda: server.process.poll() is not None or rig.status()['buses'][0]['late_replies'])
+    until(lambda: server.process.poll() is not None or
+          rig.status()['devices'][0]['exchanges']['ok'] > good + 20)
     # After a longer stall the gateway connects anew, and socat takes only one connection.
     if server.process.poll() is not None:
         rig.spawn(*server.process.args)

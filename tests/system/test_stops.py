@@ -1,5 +1,6 @@
 """A stop reaches the wire from each interface, whatever comes with it."""
 
+import contextlib
 import http.client
 import json
 import re
@@ -143,8 +144,12 @@ def test_a_call_that_a_hung_gateway_has_held_up_expires(rig):
     rig.start({'tank': bank()}, mqtt=False)
     rig.gateway.send(signal.SIGSTOP)
     shell = rig.spawn(RTUGATE, 'set', 'tank.a', '1', '-c', rig.path)
-    until(lambda: any('socket:' in fd.resolve().name
-                      for fd in Path(f'/proc/{shell.pid}/fd').iterdir()))
+
+    def has_a_socket():
+        with contextlib.suppress(FileNotFoundError):  # its loader opens and closes files
+            return any('socket:' in fd.readlink().name
+                       for fd in Path(f'/proc/{shell.pid}/fd').iterdir())
+    until(has_a_socket)
     time.sleep(5.2)  # the time that a command may take
     rig.gateway.send(signal.SIGCONT)
     shell.said('expired')

@@ -425,35 +425,35 @@ TEST(a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cac
     fake_line_free(fake);
 }
 
-TEST(a_set_of_an_eeprom_point_is_not_spared_for_a_value_that_it_only_still_shows)
+/* Sets `sv`, which is register 10, just after a client's write that shows 2 s late. */
+static void assert_set_lands_after(const char *write, const char *points, uint16_t value)
 {
-    struct fake_line *fake = fake_line_new(config_of(
-        ONE_DEVICE("writable: true, points: {sv: {register: 10, access: rw, eeprom: true}}")));
+    struct fake_line *fake =
+        fake_line_new(config_of(ONE_DEVICE("writable: true, points: {%s}"), points));
+    AUTO_FREE char *number = xprintf("%u", value);
     int64_t read_back = -1;
 
     fake->slaves[1].lag_us = 2 * SEC;
     clock_advance(&fake->clock, 5 * SEC);
-    ask(fake, "06 000A 012C");
-    start_set(fake, "sv", "1010", &read_back);
+    ask(fake, write);
+    start_set(fake, "sv", number, &read_back);
     clock_advance(&fake->clock, 5 * SEC);
-    assert_int_equal(fake->slaves[1].registers[10], 1010);
+    assert_int_equal(fake->slaves[1].registers[10], value);
     fake_line_free(fake);
+}
+
+TEST(a_set_of_an_eeprom_point_is_not_spared_for_a_value_that_it_only_still_shows)
+{
+    assert_set_lands_after("06 000A 012C", "sv: {register: 10, access: rw, eeprom: true}", 1010);
 }
 
 TEST(a_set_waits_for_the_unit_of_its_limit)
 {
-    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
-        "writable: true, points: {sv: {register: 10, access: rw, min: 0, max: high}, "
-        "high: {register: 20, unit_from: k}, k: {register: 30, enum: {1030: V, 2: kV}}}")));
-    int64_t read_back = -1;
-
-    fake->slaves[1].lag_us = 2 * SEC;
-    clock_advance(&fake->clock, 5 * SEC);
-    ask(fake, "06 001E 0002");
-    start_set(fake, "sv", "5", &read_back);
-    clock_advance(&fake->clock, 5 * SEC);
-    assert_int_equal(fake->slaves[1].registers[10], 5);
-    fake_line_free(fake);
+    assert_set_lands_after(
+        "06 001E 0002",
+        "sv: {register: 10, access: rw, min: 0, max: high}, "
+        "high: {register: 20, unit_from: k}, k: {register: 30, enum: {1030: V, 2: kV}}",
+        5);
 }
 
 static void assert_60_or_null(struct subscriber *subscriber UNUSED, const struct record *record,

@@ -196,7 +196,7 @@ static bool unit_is_doubted(struct view view, const struct point *point)
     bool doubted = false;
 
     view.doubted = &doubted;
-    if (point->unit_from)
+    if (point->unit_from && view.poller->unshown_count > 0)
         get_point(&view.base,
                   (struct variable){VARIABLE_POINT,
                                     (size_t)(point->unit_from - view.poller->profile->points)},

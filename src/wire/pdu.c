@@ -135,28 +135,26 @@ bool pdu_write_span(const struct pdu *request, struct span *span)
     }
 }
 
-bool pdu_written_word(const struct pdu *request, size_t index, uint16_t *word)
+uint16_t pdu_written_word(const struct pdu *request, size_t index, uint16_t before)
 {
     const uint8_t *bytes = request->bytes;
 
     switch (bytes[0]) {
     case MODBUS_FC_WRITE_SINGLE_COIL:
-        *word = bytes[3] != 0;
-        return true;
+        return bytes[3] != 0;
     case MODBUS_FC_WRITE_SINGLE_REGISTER:
-        *word = get_be16(bytes + 3);
-        return true;
+        return get_be16(bytes + 3);
     case MODBUS_FC_WRITE_MULTIPLE_COILS:
-        *word = (uint16_t)(bytes[6 + index / 8] >> index % 8 & 1);
-        return true;
+        return (uint16_t)(bytes[6 + index / 8] >> index % 8 & 1);
     case MODBUS_FC_WRITE_MULTIPLE_REGISTERS:
-        *word = get_be16(bytes + 6 + 2 * index);
-        return true;
+        return get_be16(bytes + 6 + 2 * index);
+    case MODBUS_FC_MASK_WRITE_REGISTER:
+        return (uint16_t)((before & get_be16(bytes + 3)) |
+                          (get_be16(bytes + 5) & ~get_be16(bytes + 3)));
     case MODBUS_FC_WRITE_AND_READ_REGISTERS:
-        *word = get_be16(bytes + 10 + 2 * index);
-        return true;
+        return get_be16(bytes + 10 + 2 * index);
     default:
-        return false;
+        return before;
     }
 }
 

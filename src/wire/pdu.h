@@ -97,9 +97,8 @@ void pdu_make_write_many(struct pdu *pdu, uint16_t start, const uint16_t *words,
 void pdu_make_read_reply(struct pdu *pdu, struct span span, const uint16_t *words);
 void pdu_get_read_reply(const struct pdu *pdu, struct span span, uint16_t *words);
 
-/* The word that a write leaves at place `index` of its span; a bit is 0 or 1. False if the request
- * alone does not tell, as with a mask. */
-bool pdu_written_word(const struct pdu *request, size_t index, uint16_t *word);
+/* What the write leaves in the register or coil at `index` of its span, which held `before`. */
+uint16_t pdu_written_word(const struct pdu *request, size_t index, uint16_t before);
 
 /* The exception that an ill-formed request earns, or 0. The functions below take only requests
  * that have passed. */

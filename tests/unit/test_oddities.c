@@ -425,6 +425,32 @@ TEST(a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cac
     fake_line_free(fake);
 }
 
+static void confirm_writes(struct fake_line *fake UNUSED, const struct frame *request,
+                           struct pdu *reply)
+{
+    *reply = request->pdu;
+}
+
+TEST(a_set_of_a_bit_does_not_undo_a_mask_write_that_shows_late)
+{
+    struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
+        "writable: true, points: {low: {register: 10, bits: 0-3, group: settings, access: rw}}")));
+    struct fake_slave *slave = &fake->slaves[1];
+    int64_t read_back = -1;
+
+    slave->registers[10] = slave->shown[10] = 0x1100;
+    clock_advance(&fake->clock, 5 * SEC);
+    fake->serve = confirm_writes;
+    ask(fake, "16 000A F0FF 0200");
+    fake->serve = NULL;
+    slave->registers[10] = 0x1200;
+    slave->shown_until_us[10] = clock_now(&fake->clock) + SEC;
+    start_set(fake, "low", "5", &read_back);
+    clock_advance(&fake->clock, 2 * SEC);
+    assert_int_equal(slave->registers[10], 0x1205);
+    fake_line_free(fake);
+}
+
 /* Sets `sv`, which is register 10, just after a client's write that shows 2 s late. */
 static void assert_set_lands_after(const char *write, const char *points, uint16_t value)
 {
@@ -887,6 +913,7 @@ int main(void)
         cmocka_unit_test(
             a_set_of_an_eeprom_point_is_not_spared_for_a_value_that_it_only_still_shows),
         cmocka_unit_test(a_set_waits_for_the_unit_of_its_limit),
+        cmocka_unit_test(a_set_of_a_bit_does_not_undo_a_mask_write_that_shows_late),
         cmocka_unit_test(
             a_scale_that_is_in_force_before_it_shows_gives_no_wrong_value_and_no_wrong_write),
         cmocka_unit_test(

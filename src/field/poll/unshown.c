@@ -62,7 +62,7 @@ static void drop_ended(struct poller *poller)
 }
 
 void unshown_add(struct poller *poller, const struct pdu *write, struct span written,
-                 struct span part)
+                 struct span part, const uint16_t *shown)
 {
     struct unshown added = {{part.table, .count = 1}, .written_us = station_now(poller->station)};
 
@@ -70,18 +70,18 @@ void unshown_add(struct poller *poller, const struct pdu *write, struct span wri
         xresize(poller->unshown, poller->unshown_count + part.count, sizeof(struct unshown));
     for (unsigned at = part.start; at < span_end(part); at++) {
         added.span.start = (uint16_t)at;
-        added.ended = !pdu_written_word(write, at - written.start, &added.word);
 
         size_t index = first_from(poller, added.span);
         const struct unshown *old = entry_in(poller, added.span, index);
 
+        added.word =
+            pdu_written_word(write, at - written.start, old ? old->word : shown[at - part.start]);
         added.follows_another = old && (old->follows_another || old->word != added.word);
         if (!old)
             memmove(poller->unshown + index + 1, poller->unshown + index,
                     (poller->unshown_count++ - index) * sizeof(added));
         poller->unshown[index] = added;
     }
-    drop_ended(poller);
     poller_review_by(poller, recheck_us(&added, 1));
 }
 

@@ -138,7 +138,8 @@ void written_expect(struct poller *poller, const struct pdu *write)
             continue;
         unshown_add(poller, write, span,
                     (struct span){span.table, start,
-                                  (uint16_t)(MIN(span_end(span), span_end(block)) - start)});
+                                  (uint16_t)(MIN(span_end(span), span_end(block)) - start)},
+                    poller->reads[i].words + (start - block.start));
         for (size_t j = 0; j < poller->plan.block_count; j++)
             poller->reads[j].decoded &= !rests_on(poller, j, i);
     }

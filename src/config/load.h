@@ -1,7 +1,7 @@
 /* Reading a config file, with the profiles that it names. */
 #pragma once
 
-#include "base/embedded.h"
+#include "config/profile/builtin.h"
 #include "model/config.h"
 
 /* Each returns NULL on a bad config, with "FILE:LINE:COLUMN: what; what to do" in `error`.
@@ -11,6 +11,3 @@ struct config *config_parse(const char *path, const char *text, size_t length, s
 
 /* "8N1" and its like; leaves the baud rate. */
 bool line_parse_format(const char *text, struct line_settings *line);
-
-/* The files of conf/profiles, compiled in and named without ".yaml". */
-extern const struct embedded builtin_profiles[];

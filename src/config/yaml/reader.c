@@ -1,4 +1,4 @@
-#include "config/reader.h"
+#include "config/yaml/reader.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,5 +1,5 @@
 /* A device's commands: their arguments, and how their parts fit together. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 
 #define COMMANDS_MAX 256
 #define USUAL_WAIT_S 60

@@ -1,5 +1,5 @@
 /* What a device's points rest on: the profile's `needs`, and the points that they name. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 
 #define DEPENDENCY_DEPTH_MAX 8
 #define DEPENDENCY_COST_MAX 256

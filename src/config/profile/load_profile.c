@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/text.h"
-#include "config/loader.h"
+#include "config/profile/draft.h"
 #include "model/plan.h"
 
 #define RANGES_MAX 1024

@@ -1,5 +1,5 @@
 /* The steps of a command, and the conditions that it checks. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 #include "model/look.h"
 
 #define CHECKS_MAX 16

@@ -1,7 +1,7 @@
 /* A device's points: the profile's, repeated and filtered, with the config's own laid over them. */
 #include <inttypes.h>
 
-#include "config/loader.h"
+#include "config/profile/draft.h"
 
 static const char *const point_keys[] = {
     "register",

@@ -1,5 +1,5 @@
 /* Whether a point is read and written, and where and how it is written. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 
 enum write_function get_write_function(struct reader *reader, const struct node *map, bool for_coil,
                                        enum write_function fallback)

@@ -1,5 +1,5 @@
 /* The names that a profile's expressions may use besides its points. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 
 #define PARAMS_MAX 64
 #define LETS_MAX 64

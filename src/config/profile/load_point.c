@@ -1,5 +1,5 @@
 /* The keys that a point shares with a command's arguments and fields. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 #include "model/value.h"
 
 #define LABELS_MAX 1024

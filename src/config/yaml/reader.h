@@ -9,7 +9,7 @@
 #include <setjmp.h>
 
 #include "base/document.h"
-#include "config/load.h"
+#include "model/config.h"
 
 #define NAME_BYTES_MAX 128
 #define LOAD_BYTES_MAX ((size_t)512 << 20)

@@ -1,5 +1,5 @@
 /* A profile's `chain`: where it begins, and the points of each model. See model/chain.h. */
-#include "config/loader.h"
+#include "config/profile/draft.h"
 #include "model/chain.h"
 
 #define MARKERS_MAX 8

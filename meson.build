@@ -27,6 +27,7 @@ libsystemd = dependency('libsystemd', include_type: 'system')
 libyaml = dependency('yaml-0.1', include_type: 'system')
 jsonc = dependency('json-c', include_type: 'system')
 microhttpd = dependency('libmicrohttpd', include_type: 'system')
+openssl = dependency('openssl', version: '>= 3.0', include_type: 'system')
 sqlite = dependency('sqlite3', include_type: 'system')
 
 subdir('conf/profiles')

@@ -30,7 +30,9 @@ BELOW = {
     'field/bus': ['field/port', 'points'],
     'field/poll': ['field/bus'],
     'field/job': ['field/poll'],
-    'field': ['field/job'],
+    'field/listen': ['field/poll'],
+    'field/routine': ['field/job'],
+    'field': ['field/routine', 'field/listen'],
     'serve': ['field'],
     'serve/*': ['serve'],
     'import/list': ['config'],
@@ -38,12 +40,13 @@ BELOW = {
     'import': ['import/format'],
     'sim': ['config'],
     'cli/common': ['config', 'serve/*'],
-    'cli': ['cli/common', 'import'],
+    'cli/scan': ['cli/common'],
+    'cli': ['cli/scan', 'import'],
 }
 
 # All that src/serve may see of the field and the point store.
 PUBLIC = {'field/plant.h', 'field/device.h', 'field/bus/counters.h', 'field/bus/request.h',
-          'field/bus/traffic.h', 'field/job/spec.h',
+          'field/bus/traffic.h', 'field/job/spec.h', 'field/port/port.h',
           'points/store.h', 'points/baseline.h', 'points/checks.h'}
 
 

@@ -90,6 +90,25 @@ void endpoint_format(const struct endpoint *endpoint, char text[NET_TEXT_MAX])
     snprintf(text, NET_TEXT_MAX, v4 ? "%s:%u" : "[%s]:%u", host, endpoint->port);
 }
 
+bool endpoints_equal(const struct endpoint *a, const struct endpoint *b)
+{
+    return a->port == b->port && IN6_ARE_ADDR_EQUAL(&a->address, &b->address);
+}
+
+static bool covers(const struct in6_addr *wide, const struct in6_addr *address)
+{
+    struct in6_addr any_v4 = mapped((struct in_addr){INADDR_ANY});
+
+    return IN6_IS_ADDR_UNSPECIFIED(wide) ||
+           (IN6_ARE_ADDR_EQUAL(wide, &any_v4) && IN6_IS_ADDR_V4MAPPED(address));
+}
+
+bool endpoints_clash(const struct endpoint *a, const struct endpoint *b)
+{
+    return endpoints_equal(a, b) || (a->port == b->port && (covers(&a->address, &b->address) ||
+                                                            covers(&b->address, &a->address)));
+}
+
 bool subnet_parse(const char *text, struct subnet *out)
 {
     AUTO_FREE char *address = xstrdup(text);

@@ -28,6 +28,11 @@ bool endpoint_parse(const char *text, const char *default_address, uint16_t defa
                     struct endpoint *out);
 void endpoint_format(const struct endpoint *endpoint, char text[NET_TEXT_MAX]);
 
+bool endpoints_equal(const struct endpoint *a, const struct endpoint *b);
+
+/* Whether a socket that listens at one would be in the way of one at the other. */
+bool endpoints_clash(const struct endpoint *a, const struct endpoint *b);
+
 /* "10.0.0.0/8", "fd00::/8", or one address. */
 bool subnet_parse(const char *text, struct subnet *out);
 bool subnet_contains(const struct subnet *subnet, const struct in6_addr *address);

@@ -1,8 +1,9 @@
 /* An open socket or serial port, driven from the loop. Our own servers and the ports move their
- * bytes through here, so TLS for them needs one more kind, and no change to a protocol's code. */
+ * bytes through here, so no protocol's code knows whether TLS lies under it. */
 #pragma once
 
 #include "base/loop.h"
+#include "base/tls.h"
 
 enum stream_kind { STREAM_SOCKET, STREAM_DATAGRAM, STREAM_SERIAL };
 
@@ -10,6 +11,10 @@ struct stream {
     struct watch watch;
     enum stream_kind kind;
     int error; /* once a read or write has failed: an errno, or 0 if the peer has closed */
+
+    SSL *tls;           /* or NULL */
+    bool buffered;      /* the library may hold bytes that no event will tell of */
+    struct timer nudge; /* tells of them */
 };
 
 /* `ready` gets epoll's events. */
@@ -19,27 +24,24 @@ void stream_init(struct stream *stream, struct loop *loop, enum stream_kind kind
 /* Takes over a non-blocking descriptor, even if it fails. Returns 0 or a negative errno. */
 int stream_open(struct stream *stream, int fd, uint32_t events);
 
+/* The same for a socket whose TLS handshake is done, or with NULL for a plain one. */
+int stream_open_tls(struct stream *stream, int fd, SSL *session, uint32_t events);
+
 static inline bool stream_is_open(const struct stream *stream)
 {
     return stream->watch.fd >= 0;
 }
 
 /* Sets the events that `ready` is called for. */
-static inline void stream_await(struct stream *stream, uint32_t events)
-{
-    watch_change(&stream->watch, events);
-}
+void stream_await(struct stream *stream, uint32_t events);
 
 /* Each returns the count of bytes, which is 0 if it would have to wait; or -1, and sets `error`. */
 ssize_t stream_read(struct stream *stream, void *bytes, size_t room);
 ssize_t stream_write(struct stream *stream, const void *bytes, size_t length);
 
-static inline void stream_close(struct stream *stream)
-{
-    watch_close(&stream->watch);
-}
+void stream_close(struct stream *stream);
 
-/* Returns the descriptor, or -1, for the caller to close. */
+/* Returns the descriptor, or -1, for the caller to close. Not for TLS. */
 int stream_detach(struct stream *stream);
 
 /* The rest is for sockets. */

@@ -31,6 +31,18 @@ usec_t clock_next(const struct clock *clock);
  * timer that keeps restarting itself cannot hold the loop. */
 void clock_run(struct clock *clock);
 
+/* `span_us` after `now`; USEC_NEVER stays so. */
+static inline usec_t time_after_us(usec_t now, usec_t span_us)
+{
+    return span_us == USEC_NEVER ? USEC_NEVER : now + span_us;
+}
+
+/* When to do next what was due at `due_us` and is done now. What was missed is not made up for. */
+static inline usec_t next_beat_us(usec_t due_us, usec_t every_us, usec_t now)
+{
+    return (now - due_us < every_us / 2 ? due_us : now) + every_us;
+}
+
 void clock_free(struct clock *clock);
 
 void timer_init(struct timer *timer, struct clock *clock, void (*expired)(void *), void *owner);

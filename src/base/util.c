@@ -77,3 +77,19 @@ bool error_set(struct error *error, const char *format, ...)
     PASS_FORMAT(vsnprintf, error->text, sizeof(error->text));
     return false;
 }
+
+char *credential_path(const char *path)
+{
+    const char *credentials = getenv("CREDENTIALS_DIRECTORY");
+
+    if (!path)
+        return NULL;
+    if (credentials) {
+        char *credential = xprintf("%s/%s", credentials, basename(path));
+
+        if (access(credential, F_OK) == 0)
+            return credential;
+        free(credential);
+    }
+    return xstrdup(path);
+}

@@ -67,6 +67,9 @@ usec_t wall_clock_us(void);
 /* As `mkdir -p`, for this user and group alone. Returns 0, or -1 with errno set. */
 int make_directories(const char *path);
 
+/* `path`, or the systemd credential of the same name if there is one. Free it. NULL for NULL. */
+char *credential_path(const char *path);
+
 /* Why something failed, in words for the user. */
 struct error {
     char text[768];

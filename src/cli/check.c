@@ -53,8 +53,12 @@ static void show_bus(const struct config *config, const struct bus_config *bus,
     printf("%s: %s, ", bus->name, bus->port);
     if (!line->no_wire)
         printf("%u %u%c%u, ", line->baud, line->data_bits, line->parity, line->stop_bits);
-    printf("%s%s\n", protocol_names[bus->framing.protocol],
-           bus->transparent ? ", transparent" : "");
+    printf("%s%s%s\n", protocol_names[bus->framing.protocol],
+           bus->transparent ? ", transparent" : "", bus->learn ? ", learns" : "");
+    if (bus->listen_only) {
+        puts("  it only listens, and sends nothing\n");
+        return;
+    }
 
     if (count > 0)
         columns_row(&table, WORDS("device", "group", "every", "table", "addresses", "count",

@@ -10,7 +10,9 @@ static const struct subcommand subcommands[] = {
     {"demo", "[--seconds N] [--mqtt HOST:PORT]", "run a simulated plant, a broker and the gateway",
      demo_main},
     {"profiles", "[NAME | WORD...]", "list or find built-in profiles, or print one", profiles_main},
-    {"scan", "PORT [--baud N] [--format F] [--addresses 1-8] [--protocol P] [--timeout MS]",
+    {"scan",
+     "PORT [--baud N] [--format F] [--addresses 1-8] [--protocol P] [--timeout MS] "
+     "[--listen SECONDS]",
      "find a line's devices, by reads alone, and print a config", scan_main},
     {"status", "[-c CONFIG] [--json]",
      "show the running gateway's buses and devices, and what is wrong", status_main},

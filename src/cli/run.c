@@ -15,10 +15,11 @@
 #define THREAD_PATIENCE_US (300 * MSEC)
 
 /* They start and stop in this order. MQTT is last, since it may wait for its broker. */
-extern const struct interface modbus_tcp_interface, http_interface, control_interface,
-    mqtt_interface;
+extern const struct interface modbus_tcp_interface, modbus_rtu_interface, http_interface,
+    control_interface, mqtt_interface;
 static const struct interface *const interfaces[] = {
-    &modbus_tcp_interface, &http_interface, &control_interface, &mqtt_interface, NULL,
+    &modbus_tcp_interface, &modbus_rtu_interface, &http_interface,
+    &control_interface,    &mqtt_interface,       NULL,
 };
 
 /* A config being read. It belongs to its thread. */
@@ -116,6 +117,10 @@ static void read_config(void *data)
     struct config_task *reading = data;
 
     reading->config = config_load(reading->path, &reading->error);
+    if (reading->config && !plant_check_files(reading->config, &reading->error)) {
+        config_free(reading->config);
+        reading->config = NULL;
+    }
 }
 
 static void discard_config(void *data)
@@ -232,8 +237,12 @@ int run_main(int argc, char **argv)
     raise_file_limit();
 
     struct config *config = cli_config(daemon.path);
+    struct error error;
     int status = EXIT_USAGE;
-    if (config) {
+    if (config && !plant_check_files(config, &error)) {
+        log_error("%s", error.text);
+        config_free(config);
+    } else if (config) {
         log_info("rtugate " RTUGATE_VERSION ", gateway %s, from %s", config->gateway, daemon.path);
         tell_notes(config);
         status = serve(&daemon, config);

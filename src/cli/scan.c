@@ -5,7 +5,8 @@
 #include <unistd.h>
 
 #include "cli/cli.h"
-#include "cli/recognise.h"
+#include "cli/scan/listen.h"
+#include "cli/scan/recognise.h"
 #include "model/plan.h"
 #include "serve/emit.h"
 
@@ -13,6 +14,12 @@
 #define USUAL_TIMEOUT_US (200 * MSEC)
 #define BAR_WIDTH 24
 #define LOAD_WANTED 0.7
+
+static const char config_ending[] =
+    "\n# For this machine only. For SCADA, listen on 0.0.0.0:502, and set allow.\n"
+    "modbus_tcp: {listen: \"127.0.0.1:5020\"}\n"
+    "http: {listen: \"127.0.0.1:8502\"}\n"
+    "# mqtt: {host: broker.example}\n";
 
 struct scan {
     const char *port, *protocol;
@@ -198,10 +205,7 @@ static void write_config(struct buf *out, const struct scan *scan, int interval_
             add_fits(out, fits);
         buf_puts(out, fits->count ? "; add the right one\n" : "add its points, or a profile\n");
     }
-    buf_puts(out, "\n# For this machine only. For SCADA, listen on 0.0.0.0:502, and set allow.\n"
-                  "modbus_tcp: {listen: \"127.0.0.1:5020\"}\n"
-                  "http: {listen: \"127.0.0.1:8502\"}\n"
-                  "# mqtt: {host: broker.example}\n");
+    buf_puts(out, config_ending);
 }
 
 /* In whole seconds that leave the line some room. */
@@ -250,18 +254,38 @@ static int conclude(const struct scan *scan)
     return fputs(config.data, stdout) < 0;
 }
 
+static int listen_to(struct scan *scan, usec_t time_us)
+{
+    AUTO_FREE char **settings = xalloc(scan->setting_count, sizeof(*settings));
+
+    for (size_t i = 0; i < scan->setting_count; i++) {
+        choose_setting(scan, i);
+        settings[i] = xstrdup(scan->bus.data);
+    }
+
+    int status = scan_listen(&(struct listen_options){settings, scan->setting_count, time_us,
+                                                      config_ending, &interrupted});
+    for (size_t i = 0; i < scan->setting_count; i++)
+        free(settings[i]);
+    return status;
+}
+
 int scan_main(int argc, char **argv)
 {
-    static const struct option options[] = {
-        {"baud", required_argument, NULL, 'b'},      {"format", required_argument, NULL, 'f'},
-        {"addresses", required_argument, NULL, 'a'}, {"protocol", required_argument, NULL, 'p'},
-        {"timeout", required_argument, NULL, 't'},   {0}};
+    static const struct option options[] = {{"baud", required_argument, NULL, 'b'},
+                                            {"format", required_argument, NULL, 'f'},
+                                            {"addresses", required_argument, NULL, 'a'},
+                                            {"protocol", required_argument, NULL, 'p'},
+                                            {"timeout", required_argument, NULL, 't'},
+                                            {"listen", required_argument, NULL, 'l'},
+                                            {0}};
     const char *const *bauds = WORDS("9600", "19200", "38400", "115200", "57600", "4800");
     const char *const *binary_formats = WORDS("8N1", "8E1", "8O1");
     const char *const *text_formats = WORDS("8N1", "7E1", "8E1", "7N2");
     const char *baud[2] = {0}, *format[2] = {0};
     struct scan scan = {.protocol = "rtu", .timeout_us = USUAL_TIMEOUT_US};
     struct line_settings line = {.data_bits = 8};
+    usec_t listen_us = 0;
 
     parse_addresses(&scan, "1-247");
     for (int option; (option = cli_option(argc, argv, "", options, 1, 1)) >= 0;) {
@@ -272,6 +296,8 @@ int scan_main(int argc, char **argv)
                 protocol_names[cli_choice("--protocol", optarg, WORDS("rtu", "ascii", "shimaden"))];
         else if (option == 't')
             scan.timeout_us = cli_number("--timeout, in ms,", optarg, 10, 60000) * MSEC;
+        else if (option == 'l')
+            listen_us = cli_number("--listen, in seconds,", optarg, 1, 86400) * SEC;
         else if (option == 'b')
             cli_number("--baud", baud[0] = optarg, 50, 4000000);
         else if (!line_parse_format(format[0] = optarg, &line))
@@ -279,6 +305,8 @@ int scan_main(int argc, char **argv)
     }
     if (line.data_bits != 8 && streq(scan.protocol, "rtu"))
         cli_misuse("RTU needs 8 data bits; add --protocol ascii");
+    if (listen_us && streq(scan.protocol, "shimaden"))
+        cli_misuse("--listen takes Modbus RTU or ASCII");
     if (strstr(argv[optind], "://"))
         cli_misuse("scan takes a serial port");
     if (access(argv[optind], F_OK) < 0)
@@ -294,9 +322,10 @@ int scan_main(int argc, char **argv)
     scan.setting_count = count_of(scan.bauds) * count_of(scan.formats);
     signal(SIGINT, interrupt);
     signal(SIGTERM, interrupt);
-    search(&scan);
+    if (!listen_us)
+        search(&scan);
 
-    int status = conclude(&scan);
+    int status = listen_us ? listen_to(&scan, listen_us) : conclude(&scan);
     buf_free(&scan.bus);
     return status;
 }

@@ -85,6 +85,49 @@ static void show_devices(struct json_object *devices, struct buf *problems)
     columns_print(&table, "", stdout);
 }
 
+static void show_learned(struct json_object *buses)
+{
+    struct columns table = {.right = 0x3A};
+    bool any = false;
+
+    for (size_t i = 0; i < json_object_array_length(buses); i++) {
+        struct json_object *bus = json_object_array_get_idx(buses, i);
+        struct json_object *reads = member(bus, "learned");
+
+        for (size_t j = 0; reads && j < json_object_array_length(reads); j++) {
+            struct json_object *read = json_object_array_get_idx(reads, j);
+
+            if (!any)
+                columns_row(&table, WORDS("learned on", "address", "table", "register", "count",
+                                          "asked every"));
+            any = true;
+            columns_cell(&table, "%s", member_text(bus, "name", ""));
+            for (const char *const *name = WORDS("address", "table", "register", "count"); *name;
+                 name++)
+                columns_cell(&table, "%s", member_text(read, *name, ""));
+            add_quantity(&table, read, "every_s", " s");
+            columns_end_row(&table);
+        }
+    }
+    if (any) {
+        putchar('\n');
+        columns_print(&table, "", stdout);
+    }
+}
+
+static void show_slaves(struct json_object *slaves, struct buf *problems)
+{
+    for (size_t i = 0; slaves && i < json_object_array_length(slaves); i++) {
+        struct json_object *slave = json_object_array_get_idx(slaves, i);
+
+        printf("Modbus RTU %s: %s requests from the cache, %s forwarded, %s refused, %s dropped\n",
+               member_text(slave, "name", ""), member_text(slave, "cached", ""),
+               member_text(slave, "forwarded", ""), member_text(slave, "refused", ""),
+               member_text(slave, "dropped", ""));
+        add_problem(problems, member_text(slave, "name", ""), slave);
+    }
+}
+
 int status_main(int argc, char **argv)
 {
     AUTO_REMOTE remote = {0};
@@ -106,12 +149,14 @@ int status_main(int argc, char **argv)
         printf("Modbus TCP: %s clients; %s requests from the cache, %s forwarded, %s refused\n",
                member_text(tcp, "clients", ""), member_text(tcp, "cached", ""),
                member_text(tcp, "forwarded", ""), member_text(tcp, "refused", ""));
+    show_slaves(member(reply, "modbus_rtu"), &problems);
     if (member(mqtt, "spool"))
         printf("Spool: %s messages wait, %s dropped\n",
                member_text(member(mqtt, "spool"), "depth", ""),
                member_text(member(mqtt, "spool"), "dropped", ""));
     show_buses(member(reply, "buses"), &problems);
     show_devices(member(reply, "devices"), &problems);
+    show_learned(member(reply, "buses"));
     add_problem(&problems, "MQTT broker", mqtt);
     add_problem(&problems, "spool", member(mqtt, "spool"));
     if (problems.length > 0)

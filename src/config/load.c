@@ -13,42 +13,20 @@ static const struct bus_config *find_bus(struct reader *reader, const struct ent
     if (!node && config->bus_count > 1)
         read_fail(reader, device->key, "there are several buses; say which with \"bus: %s\"",
                   config->buses[0].name);
-    if (!node)
-        return &config->buses[0];
-
-    const char *names[CONFIG_BUSES_MAX + 1] = {0};
-    for (size_t i = 0; i < config->bus_count; i++) {
-        if (streq(config->buses[i].name, read_scalar(reader, node, "bus")))
-            return &config->buses[i];
-        names[i] = config->buses[i].name;
-    }
-    read_unknown(reader, node, "bus", names);
+    return node ? read_bus_name(reader, node) : &config->buses[0];
 }
 
-static void load_addresses(struct reader *reader, const struct node *node, bool serves_tcp,
-                           struct device_config *device)
+static void load_address(struct reader *reader, const struct node *node,
+                         struct device_config *device)
 {
     const struct node *address = read_required(reader, node, "address");
-    const struct node *unit = node_get(node, "unit_id");
 
     device->address = (uint8_t)read_int(reader, address, "address", NULL,
                                         device->bus->line.no_wire ? 0 : 1, UINT8_MAX);
-    if (!unit)
-        device->unit_id = serves_tcp ? device->address : UNIT_NONE;
-    else if (strcasecmp(unit->text, "none") == 0)
-        device->unit_id = UNIT_NONE;
-    else
-        device->unit_id = (int)read_int(reader, unit, "unit_id", NULL, 0, UINT8_MAX);
-
-    for (const struct device_config *other = reader->config->devices; other < device; other++) {
+    for (const struct device_config *other = reader->config->devices; other < device; other++)
         if (other->bus == device->bus && other->address == device->address)
             read_fail(reader, address, "%s already has address %u on %s; give each its own",
                       other->name, device->address, device->bus->name);
-        if (other->unit_id == device->unit_id && device->unit_id != UNIT_NONE)
-            read_fail(reader, unit ? unit : address,
-                      "%s already has unit id %d on Modbus TCP; set another unit_id, or none",
-                      other->name, device->unit_id);
-    }
 }
 
 static void load_own_line(struct reader *reader, const struct node *node,
@@ -66,7 +44,7 @@ static void load_own_line(struct reader *reader, const struct node *node,
     load_line_settings(reader, node, bus->framing.protocol, &device->line);
 }
 
-static void load_device(struct reader *reader, const struct entry *entry, bool serves_tcp,
+static void load_device(struct reader *reader, const struct entry *entry,
                         struct device_config *device)
 {
     const struct node *node = entry->value;
@@ -76,9 +54,9 @@ static void load_device(struct reader *reader, const struct entry *entry, bool s
               WORDS("bus", "address", "profile", "params", "unit_id", "interval",
                     "settings_interval", "max_age", "timeout", "writable", "max_read", "max_write",
                     "write_function", "timing", "ranges", "points", "commands", "baud", "format",
-                    "write_voids"));
+                    "write_voids", "schedule"));
     device->bus = find_bus(reader, entry);
-    load_addresses(reader, node, serves_tcp, device);
+    load_address(reader, node, device);
     load_own_line(reader, node, device);
     device->interval_us = get_duration(reader, node, "interval", 0, INTERVAL_MAX_US, SEC);
     device->settings_interval_us =
@@ -86,11 +64,16 @@ static void load_device(struct reader *reader, const struct entry *entry, bool s
     device->max_age_us = get_duration(reader, node, "max_age", 0, 3 * INTERVAL_MAX_US,
                                       MAX(3 * device->interval_us, SEC));
     device->writable = get_bool(reader, node, "writable", false);
+    if (device->bus->listen_only &&
+        (device->writable || !line_settings_equal(&device->line, &device->bus->line)))
+        read_fail(reader, node,
+                  "%s only listens, so its devices cannot be writable, or have their own baud or "
+                  "format; remove that",
+                  device->bus->name);
     device->write_voids = (enum write_voids)get_choice(reader, node, "write_voids",
                                                        WORDS("all", "written"), VOIDS_ALL);
     device->fingerprint =
         node_hash(load_profile(reader, node, device) ^ device->bus->fingerprint, node);
-    device->fingerprint += (uint64_t)device->unit_id;
 
     usec_t needed = device->profile.timing.timeout_us;
     usec_t usual = device->bus->timeout_us ? device->bus->timeout_us : needed;
@@ -139,15 +122,18 @@ static void load_plant(struct reader *reader, const struct node *root)
     config->devices = arena_alloc(reader->keep, config->device_count, sizeof(*config->devices));
     config->devices_by_name =
         arena_alloc(reader->keep, config->device_count, sizeof(struct device_config *));
-    config->parts = arena_alloc(reader->keep, config->bus_count + config->device_count,
+    config->parts = arena_alloc(reader->keep,
+                                config->bus_count + config->device_count +
+                                    read_map(reader, node_get(root, "modbus_rtu"), "modbus_rtu"),
                                 sizeof(struct shared_arena *));
     for (size_t i = 0; i < config->bus_count; i++)
         load_bus(reader, &buses->entries[i], &config->buses[i]);
     for (size_t i = 0; i < config->device_count; i++) {
-        load_device(reader, &devices->entries[i], node_get(root, "modbus_tcp"),
-                    &config->devices[i]);
+        if (!is_computed_device(devices->entries[i].value))
+            load_device(reader, &devices->entries[i], &config->devices[i]);
         config->devices_by_name[i] = &config->devices[i];
     }
+    load_computed_devices(reader, devices);
     qsort(config->devices_by_name, config->device_count, sizeof(struct device_config *),
           config_compare_devices);
     for (size_t i = 0; i < config->bus_count; i++)
@@ -162,8 +148,8 @@ static void load(struct reader *reader, const struct node *root)
     char host[HOST_NAME_MAX + 1] = "";
 
     read_keys(reader, root, "the config",
-              WORDS("gateway", "state_dir", "log_level", "buses", "devices", "modbus_tcp", "mqtt",
-                    "http"));
+              WORDS("gateway", "state_dir", "log_level", "buses", "devices", "modbus_tcp",
+                    "modbus_rtu", "mqtt", "http"));
     gethostname(host, sizeof(host) - 1);
     config->gateway = gateway ? read_name(reader, gateway, read_scalar(reader, gateway, "gateway"))
                               : read_name(reader, root, *host ? host : "gateway");
@@ -175,6 +161,7 @@ static void load(struct reader *reader, const struct node *root)
         config->state_dir = usual_state_dir(reader->keep);
 
     load_plant(reader, root);
+    load_unit_ids(reader, root);
     load_interfaces(reader, root);
 }
 

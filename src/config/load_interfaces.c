@@ -1,60 +1,9 @@
-/* The sections of the config for the interfaces: modbus_tcp, mqtt and http. */
+/* The sections of the config for MQTT and HTTP. */
 #include "base/text.h"
 #include "config/loader.h"
 
-#define SUBNETS_MAX 256
 #define HOSTS_MAX 64
-#define CLIENTS_MAX 10000
 #define SPOOL_MIN_BYTES (INT64_C(64) << 10)
-
-static struct endpoint get_endpoint(struct reader *reader, const struct node *map,
-                                    const char *fallback, uint16_t port)
-{
-    const struct node *node = node_get(map, "listen");
-    const char *text = node ? read_scalar(reader, node, "listen") : fallback;
-    struct endpoint endpoint;
-
-    if (!endpoint_parse(text, fallback, port, &endpoint))
-        read_fail(reader, node,
-                  "listen is \"%.80s\"; give a numeric address and a port, as in 0.0.0.0:%u or "
-                  "\"[::]:%u\"",
-                  text, port, port);
-    return endpoint;
-}
-
-/* An absent key admits everyone, and an empty list nobody. */
-static struct access_list get_access(struct reader *reader, const struct node *map, const char *key)
-{
-    const struct node *list = node_get(map, key);
-    struct access_list access = {.everyone = !list};
-
-    if (read_list(reader, list, key) > SUBNETS_MAX)
-        read_fail(reader, list, "%s has over %d entries; use wider subnets", key, SUBNETS_MAX);
-    for (size_t i = 0; list && i < list->count; i++) {
-        const struct node *node = list->entries[i].value;
-
-        if (!subnet_parse(read_scalar(reader, node, key),
-                          ARENA_PUSH(reader->keep, access.subnets, access.count)))
-            read_fail(reader, node,
-                      "\"%.80s\" is no address; write 10.0.0.5, 10.0.0.0/8 or fd00::/8",
-                      node->text);
-    }
-    return access;
-}
-
-static const struct tcp_config *load_tcp(struct reader *reader, const struct node *node)
-{
-    struct tcp_config *tcp = ARENA_NEW(reader->keep, struct tcp_config);
-
-    read_keys(reader, node, "modbus_tcp",
-              WORDS("listen", "allow", "allow_write", "max_clients", "maps"));
-    tcp->listen = get_endpoint(reader, node, "0.0.0.0", MODBUS_TCP_DEFAULT_PORT);
-    tcp->allow = get_access(reader, node, "allow");
-    tcp->allow_write = get_access(reader, node, "allow_write");
-    tcp->max_clients = (size_t)get_int(reader, node, "max_clients", NULL, 1, CLIENTS_MAX, 256);
-    load_maps(reader, node_get(node, "maps"), tcp);
-    return tcp;
-}
 
 static uint64_t read_size(struct reader *reader, const struct node *node)
 {
@@ -106,11 +55,7 @@ static void load_tls(struct reader *reader, const struct node *section, struct m
     }
     read_keys(reader, node, "tls", WORDS("ca_file", "cert_file", "key_file"));
     mqtt->tls = node != NULL;
-    mqtt->ca_file = get_path(reader, node, "ca_file");
-    mqtt->cert_file = get_path(reader, node, "cert_file");
-    mqtt->key_file = get_path(reader, node, "key_file");
-    if (!mqtt->cert_file != !mqtt->key_file)
-        read_fail(reader, node, "a client certificate needs both cert_file and key_file");
+    mqtt->files = *read_tls_files(reader, node, NULL);
 }
 
 static const struct mqtt_config *load_mqtt(struct reader *reader, const struct node *node)
@@ -168,10 +113,12 @@ static const struct mqtt_config *load_mqtt(struct reader *reader, const struct n
 static const struct http_config *load_http(struct reader *reader, const struct node *node)
 {
     struct http_config *http = ARENA_NEW(reader->keep, struct http_config);
-    const struct node *hosts = node_get(node, "hosts");
+    const struct node *hosts = node_get(node, "hosts"), *tls = node_get(node, "tls");
 
-    read_keys(reader, node, "http", WORDS("listen", "token_file", "hosts"));
-    http->listen = get_endpoint(reader, node, "127.0.0.1", 8502);
+    read_keys(reader, node, "http", WORDS("listen", "token_file", "hosts", "tls"));
+    http->listen = read_endpoint(reader, node_get(node, "listen"), "127.0.0.1", 8502);
+    read_keys(reader, tls, "tls", WORDS("cert_file", "key_file"));
+    http->tls = tls ? read_tls_files(reader, tls, WORDS("cert_file", "key_file")) : NULL;
     http->token_file = get_path(reader, node, "token_file");
     if (read_list(reader, hosts, "hosts") > HOSTS_MAX)
         read_fail(reader, hosts, "hosts has over %d names; use fewer", HOSTS_MAX);
@@ -186,7 +133,8 @@ void load_interfaces(struct reader *reader, const struct node *root)
     const struct node *tcp = node_get(root, "modbus_tcp"), *mqtt = node_get(root, "mqtt");
     const struct node *http = node_get(root, "http");
 
-    reader->config->tcp = tcp ? load_tcp(reader, tcp) : NULL;
+    reader->config->tcp = tcp ? load_modbus_tcp(reader, tcp) : NULL;
+    load_modbus_rtu(reader, node_get(root, "modbus_rtu"));
     reader->config->mqtt = mqtt ? load_mqtt(reader, mqtt) : NULL;
     reader->config->http = http ? load_http(reader, http) : NULL;
 }

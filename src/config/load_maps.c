@@ -1,5 +1,6 @@
 /* modbus_tcp.maps: virtual units whose registers hold decoded values. */
 #include "config/loader.h"
+#include "model/look.h"
 
 #define ROWS_MAX 16384 /* in one map */
 
@@ -70,20 +71,10 @@ static uint64_t usual_fallback(const struct point *layout)
     return type_is_signed(layout->type) ? UINT64_C(1) << (point_bits(layout) - 1) : UINT64_MAX;
 }
 
-static void load_row(struct reader *reader, const struct node *node, struct map_row *row)
+static void load_place(struct reader *reader, const struct node *node, struct point *layout)
 {
     struct draft draft = {.reader = reader};
-    struct point *layout = &row->layout;
 
-    read_keys(reader, node, "a row",
-              WORDS("register", "ref", "point", "type", "length", "chars_per_register", "order",
-                    "scale", "offset", "fallback"));
-
-    const struct point *point = find_point(reader, read_required(reader, node, "point"), row);
-    const struct node *fallback = node_get(node, "fallback");
-    const struct device_config *device = &reader->config->devices[row->device];
-
-    layout->name = get_text(reader, node, "point", NULL);
     layout->span = read_address(reader, node, NULL);
     if (layout->span.table != TABLE_HOLDING)
         read_fail(reader, node,
@@ -95,13 +86,55 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
         read_fail(reader, node, "a row takes whole registers; use u16 or i16");
     if (span_end(layout->span) > 0x10000)
         read_fail(reader, node, "this row runs past address 65535; move it");
+}
+
+/* Such as the model number that a master looks for in the meter that the map stands in for. */
+static void load_constant(struct reader *reader, const struct node *node, struct map_row *row)
+{
+    const struct node *given = node_get(node, "value");
+    struct value value;
+    struct error error;
+
+    if (node_get(node, "point") || node_get(node, "fallback"))
+        read_fail(reader, given, "a row with a value has no point and no fallback; remove one");
+    row->kind = ROW_CONSTANT;
+    row->layout.name = "a fixed value";
+    load_place(reader, node, &row->layout);
+
+    uint16_t *words = arena_alloc(reader->keep, row->layout.span.count, sizeof(*words));
+    if (!look_take(&row->layout, literal_from_text(read_scalar(reader, given, "value")), &value,
+                   &error) ||
+        !value_encode(&row->layout, &value, NULL, NULL, words, &error))
+        read_fail(reader, given, "%s", error.text);
+    row->constant = words;
+}
+
+static void load_row(struct reader *reader, const struct node *node, struct map_row *row)
+{
+    struct point *layout = &row->layout;
+
+    read_keys(reader, node, "a row",
+              WORDS("register", "ref", "point", "type", "length", "chars_per_register", "order",
+                    "scale", "offset", "fallback", "value"));
+    if (node_get(node, "value")) {
+        load_constant(reader, node, row);
+        return;
+    }
+
+    const struct point *point = find_point(reader, read_required(reader, node, "point"), row);
+    const struct node *fallback = node_get(node, "fallback");
+    const struct device_config *device = &reader->config->devices[row->device];
+
+    layout->name = get_text(reader, node, "point", NULL);
+    load_place(reader, node, layout);
     if ((layout->type == TYPE_STRING) != (point && point->type == TYPE_STRING))
         read_fail(reader, node,
                   "a string goes only into a string; give this row the point's kind of type");
     if (layout->type == TYPE_BOOL && row->kind != ROW_ONLINE &&
         !(point && point->look == LOOK_BOOL))
         read_fail(reader, node, "%s is no bool; use a type for numbers", layout->name);
-    if (fallback && layout->type == TYPE_STRING)
+    row->fails_read = fallback && streq(fallback->text, "error");
+    if (fallback && !row->fails_read && layout->type == TYPE_STRING)
         read_fail(reader, fallback, "a string with no value is empty; remove fallback");
     if (point && !node_get(node, "type") && !layout->scale &&
         (point->scale || point->formula || point->type > TYPE_U16) && point->look == LOOK_NUMBER &&
@@ -119,9 +152,9 @@ static void load_row(struct reader *reader, const struct node *node, struct map_
         read_note(reader, node,
                   "%s will have no value between polls; raise the max_age of %s above its interval",
                   layout->name, device->name);
-    row->has_fallback = fallback != NULL;
-    row->fallback =
-        fallback ? (uint64_t)read_code(reader, fallback, layout, true) : usual_fallback(layout);
+    row->has_fallback = fallback && !row->fails_read;
+    row->fallback = row->has_fallback ? (uint64_t)read_code(reader, fallback, layout, true)
+                                      : usual_fallback(layout);
 }
 
 static int by_address(const void *left, const void *right)

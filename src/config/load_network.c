@@ -1,4 +1,6 @@
-/* The keys of a bus that are for odd peers: how it connects, and what it forgives in a reply. */
+/* The keys for the network: where to listen, TLS, how a bus connects, and what it forgives. */
+#include <sys/stat.h>
+
 #include "config/loader.h"
 
 #define CONNECT_DELAY_MAX_US (60 * SEC)
@@ -11,16 +13,74 @@ static _Noreturn void refuse_key(struct reader *reader, const struct node *node,
     read_fail(reader, node_entry(node, key)->key, "%s %s", key, why);
 }
 
+struct endpoint read_endpoint(struct reader *reader, const struct node *node, const char *fallback,
+                              uint16_t port)
+{
+    const char *text = node ? read_scalar(reader, node, "listen") : fallback;
+    struct endpoint endpoint;
+
+    if (!endpoint_parse(text, fallback, port, &endpoint))
+        read_fail(reader, node,
+                  "listen is \"%.80s\"; give a numeric address and a port, as in 0.0.0.0:%u or "
+                  "\"[::]:%u\"",
+                  text, port, port);
+    return endpoint;
+}
+
+const struct tls_files *read_tls_files(struct reader *reader, const struct node *node,
+                                       const char *const *required)
+{
+    struct tls_files *files = ARENA_NEW(reader->keep, struct tls_files);
+
+    for (; required && *required; required++)
+        read_required(reader, node, *required);
+    files->ca_file = get_path(reader, node, "ca_file");
+    files->cert_file = get_path(reader, node, "cert_file");
+    files->key_file = get_path(reader, node, "key_file");
+    if (!files->cert_file != !files->key_file)
+        read_fail(reader, node, "a client certificate needs both cert_file and key_file");
+    return files;
+}
+
+/* So that a reload connects anew when a certificate has been replaced. */
+static uint64_t add_file_stamp(uint64_t hash, const char *name)
+{
+    AUTO_FREE char *path = credential_path(name);
+    struct stat file;
+
+    if (!path || stat(path, &file) < 0)
+        return hash;
+    return hash * 31 + file.st_ino + (uint64_t)(file.st_mtim.tv_sec * SEC + file.st_mtim.tv_nsec);
+}
+
+static void load_tls(struct reader *reader, const struct node *node, struct bus_config *bus)
+{
+    const struct node *tls = node_get(node, "tls");
+
+    if (strncmp(bus->port, "tls://", 6) != 0) {
+        if (tls)
+            refuse_key(reader, node, "tls", "is for a port such as tls://host:802; use that");
+        return;
+    }
+    read_keys(reader, tls, "tls", WORDS("ca_file", "cert_file", "key_file"));
+    bus->tls = read_tls_files(reader, tls, NULL);
+    bus->fingerprint = add_file_stamp(bus->fingerprint, bus->tls->ca_file);
+    bus->fingerprint = add_file_stamp(bus->fingerprint, bus->tls->cert_file);
+}
+
 void load_network(struct reader *reader, const struct node *node, struct bus_config *bus)
 {
     for (const char *const *key = WORDS("connect_delay", "disconnect_after"); *key; key++)
         if (node_get(node, *key) && (!bus->host || bus->udp))
-            refuse_key(reader, node, *key,
-                       "is for tcp:// and rtu+tcp:// ports, which have a connection; remove it");
+            refuse_key(
+                reader, node, *key,
+                "is for tcp://, tls:// and rtu+tcp:// ports, which have a connection; remove it");
     if (node_get(node, "in_flight") && (!bus->line.no_wire || bus->udp))
-        refuse_key(reader, node, "in_flight",
-                   "is for tcp:// ports; this one carries one request at a time, so remove it");
+        refuse_key(
+            reader, node, "in_flight",
+            "is for tcp:// and tls:// ports; this one carries one request at a time, so remove it");
 
+    load_tls(reader, node, bus);
     bus->connect_delay_us = get_duration(reader, node, "connect_delay", 0, CONNECT_DELAY_MAX_US, 0);
     bus->disconnect_after_us =
         get_duration(reader, node, "disconnect_after", 0, INTERVAL_MAX_US, USEC_NEVER);

@@ -1,15 +1,22 @@
 /* Puts a device together from the layers below, and passes its station's events on to them. */
 #include "field/bus/queue.h"
 #include "field/internal.h"
+#include "field/job/job.h"
 #include "field/job/raw_stop.h"
 #include "field/job/script.h"
+#include "field/learn.h"
+#include "field/listen/hearing.h"
 #include "field/poll/cache.h"
 #include "field/poll/recent.h"
+#include "field/poll/totals.h"
 #include "field/poll/written.h"
+#include "field/routine/holds.h"
+#include "field/routine/timetable.h"
 
 static void went_online(struct station *station)
 {
     identity_check(device_of(station));
+    timetable_went_online(device_of(station)->timetable);
 }
 
 static void went_offline(struct station *station)
@@ -36,22 +43,73 @@ static void written(struct station *station, const struct request *request, bool
         device->jobs.last.target.state = TARGET_LOST;
     last_command_forget(&device->jobs.last);
     written_note(&device->poller, request);
+    if (own || device->config.profile.hears_broadcast)
+        holds_note_write(device->holds, request);
+}
+
+static void set_ended(struct jobs *jobs, const struct job *job)
+{
+    holds_note_set(CONTAINER_OF(jobs, struct device, jobs)->holds, job);
+}
+
+static void stopped(struct jobs *jobs)
+{
+    holds_end(CONTAINER_OF(jobs, struct device, jobs)->holds, "a stop");
+}
+
+static bool is_computed(const struct device *device)
+{
+    return !device->config.bus;
+}
+
+static void join_bus(struct device *device, struct bus *bus)
+{
+    static const struct station_events events = {went_online, went_offline, troubled, written};
+    static const struct jobs_events jobs_events = {set_ended, stopped};
+
+    station_init(&device->station, bus, &device->config, &events);
+    poller_init(&device->poller, &device->station, device->record);
+    jobs_init(&device->jobs, &device->plant->shared, &device->poller, &jobs_events);
+    device->holds = holds_new(&device->jobs);
+    device->timetable = timetable_new(&device->jobs);
+}
+
+static void leave_bus(struct device *device)
+{
+    /* First, since those who are told below may ask for it anew. */
+    station_close(&device->station);
+    jobs_release(&device->jobs);
+    holds_free(device->holds);
+    device->holds = NULL;
+    timetable_free(device->timetable);
+    identity_free(device);
+    survey_stop(device);
+    station_release(&device->station);
+    hearing_release(&device->poller);
+    poller_release(&device->poller);
 }
 
 struct device *device_new(struct plant *plant, struct bus *bus, const struct device_config *config)
 {
-    static const struct station_events events = {went_online, went_offline, troubled, written};
     struct device *device = xalloc(1, sizeof(*device));
 
+    device->plant = plant;
     device->config = *config;
     device->config.name = config->name ? xstrdup(config->name) : NULL;
-    device->config.bus = bus->config;
+    device->config.bus = bus ? bus->config : NULL;
     shared_arena_hold(config->profile.memory);
     survey_new(device, plant->clock);
     device->record = record_new(plant->store, &device->config);
-    station_init(&device->station, bus, &device->config, &events);
-    poller_init(&device->poller, &device->station, device->record);
-    jobs_init(&device->jobs, &plant->shared, &device->poller);
+    if (bus) {
+        join_bus(device, bus);
+    } else {
+        device->station.subject =
+            (struct log_subject){device->config.name, .device = device->config.name};
+        device->poller =
+            (struct poller){.record = device->record, .profile = &device->config.profile};
+        totals_init(&device->poller);
+        device->sources = xalloc(config->profile.point_count, sizeof(struct device *));
+    }
     return device;
 }
 
@@ -65,13 +123,11 @@ struct device *device_new_unlisted(struct plant *plant, struct bus *bus, uint8_t
 
 void device_free(struct device *device)
 {
-    /* First, since those who are told below may ask for it anew. */
-    station_close(&device->station);
-    jobs_release(&device->jobs);
-    identity_free(device);
-    survey_stop(device);
-    station_release(&device->station);
-    poller_release(&device->poller);
+    if (is_computed(device))
+        free(device->poller.totals);
+    else
+        leave_bus(device);
+    free(device->sources);
     record_free(device->record);
     survey_free(device);
     shared_arena_drop(device->config.profile.memory);
@@ -91,17 +147,33 @@ const struct counters *device_counters(const struct device *device)
 
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words)
 {
-    return cache_read(&device->poller, span, words) || recent_read(&device->poller, span, words);
+    return !is_computed(device) &&
+           (cache_read(&device->poller, span, words) || recent_read(&device->poller, span, words));
+}
+
+void device_note_read(struct device *device, struct span span)
+{
+    if (device->station.unlisted && device->station.bus->learner)
+        learner_note(&device->station, span);
 }
 
 void device_refresh(struct device *device, const struct point *point)
 {
-    poller_refresh(&device->poller, point);
+    if (!is_computed(device)) {
+        poller_refresh(&device->poller, point);
+        return;
+    }
+    for (size_t i = 0; i < point->input_count; i++) {
+        const struct link *link = device->config.profile.points[point->inputs[i]].link;
+        struct device *source = device->sources[point->inputs[i]];
+
+        device_refresh(source, &source->config.profile.points[link->point]);
+    }
 }
 
 bool device_is_writable(const struct device *device)
 {
-    return station_is_writable(&device->station);
+    return !is_computed(device) && station_is_writable(&device->station);
 }
 
 bool device_is_stop(struct device *device, const struct pdu *write)
@@ -111,6 +183,8 @@ bool device_is_stop(struct device *device, const struct pdu *write)
 
 enum outcome device_submit(struct device *device, struct request *request)
 {
+    if (is_computed(device))
+        return OUTCOME_UNSUPPORTED;
     if (!pdu_only_reads(&request->pdu)) {
         raw_stop_prepare(&device->jobs, request);
         if (!request->must_send && station_is_stopping(&device->station))
@@ -128,12 +202,16 @@ void device_withdraw(struct request *request)
 
 void device_start_job(struct device *device, const struct job_spec *spec)
 {
-    jobs_start(&device->jobs, spec);
+    if (is_computed(device))
+        job_refuse(&device->plant->shared, &device->station.subject, spec, JOB_NOT_WRITABLE,
+                   "it is computed, and has nothing to set or call");
+    else
+        jobs_start(&device->jobs, spec);
 }
 
 enum job_error device_check_job(struct device *device, const struct job_spec *spec)
 {
-    return jobs_check(&device->jobs, spec);
+    return is_computed(device) ? JOB_NOT_WRITABLE : jobs_check(&device->jobs, spec);
 }
 
 void device_withdraw_job(struct device *device, const void *owner)

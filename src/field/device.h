@@ -1,6 +1,6 @@
 /* A device as the interfaces see it: its record in the point store, its counters, and the two ways
- * down to it, which are a raw request and a job. A handle lasts until the next reload, and by then
- * each of its requests and jobs has been told its end. */
+ * down to it, which are a raw request and a job. A computed device takes no raw request. A handle
+ * lasts until the next reload, and by then each of its requests and jobs has been told its end. */
 #pragma once
 
 #include "field/bus/counters.h"
@@ -18,6 +18,9 @@ bool device_diagnose(const struct device *device, struct error *out);
 
 /* Serves a read with no bus traffic, if it can. */
 bool device_read_cached(const struct device *device, struct span span, uint16_t *words);
+
+/* A client asks for that read. If it keeps doing so, a bus with `learn` polls it ahead. */
+void device_note_read(struct device *device, struct span span);
 
 /* Has a readable point read anew, for a client that waits. */
 void device_refresh(struct device *device, const struct point *point);

@@ -1,6 +1,7 @@
 /* From the counters to words that say what to do. */
 #include "base/buf.h"
 #include "field/internal.h"
+#include "field/listen/tap.h"
 #include "field/poll/refusal.h"
 #include "points/checks.h"
 
@@ -121,12 +122,27 @@ static bool diagnose_failing(const struct station *station, struct error *out)
                cure_for_silence(bus));
 }
 
+static bool diagnose_computed(const struct device *device, struct error *out)
+{
+    const struct profile *profile = &device->config.profile;
+
+    for (size_t i = 0; i < profile->point_count; i++)
+        if (device->sources[i] && record_health(device->sources[i]->record) == HEALTH_OFFLINE)
+            return say(out, "its input %s is offline", profile->points[i].name);
+    return false;
+}
+
 bool device_diagnose(const struct device *device, struct error *out)
 {
     const struct station *station = &device->station;
 
+    if (!device->config.bus)
+        return diagnose_computed(device, out);
     if (station->bus->unreachable)
         return say(out, "the port of %s is not open", station->bus->config->name);
+    if (station->bus->config->listen_only &&
+        !(came_late(station) && station->late_delay_us > station->config->timeout_us))
+        return tap_diagnose_station(station, out);
     if (came_late(station))
         return say(out,
                    "replies come just after the timeout of %g ms, the last after %.0f "
@@ -148,6 +164,8 @@ bool bus_diagnose(const struct bus *bus, struct error *out)
 
     if (bus->unreachable)
         return say(out, "%s", bus->port ? port_trouble(bus->port) : "the port is not open");
+    if (bus->config->listen_only)
+        return tap_diagnose_bus(bus, out);
     LIST_FOREACH (station, &bus->stations, struct station, link) {
         tried += station->health != HEALTH_UNKNOWN;
         offline += station->health == HEALTH_OFFLINE;

@@ -4,15 +4,20 @@
 #include "field/job/jobs.h"
 #include "field/plant.h"
 
-/* One part from each layer. */
+/* One part from each layer. A computed device has no station and no jobs, and its poller only works
+ * out formulas. */
 struct device {
+    struct plant *plant;
     struct device_config config; /* a copy, since it may outlive the config that it came from */
     struct record *record;
     struct station station;
     struct poller poller;
     struct jobs jobs;
-    struct identity *identity; /* NULL unless its profile has `identify` reads */
-    struct survey *survey;     /* NULL unless its profile has a chain */
+    struct device **sources;     /* of a computed device: by point, whose point a link shows */
+    struct holds *holds;         /* may be NULL */
+    struct timetable *timetable; /* likewise */
+    struct identity *identity;   /* NULL unless its profile has `identify` reads */
+    struct survey *survey;       /* NULL unless its profile has a chain */
 };
 
 struct plant {
@@ -23,8 +28,10 @@ struct plant {
     struct list buses;
     struct device **devices; /* as config->devices */
     struct device *units[256];
+    struct links *links; /* NULL unless a device is computed */
     struct jobs_shared shared;
     struct traffic traffic;
+    bool applied; /* its first config */
 
     /* While commands end, for a new config or for shutdown. */
     struct config *next;
@@ -34,6 +41,7 @@ struct plant {
     void *owner;
 };
 
+/* `bus` is NULL for a computed device. */
 struct device *device_new(struct plant *plant, struct bus *bus, const struct device_config *config);
 
 /* For an address on a transparent bus, or for the broadcast. */

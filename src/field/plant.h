@@ -12,6 +12,9 @@ struct plant;
 struct plant *plant_new(struct loop *loop, struct clock *clock, struct config *config);
 void plant_free(struct plant *plant);
 
+/* Reads the TLS files of the config's buses, and says what is wrong with them. */
+bool plant_check_files(const struct config *config, struct error *error);
+
 /* Moves to `config`, once the devices that change have ended their running commands, and then
  * calls `done`. What does not change is not touched. With NULL it ends all commands for shutdown,
  * and leaves the devices in place. A second call takes the place of the first. */
@@ -29,13 +32,14 @@ struct traffic *plant_traffic(struct plant *plant);
 /* By its place in the config. */
 struct device *plant_device_at(const struct plant *plant, size_t index);
 
-/* These three give NULL if there is none. */
+/* These three give NULL if there is none. `bus` is NULL for the unit ids that all buses share, or
+ * else the name of a bus whose own addresses are meant. */
 struct device *plant_device(const struct plant *plant, const char *name);
 /* The device that a Modbus TCP unit id stands for. */
-struct device *plant_unit(struct plant *plant, uint8_t unit_id);
+struct device *plant_unit(struct plant *plant, const char *bus, uint8_t unit_id);
 /* What takes broadcasts on the first bus that allows them, counting from the `index`th. A
  * broadcast cannot begin while a device has unit id 0. */
-struct device *plant_broadcast(const struct plant *plant, size_t *index);
+struct device *plant_broadcast(const struct plant *plant, const char *bus, size_t *index);
 
 struct bus_status {
     const struct bus_config *config;
@@ -49,6 +53,18 @@ struct bus_status {
 
 /* A snapshot of each of the config's buses. The caller frees it. */
 struct bus_status *plant_bus_statuses(const struct plant *plant);
+
+#define LEARNED_MAX 256 /* for one bus */
+
+struct learned_read {
+    uint8_t address;
+    struct span span;
+    usec_t pace_us; /* between clients' asks */
+};
+
+/* What the bus of that name polls ahead. It must have `learn`. Returns their count. */
+size_t plant_learned(const struct plant *plant, const char *bus,
+                     struct learned_read reads[LEARNED_MAX]);
 
 /* Logs, at a bounded rate, that an interface has refused a write. `what` names it and who asked. */
 void plant_log_refusal(struct plant *plant, const char *what, const char *error,

@@ -2,6 +2,9 @@
  * touched. The rest first ends its running commands, and is then made anew. */
 #include "field/bus/queue.h"
 #include "field/internal.h"
+#include "field/learn.h"
+#include "field/links.h"
+#include "field/listen/tap.h"
 #include "field/poll/unshown.h"
 
 #define LOOK_EVERY_US (10 * MSEC)
@@ -23,6 +26,8 @@ static const struct device_config *same_device_in(const struct plant *plant,
     const struct device_config *next = namesake_in(config, station);
     const struct config *old = plant->config;
 
+    if (next && !next->bus)
+        return NULL;
     for (size_t i = 0; next && i < old->bus_count; i++)
         if (streq(old->buses[i].port, next->bus->port) &&
             !streq(next->bus->port, station->config->bus->port))
@@ -46,6 +51,8 @@ static bool bus_stays(const struct config *config, const struct bus *bus)
 static void remove_bus(struct bus *bus)
 {
     port_free(bus->port);
+    tap_detach(bus);
+    learner_detach(bus);
     /* So that no callback finds a device to ask anew. */
     bus->unreachable = true;
     list_remove(&bus->link);
@@ -61,6 +68,10 @@ static struct bus *bus_for(struct plant *plant, const struct bus_config *config)
             return bus;
 
     struct bus *bus = bus_new(plant->clock, &plant->traffic, config);
+    if (config->listen_only)
+        tap_attach(bus, plant->applied);
+    if (config->learn)
+        learner_attach(bus);
     if (config->broadcast)
         device_new_unlisted(plant, bus, MODBUS_BROADCAST_ADDRESS);
     list_append(&plant->buses, &bus->link);
@@ -86,8 +97,29 @@ static void take_down(struct plant *plant, const struct config *config, struct j
     }
 }
 
+/* `kept` gets those that stay as they are, by their place in `config`. */
+static void take_down_computed(struct plant *plant, const struct config *config,
+                               struct device **kept)
+{
+    links_free(plant->links);
+    plant->links = NULL;
+    for (size_t i = 0; plant->config && i < plant->config->device_count; i++) {
+        const struct device_config *old = &plant->config->devices[i];
+        const struct device_config *next =
+            config && !old->bus ? config_device(config, old->name) : NULL;
+
+        if (next && next->fingerprint == old->fingerprint)
+            kept[next - config->devices] = plant->devices[i];
+        else if (!old->bus)
+            device_free(plant->devices[i]);
+    }
+}
+
 static struct device *device_for(struct plant *plant, const struct device_config *config)
 {
+    if (!config->bus)
+        return device_new(plant, NULL, config);
+
     struct bus *bus = bus_for(plant, config->bus);
     struct station *station = bus->by_address[config->address];
 
@@ -121,11 +153,13 @@ static void apply(struct plant *plant, struct config *config)
     size_t count = config->device_count;
 
     AUTO_FREE struct job **carried_jobs = xalloc(count, sizeof(struct job *));
+    AUTO_FREE struct device **kept = xalloc(count, sizeof(struct device *));
     AUTO_FREE struct record **records = xalloc(count, sizeof(struct record *));
     AUTO_FREE struct ledger *ledgers = xalloc(config->bus_count, sizeof(*ledgers));
 
     store_begin_change(plant->store);
     save_ledgers(plant, config, ledgers);
+    take_down_computed(plant, config, kept);
     take_down(plant, config, carried_jobs);
     config_free(plant->config);
     plant->config = config;
@@ -135,7 +169,7 @@ static void apply(struct plant *plant, struct config *config)
     for (size_t i = 0; i < config->bus_count; i++)
         ledger_move(&bus_for(plant, &config->buses[i])->line.ledger, &ledgers[i]);
     for (size_t i = 0; i < count; i++) {
-        plant->devices[i] = device_for(plant, &config->devices[i]);
+        plant->devices[i] = kept[i] ?: device_for(plant, &config->devices[i]);
         records[i] = plant->devices[i]->record;
         if (carried_jobs[i])
             jobs_attach(&plant->devices[i]->jobs, carried_jobs[i]);
@@ -143,6 +177,8 @@ static void apply(struct plant *plant, struct config *config)
             plant->units[config->devices[i].unit_id] = plant->devices[i];
     }
     store_end_change(plant->store, records, count);
+    plant->links = links_new(plant);
+    plant->applied = true;
 
     LIST_FOREACH (bus, &plant->buses, struct bus, link) {
         if (plant->loop && !bus->port)
@@ -247,6 +283,7 @@ void plant_free(struct plant *plant)
         LIST_FOREACH (station, &bus->stations, struct station, link)
             station->stopping = true;
     }
+    take_down_computed(plant, NULL, NULL);
     take_down(plant, NULL, NULL);
     timer_stop(&plant->timer);
     log_limit_release(&plant->shared.failure_log);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/net.h"
+#include "base/tls.h"
 #include "model/profile.h"
 #include "wire/framing.h"
 
@@ -11,6 +12,7 @@
 #define CONFIG_DEVICES_MAX 8192
 #define CONFIG_POINTS_MAX 250000
 #define CONFIG_IN_FLIGHT_MAX 32
+#define MODBUS_TLS_DEFAULT_PORT 802
 #define UNIT_NONE (-1)
 
 struct line_settings {
@@ -56,6 +58,7 @@ struct bus_config {
     const char *host; /* with net_port, if the port is on the network; else NULL */
     uint16_t net_port;
     bool udp;
+    const struct tls_files *tls; /* NULL unless its port is tls:// */
     usec_t connect_delay_us;
     usec_t disconnect_after_us; /* USEC_NEVER to stay connected */
     unsigned in_flight;
@@ -65,6 +68,8 @@ struct bus_config {
     usec_t timeout_us; /* 0 leaves it to each device's profile */
     unsigned retries;
     bool echo, low_latency, broadcast, transparent;
+    bool listen_only, learn;
+    bool is_slave; /* it is no bus, but a port of modbus_rtu */
     /* Stands for each address that no device has: on a transparent bus, and for a broadcast. */
     const struct device_config *unlisted;
     struct shared_arena *memory; /* holds all that it points to */
@@ -76,13 +81,14 @@ enum write_voids { VOIDS_ALL, VOIDS_WRITTEN };
 
 struct device_config {
     const char *name;
-    const struct bus_config *bus;
-    struct line_settings line; /* its own, or its bus's */
+    const struct bus_config *bus; /* NULL for a computed device */
+    struct line_settings line;    /* its own, or its bus's */
     uint8_t address;
     int unit_id; /* or UNIT_NONE */
     usec_t interval_us, settings_interval_us, max_age_us, timeout_us;
     bool writable;
     enum write_voids write_voids;
+    unsigned depth; /* 0; or if it is computed, above that of each device that it rests on */
     struct profile profile;
     uint64_t fingerprint; /* likewise, its bus and its profile included */
 };
@@ -96,10 +102,12 @@ struct access_list {
 /* One value in a virtual unit. */
 struct map_row {
     struct point layout; /* named as in the config: "oven.pv" */
-    enum { ROW_POINT, ROW_ONLINE, ROW_AGE } kind;
-    size_t device, point; /* indices into the config's devices, and into that one's points */
-    uint64_t fallback;    /* the raw bits for no value */
-    bool has_fallback;    /* they are the user's own */
+    enum { ROW_POINT, ROW_ONLINE, ROW_AGE, ROW_CONSTANT } kind;
+    const uint16_t *constant; /* its registers */
+    size_t device, point;     /* indices into the config's devices, and into that one's points */
+    uint64_t fallback;        /* the raw bits for no value */
+    bool has_fallback;        /* they are the user's own */
+    bool fails_read;          /* with no value, the whole read fails instead */
 };
 
 struct map {
@@ -107,17 +115,35 @@ struct map {
     size_t row_count;
 };
 
+enum tcp_port_kind { TCP_PORT_PLAIN, TCP_PORT_BUS, TCP_PORT_TLS };
+
+struct tcp_port {
+    enum tcp_port_kind kind;
+    const char *bus; /* the name of a TCP_PORT_BUS's; else NULL */
+    struct endpoint listen;
+};
+
 struct tcp_config {
     const struct map *maps[256]; /* by unit id */
-    struct endpoint listen;
+    struct tcp_port *ports;      /* the plain one comes first, if there is one */
+    size_t port_count;
     struct access_list allow, allow_write;
     size_t max_clients;
+    const struct tls_files *tls;    /* NULL when off */
+    const char *const *write_roles; /* ends in NULL; or is NULL for any role */
+};
+
+/* A serial port on which the gateway is a slave. */
+struct slave_config {
+    struct bus_config line; /* its timeout is the master's; its fingerprint leaves out the rest */
+    bool units[256];
+    bool writable;
 };
 
 struct mqtt_config {
     const char *host, *prefix, *client_id;
-    const char *username, *password_file;       /* may be NULL */
-    const char *ca_file, *cert_file, *key_file; /* may be NULL */
+    const char *username, *password_file; /* may be NULL */
+    struct tls_files files;
     bool tls;
     uint16_t port;
     int qos;
@@ -130,25 +156,28 @@ struct mqtt_config {
 
 struct http_config {
     struct endpoint listen;
-    const char *token_file; /* NULL: read-only */
-    const char **hosts;     /* names that it may be reached by, besides addresses and its own */
+    const struct tls_files *tls; /* NULL when off */
+    const char *token_file;      /* NULL: read-only */
+    const char **hosts; /* names that it may be reached by, besides addresses and its own */
     size_t host_count;
 };
 
 struct config {
     struct arena arena;
     unsigned holders;
-    struct shared_arena **parts; /* one for each bus, and for each different profile */
+    struct shared_arena **parts; /* one for each port, and for each different profile */
     size_t part_count;
     const char *gateway;
     int log_level;         /* as in syslog.h */
     const char *state_dir; /* NULL if none is given and none can be found */
     bool state_dir_given;
     struct bus_config *buses;
+    const struct bus_config *transparent; /* takes the unit ids that nothing has; or NULL */
+    struct slave_config *slaves;
     struct device_config *devices;
     const struct device_config **devices_by_name;
     const char **notes; /* "FILE:LINE:COLUMN: what" of each thing that is likely a mistake */
-    size_t bus_count, device_count, note_count;
+    size_t bus_count, slave_count, device_count, note_count;
     const struct tcp_config *tcp;   /* NULL when off */
     const struct mqtt_config *mqtt; /* NULL when off */
     const struct http_config *http; /* NULL when off */

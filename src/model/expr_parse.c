@@ -155,29 +155,64 @@ static const struct expr *parse_call(struct parser *parser, const char *name)
     return NULL;
 }
 
-static const struct expr *parse_name(struct parser *parser)
+/* Takes the next `length` bytes if they are a name that is known. */
+static const struct expr *take_name(struct parser *parser, int length)
 {
-    char name[NAME_MAX_BYTES + 1];
+    char name[2 * NAME_MAX_BYTES + 2];
     struct symbol symbol = {0};
-    int length = 0;
 
-    while (in_name(parser->at[length]))
-        length++;
     snprintf(name, sizeof(name), "%.*s", length, parser->at);
-    parser->at += length;
-    if (take(parser, "("))
-        return parse_call(parser, name);
-    if (streq(name, "true") || streq(name, "false"))
-        return expr_number(parser->arena, decimal_from_int(*name == 't'));
-
     for (const struct scope *scope = parser->scope; scope; scope = scope->outer) {
         if (scope->find(scope, parser->arena, name, &symbol)) {
             parser->labels = symbol.labels;
+            parser->at += length;
             return symbol.expr;
         }
     }
     error_set(parser->error, "the name \"%s\" is not known here", name);
     return NULL;
+}
+
+/* The length of DEVICE.POINT at the start of `text`, or 0. A device's name may have hyphens. */
+static int dotted_length(const char *text)
+{
+    int length = 0;
+
+    while (in_name(text[length]) || text[length] == '-')
+        length++;
+    if (text[length] != '.' || !in_name(text[++length]))
+        return 0;
+    while (in_name(text[length]))
+        length++;
+    return length;
+}
+
+static const struct expr *parse_name(struct parser *parser)
+{
+    const char *start = parser->at;
+    int dotted = dotted_length(start), length = 0;
+    const struct expr *expr = dotted ? take_name(parser, dotted) : NULL;
+    char name[NAME_MAX_BYTES + 1];
+
+    while (in_name(start[length]))
+        length++;
+    if (expr || (dotted && start[length] == '.'))
+        return expr;
+    snprintf(name, sizeof(name), "%.*s", length, start);
+    parser->at += length;
+    if (take(parser, "("))
+        return parse_call(parser, name);
+    if (streq(name, "true") || streq(name, "false"))
+        return expr_number(parser->arena, decimal_from_int(*name == 't'));
+    parser->at = start;
+    return take_name(parser, length);
+}
+
+static const struct expr *parse_quoted_name(struct parser *parser)
+{
+    const struct expr *expr = take_name(parser, (int)strcspn(parser->at, "\""));
+
+    return !expr || take(parser, "\"") ? expr : expected(parser, "a closing quote");
 }
 
 static const struct expr *parse_label(struct parser *parser)
@@ -208,6 +243,8 @@ static const struct expr *parse_operand(struct parser *parser)
                        (const struct expr *[]){parse_from(parser, LEVEL_POWER)});
     if (take(parser, "'"))
         return parse_label(parser);
+    if (take(parser, "\""))
+        return parse_quoted_name(parser);
     if (take(parser, "(")) {
         inner = parse_from(parser, LEVEL_OR);
         return !inner || take(parser, ")") ? inner : expected(parser, "\")\"");

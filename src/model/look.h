@@ -11,6 +11,12 @@ struct literal {
     const char *text; /* "null", "true", "false", the digits, or the text itself */
 };
 
+/* An argument of a call. */
+struct named_literal {
+    const char *name;
+    struct literal value;
+};
+
 /* Its text may lie in `room`, in `value` or in `point`. */
 struct literal look_show(const struct point *point, const struct value *value,
                          char room[DECIMAL_TEXT_MAX]);

@@ -119,7 +119,7 @@ static void gather_items(struct planner *planner)
         if (profile->points[i].readable)
             search_from(planner, i, promote);
     for (size_t i = 0; i < profile->point_count; i++)
-        if (point_is_polled(&profile->points[i]))
+        if (point_is_polled(&profile->points[i]) && !planner->device->bus->listen_only)
             planner->items[planner->count++] = planner->items[i];
     qsort(planner->items, planner->count, sizeof(*planner->items), compare_items);
 }

@@ -64,6 +64,12 @@ struct quality_rule {
     bool unless; /* it is null when the condition does not hold */
 };
 
+/* Another device's point, which a computed device names. */
+struct link {
+    const char *device;
+    size_t point; /* its place among that device's */
+};
+
 struct point {
     const char *name;
     const char *description, *unit, *assumed; /* each may be NULL */
@@ -100,7 +106,10 @@ struct point {
     const struct quality_rule *rules;
     size_t rule_count;
 
-    /* Of a computed point: the points with an address that it rests on, however indirectly. */
+    const struct link *link; /* NULL, or it has no address and shows that point */
+
+    /* Of a computed point: the links and the points with an address that it rests on, however
+     * indirectly. */
     const uint16_t *inputs;
     size_t input_count;
 };

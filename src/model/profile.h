@@ -47,6 +47,7 @@ struct profile {
     enum write_function write_function;
     bool hears_broadcast;
     bool has_computed;     /* points */
+    bool has_unit_from;    /* some point's unit comes from another */
     bool writes_elsewhere; /* some point is not written where it is read */
     struct checks needs;   /* while one fails, values are null and only a stop is written */
 
@@ -58,6 +59,9 @@ struct profile {
     const struct point **points_by_name;
     struct command *commands;
     struct mark *marks;
+    struct hold_config *holds; /* model/routine.h has these two */
+    struct scheduled_call *schedule;
+    size_t hold_count, schedule_count;
     size_t mark_count, param_count, range_count, point_count, command_count;
 };
 

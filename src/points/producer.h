@@ -34,6 +34,22 @@ void record_mark_read(struct record *record, const struct point *point, usec_t r
 /* The same for a computed point, which is as old as its oldest input. */
 void record_mark_computed(struct record *record, const struct point *point);
 
+/* For a computed device. `changed` is called for each commit of a group, even with no change; and
+ * with GROUP_COUNT after a write. A record has one follower, or with NULL none. */
+void record_follow(struct record *record, void (*changed)(void *owner, enum group ended),
+                   void *owner);
+
+/* Give a link the value and age of the point that it shows; and the time of its last write. */
+void record_copy(struct record *record, const struct point *link, const struct record *source,
+                 const struct point *point);
+void record_copy_written(struct record *record, const struct point *link,
+                         const struct record *source, const struct point *point);
+
+/* Dates each group by its oldest link that has a value. */
+void record_mark_oldest(struct record *record);
+
+usec_t record_now(const struct record *record);
+
 /* Whether the point has had a value, or a reason for none. */
 bool record_has_tried(const struct record *record, const struct point *point);
 

@@ -20,6 +20,8 @@ struct record {
     const struct device_config *config;
     size_t index;
     void *contexts[STORE_SUBSCRIBERS_MAX];
+    void (*changed)(void *owner, enum group ended);
+    void *follower;
     enum health health;
     usec_t read_us, written_us;
     struct group_state {
@@ -30,8 +32,9 @@ struct record {
     struct slot {
         struct value value;
         usec_t read_us, written_us;
-        usec_t interval_us; /* between reads; of a computed point, how long it stays fresh */
-    } slots[];              /* by point */
+        usec_t
+            interval_us; /* between reads; of a computed point or a link, how long it stays fresh */
+    } slots[];           /* by point */
 };
 
 /* Runs the statement after it for each subscriber that is to hear of this event. */
@@ -156,9 +159,29 @@ static void forget_values(struct record *record)
     }
 }
 
+static void tell_follower(const struct record *record, enum group ended)
+{
+    if (record->changed)
+        record->changed(record->follower, ended);
+}
+
+void record_follow(struct record *record, void (*changed)(void *owner, enum group ended),
+                   void *owner)
+{
+    record->changed = changed;
+    record->follower = owner;
+}
+
+usec_t record_now(const struct record *record)
+{
+    return clock_now(record->store->clock);
+}
+
 void record_restart(struct record *record)
 {
     forget_values(record);
+    for (enum group group = 0; group < GROUP_COUNT; group++)
+        tell_follower(record, group);
     FOR_SUBSCRIBERS (record, points)
         (*at)->points(*at, record);
 }
@@ -242,23 +265,31 @@ bool record_knows_unit(const struct record *record, const struct point *point)
 /* A point that is read less often than its device's live ones may be older than max_age. */
 static usec_t max_age_us(const struct record *record, const struct slot *slot)
 {
-    if (point_is_computed(&record->config->profile.points[slot - record->slots]))
+    const struct point *point = &record->config->profile.points[slot - record->slots];
+
+    if (point_is_computed(point) || point->link)
         return slot->interval_us;
     return slot->interval_us > record->config->interval_us ? MAX(3 * slot->interval_us, SEC)
                                                            : record->config->max_age_us;
+}
+
+static usec_t last_written_us(const struct record *record, const struct point *point)
+{
+    usec_t written_us = MAX(record->written_us, record->slots[index_of(record, point)].written_us);
+
+    for (size_t i = 0; i < point->input_count; i++)
+        written_us = MAX(written_us, record->slots[point->inputs[i]].written_us);
+    return written_us;
 }
 
 enum freshness record_freshness(const struct record *record, const struct point *point,
                                 usec_t asked_us)
 {
     const struct slot *slot = &record->slots[index_of(record, point)];
-    usec_t written_us = MAX(record->written_us, slot->written_us);
 
     if (!slot->read_us)
         return STALE;
-    for (size_t i = 0; i < point->input_count; i++)
-        written_us = MAX(written_us, record->slots[point->inputs[i]].written_us);
-    if (slot->read_us <= MIN(written_us, asked_us))
+    if (slot->read_us <= MIN(last_written_us(record, point), asked_us))
         return OVERWRITTEN;
     return clock_now(record->store->clock) - slot->read_us <= max_age_us(record, slot) ? FRESH
                                                                                        : STALE;
@@ -340,6 +371,51 @@ void record_mark_computed(struct record *record, const struct point *point)
         record_mark_read(record, point, read_us, fresh_until_us - read_us);
 }
 
+void record_copy(struct record *record, const struct point *link, const struct record *source,
+                 const struct point *point)
+{
+    const struct slot *slot = &source->slots[index_of(source, point)];
+
+    if (record_has_tried(source, point))
+        record_put(record, link, &slot->value, 0);
+    else if (record_has_tried(record, link))
+        record_put(record, link, &(struct value){.quality = quality_offline}, 0);
+    record_mark_read(record, link, slot->read_us, max_age_us(source, slot));
+}
+
+void record_copy_written(struct record *record, const struct point *link,
+                         const struct record *source, const struct point *point)
+{
+    struct slot *slot = &record->slots[index_of(record, link)];
+    usec_t written_us = last_written_us(source, point);
+
+    /* Once this input has been read again, the write says nothing against the older ones. */
+    slot->written_us = slot->read_us <= written_us ? written_us : 0;
+    tell_follower(record, GROUP_COUNT);
+}
+
+void record_mark_oldest(struct record *record)
+{
+    const struct profile *profile = &record->config->profile;
+    usec_t oldest_us[GROUP_COUNT] = {USEC_NEVER, USEC_NEVER};
+
+    for (size_t i = 0; i < profile->point_count; i++) {
+        const struct slot *slot = &record->slots[i];
+        enum group group = profile->points[i].group;
+
+        if (profile->points[i].link && slot->read_us && !slot->value.quality)
+            oldest_us[group] = MIN(oldest_us[group], slot->read_us);
+    }
+    for (enum group group = 0; group < GROUP_COUNT; group++) {
+        usec_t read_us = oldest_us[group] != USEC_NEVER ? oldest_us[group] : oldest_us[!group];
+
+        record->groups[group].wall_us = wall_clock_us();
+        if (read_us != USEC_NEVER)
+            record_mark_group(record, group, read_us,
+                              wall_clock_us() - (record_now(record) - read_us));
+    }
+}
+
 bool record_has_tried(const struct record *record, const struct point *point)
 {
     return record_value(record, point)->quality != quality_unread;
@@ -358,10 +434,12 @@ void record_mark_written(struct record *record, const struct point *point)
         point ? &record->slots[index_of(record, point)].written_us : &record->written_us;
 
     *written_us = clock_now(record->store->clock);
+    tell_follower(record, GROUP_COUNT);
 }
 
 void record_commit(struct record *record, enum group group)
 {
+    tell_follower(record, group);
     if (!record->groups[group].changed || record->groups[group].unread > 0)
         return;
     record->groups[group].changed = false;

@@ -95,7 +95,7 @@ static bool take_id(struct payload *payload, struct error *error)
 static bool take_member(struct payload *payload, const char *name, struct json_object *json,
                         struct job_spec *spec, struct error *error)
 {
-    struct job_argument member = {.name = name};
+    struct named_literal member = {.name = name};
 
     if (!to_literal(payload, name, json, &member.value, error))
         return false;

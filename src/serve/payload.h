@@ -11,7 +11,7 @@ struct payload {
     /* The spec's text lies in these. */
     struct json_object *json;
     char *text;
-    struct job_argument arguments[COMMAND_ARGUMENTS_MAX + 1];
+    struct named_literal arguments[COMMAND_ARGUMENTS_MAX + 1];
 };
 
 /* Fills in the value or the arguments of `spec`, by its `is_call`. If it returns false, `id` may

@@ -123,6 +123,16 @@ static void describe_command(struct buf *out, const struct record *record,
     emit_close(out, '}');
 }
 
+void render_place(struct buf *out, const struct device_config *config)
+{
+    if (config->bus) {
+        emit_text(out, "bus", config->bus->name);
+        emit_count(out, "address", config->address);
+    } else {
+        emit_bool(out, "computed", true);
+    }
+}
+
 void render_meta(struct buf *out, const char *key, const struct record *record)
 {
     const struct device_config *config = record_config(record);
@@ -133,8 +143,7 @@ void render_meta(struct buf *out, const char *key, const struct record *record)
                  profile->name ? (struct literal){LITERAL_TEXT, profile->name}
                                : (struct literal){LITERAL_NULL, "null"});
     emit_text(out, "description", profile->description);
-    emit_text(out, "bus", config->bus->name);
-    emit_raw(out, "address", "%u", config->address);
+    render_place(out, config);
     if (config->unit_id != UNIT_NONE)
         emit_raw(out, "unit_id", "%d", config->unit_id);
     emit_bool(out, "writable", config->writable);

@@ -8,6 +8,9 @@
 /* Adds to an open object "values", and "quality" for those that are null. */
 void render_values(struct buf *out, const struct record *record, enum group group);
 
+/* Adds to an open object "bus" and "address", or else "computed". */
+void render_place(struct buf *out, const struct device_config *config);
+
 /* An object that says what it is: its profile, and each point's and command's type, unit, range and
  * access. */
 void render_meta(struct buf *out, const char *key, const struct record *record);

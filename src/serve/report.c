@@ -26,8 +26,7 @@ static void emit_health(struct buf *out, const struct device *device)
 
     emit_text(out, "name", config->name);
     emit_text(out, "profile", config->profile.name);
-    emit_text(out, "bus", config->bus->name);
-    emit_count(out, "address", config->address);
+    render_place(out, config);
     emit_text(out, "status", health_names[record_health(record)]);
     emit_text(out, "diagnosis", device_diagnose(device, &diagnosis) ? diagnosis.text : NULL);
     if (record_age_us(record) != USEC_NEVER)
@@ -35,7 +34,25 @@ static void emit_health(struct buf *out, const struct device *device)
     emit_counters(out, device_counters(device));
 }
 
-static void emit_bus(struct buf *out, const struct bus_status *bus)
+static void emit_learned(struct buf *out, const struct plant *plant, const char *bus)
+{
+    struct learned_read reads[LEARNED_MAX];
+    size_t count = plant_learned(plant, bus, reads);
+
+    emit_open(out, "learned", '[');
+    for (size_t i = 0; i < count; i++) {
+        emit_open(out, NULL, '{');
+        emit_count(out, "address", reads[i].address);
+        emit_text(out, "table", table_names[reads[i].span.table]);
+        emit_count(out, "register", reads[i].span.start);
+        emit_count(out, "count", reads[i].span.count);
+        emit_raw(out, "every_s", "%.3f", (double)reads[i].pace_us / SEC);
+        emit_close(out, '}');
+    }
+    emit_close(out, ']');
+}
+
+static void emit_bus(struct buf *out, const struct plant *plant, const struct bus_status *bus)
 {
     const struct line_settings *line = &bus->config->line;
 
@@ -46,12 +63,16 @@ static void emit_bus(struct buf *out, const struct bus_status *bus)
     if (!line->no_wire)
         emit_raw(out, "line", "\"%u %u%c%u\"", line->baud, line->data_bits, line->parity,
                  line->stop_bits);
+    if (bus->config->listen_only)
+        emit_bool(out, "listen_only", true);
     emit_bool(out, "open", bus->open);
     emit_raw(out, "load", "%.3f", bus->load);
     emit_counters(out, &bus->counters);
     emit_count(out, "stray_bytes", bus->stray_bytes);
     emit_count(out, "rounds", bus->counters.rounds);
     emit_count(out, "late_rounds", bus->counters.late_rounds);
+    if (bus->config->learn)
+        emit_learned(out, plant, bus->config->name);
     emit_text(out, "diagnosis", bus->diagnosis.text[0] ? bus->diagnosis.text : NULL);
     emit_close(out, '}');
 }
@@ -73,7 +94,7 @@ void report_status(struct buf *out, const struct gateway *gateway)
     gateway_report(gateway, REPORT_STATUS, out);
     emit_open(out, "buses", '[');
     for (size_t i = 0; i < plant_config(plant)->bus_count; i++)
-        emit_bus(out, &buses[i]);
+        emit_bus(out, plant, &buses[i]);
     emit_close(out, ']');
     emit_open(out, "devices", '[');
     for (size_t i = 0; i < store_count(gateway->store); i++) {

@@ -1,30 +1,12 @@
 #include "serve/secret.h"
 
-#include <unistd.h>
-
 #include "base/text.h"
 
 #define SECRET_MAX 4096
 
-char *secret_path(const char *path)
-{
-    const char *credentials = getenv("CREDENTIALS_DIRECTORY");
-
-    if (!path)
-        return NULL;
-    if (credentials) {
-        char *credential = xprintf("%s/%s", credentials, basename(path));
-
-        if (access(credential, F_OK) == 0)
-            return credential;
-        free(credential);
-    }
-    return xstrdup(path);
-}
-
 bool secret_read(const char *path, struct buf *out, struct error *error)
 {
-    AUTO_FREE char *found = secret_path(path);
+    AUTO_FREE char *found = credential_path(path);
     int result = text_read_file(found, SECRET_MAX, out);
 
     if (result < 0)

@@ -85,4 +85,7 @@ struct reply_head framing_reply_head(const struct framing *framing, const struct
 /* The most bytes on the wire for a PDU of this length. */
 size_t framing_size(const struct framing *framing, size_t pdu_length);
 
+#define RTU_OVERHEAD 3 /* address and CRC */
+#define RTU_CRC_START 0xFFFF
+uint16_t rtu_crc_add(uint16_t crc, uint8_t byte);
 uint16_t rtu_crc(const uint8_t *bytes, size_t length);

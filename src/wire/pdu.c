@@ -322,6 +322,49 @@ int pdu_reply_length(const uint8_t *bytes, size_t available)
     }
 }
 
+/* Of a request whose header ends in a count and a byte count, which must agree. */
+static int counted_length(const uint8_t *bytes, size_t available, size_t header, enum table table)
+{
+    if (available < header)
+        return PDU_LENGTH_MORE;
+    return bytes[header - 1] == span_bytes((struct span){table, 0, get_be16(bytes + header - 3)})
+               ? (int)header + bytes[header - 1]
+               : PDU_LENGTH_UNKNOWN;
+}
+
+int pdu_request_length(const uint8_t *bytes, size_t available)
+{
+    if (available == 0)
+        return PDU_LENGTH_MORE;
+
+    switch (bytes[0]) {
+    case MODBUS_FC_READ_COILS ... MODBUS_FC_WRITE_SINGLE_REGISTER:
+    case FC_DIAGNOSTICS:
+        return 5;
+    case MODBUS_FC_READ_EXCEPTION_STATUS:
+    case MODBUS_FC_REPORT_SLAVE_ID:
+    case FC_EVENT_COUNTER:
+    case FC_EVENT_LOG:
+        return 1;
+    case MODBUS_FC_WRITE_MULTIPLE_COILS:
+        return counted_length(bytes, available, 6, TABLE_COIL);
+    case MODBUS_FC_WRITE_MULTIPLE_REGISTERS:
+        return counted_length(bytes, available, 6, TABLE_HOLDING);
+    case MODBUS_FC_WRITE_AND_READ_REGISTERS:
+        return counted_length(bytes, available, 10, TABLE_HOLDING);
+    case MODBUS_FC_MASK_WRITE_REGISTER:
+    case FC_READ_FILE:
+    case FC_WRITE_FILE:
+        return pdu_reply_length(bytes, available);
+    case FC_READ_FIFO:
+        return 3;
+    case FC_ENCAPSULATED:
+        return available < 2 || bytes[1] == MEI_DEVICE_ID ? 4 : PDU_LENGTH_UNKNOWN;
+    default:
+        return PDU_LENGTH_UNKNOWN;
+    }
+}
+
 bool pdu_reply_span(const struct pdu *request, struct span *span)
 {
     if (request->bytes[0] != MODBUS_FC_WRITE_AND_READ_REGISTERS)

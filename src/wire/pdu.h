@@ -119,8 +119,10 @@ bool pdu_write_span(const struct pdu *request, struct span *span);
 /* What the reply to `request` carries the data of: a plain read's span, or that of function 23. */
 bool pdu_reply_span(const struct pdu *request, struct span *span);
 
-/* The length of the reply that begins with these bytes, judged by them alone. */
+/* The length of the reply, or of the request, that begins with these bytes, judged by them alone.
+ */
 int pdu_reply_length(const uint8_t *bytes, size_t available);
+int pdu_request_length(const uint8_t *bytes, size_t available);
 
 /* The longest that a reply to `request` can be; exact for a read or a write that is taken. */
 size_t pdu_longest_reply(const struct pdu *request);

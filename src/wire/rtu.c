@@ -5,18 +5,21 @@
 #include "wire/framings.h"
 #include "wire/lenient.h"
 
-#define RTU_OVERHEAD 3 /* address and CRC */
+uint16_t rtu_crc_add(uint16_t crc, uint8_t byte)
+{
+    crc ^= byte;
+    for (int bit = 0; bit < 8; bit++)
+        crc = crc >> 1 ^ (crc & 1 ? 0xA001 : 0);
+    return crc;
+}
 
 uint16_t rtu_crc(const uint8_t *bytes, size_t length)
 {
-    unsigned crc = 0xFFFF;
+    uint16_t crc = RTU_CRC_START;
 
-    for (size_t i = 0; i < length; i++) {
-        crc ^= bytes[i];
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? 0xA001 : 0);
-    }
-    return (uint16_t)crc;
+    for (size_t i = 0; i < length; i++)
+        crc = rtu_crc_add(crc, bytes[i]);
+    return crc;
 }
 
 static size_t encode(const struct framing *framing UNUSED, const struct frame *request,

@@ -4,6 +4,7 @@ Usage: bench.py [NAME...], where a name is one of the functions below, to run on
 
 import sys
 
+import beside_others as others
 import on_the_machine as machine
 import on_the_wire as wire
 import under_stress as stress
@@ -12,7 +13,8 @@ from measuring import a_rig
 QUIET = [wire.share_of_the_limit, wire.one_dead, wire.write_on_a_full_line, wire.latency]
 BUSY = [wire.a_thousand_clients, machine.cached_reads, machine.cost_of_a_request,
         machine.large_plants, stress.in_flight, stress.heartbeat, stress.stream_of_writes,
-        stress.longest_pause]
+        stress.longest_pause, others.learned_scan, others.listening, others.serial_slave,
+        others.reads_over_tls]
 rows = []
 
 

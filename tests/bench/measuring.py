@@ -45,10 +45,10 @@ def alone(process):
     return process
 
 
-def clients(port, count, seconds):
+def clients(port, count, seconds, *tls_files):
     """Returns the replies that they got."""
     return int(subprocess.check_output(
-        [TOOLS / 'clients', str(port), str(count), str(int(seconds * 1000))],
+        [TOOLS / 'clients', str(port), str(count), str(int(seconds * 1000)), *tls_files],
         preexec_fn=lambda: os.sched_setaffinity(0, SURROUNDINGS)))
 
 

@@ -4,6 +4,7 @@ foreach name, target : {
   'ascii': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_ASCII'], core],
   'shimaden': [['fuzz_framing.c'], ['-DPROTOCOL=PROTOCOL_SHIMADEN'], core],
   'mbap': [['fuzz_mbap.c'], [], core],
+  'listening': [['fuzz_listening.c', '../unit/other_master.c'], [], field],
   'config': [['fuzz_config.c'], [], core],
   'profile': [['fuzz_config.c'], ['-DPROFILE'], core],
   'payload': [['fuzz_payload.c'], [], daemon],

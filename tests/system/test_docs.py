@@ -9,7 +9,8 @@ import yaml
 from rig import ROOT, RTUGATE, rtugate
 
 PAGES = [ROOT / 'README.md', *sorted((ROOT / 'docs').rglob('*.md'))]
-CONFIG_KEYS = {'gateway', 'state_dir', 'buses', 'devices', 'modbus_tcp', 'mqtt', 'http'}
+CONFIG_KEYS = {'gateway', 'state_dir', 'buses', 'devices', 'modbus_tcp', 'modbus_rtu', 'mqtt',
+               'http'}
 
 
 def test_each_yaml_example_passes_check(rig):

@@ -7,17 +7,10 @@ import threading
 
 import pytest
 
+from certificates import certify
 from rig import Broker, bank, free_port, relay
 
 PASSWORD = 'correct horse'
-
-
-def certify(folder, name, issuer=None):
-    signing = (f'-CA {issuer}.crt -CAkey {issuer}.key -addext subjectAltName=DNS:{name} '
-               '-addext basicConstraints=CA:FALSE' if issuer else '')
-    subprocess.run(f'openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 '
-                   f'-subj /CN={name} -keyout {name}.key -out {name}.crt {signing}'.split(),
-                   cwd=folder, check=True, capture_output=True)
 
 
 def prepare(rig, more='', **changes):

@@ -1,6 +1,8 @@
-"""A transparent bus: unit ids that no device has."""
+"""Transparent buses, which take the unit ids that no device has; and a port for each bus."""
 
-from rig import bank, until
+import socket
+
+from rig import Scada, bank, free_port, listening, until
 
 
 def start(rig, devices=None, **bus):
@@ -53,3 +55,48 @@ def test_clients_are_served_in_turn(rig):
 def test_a_listed_device_keeps_its_rules_on_a_writable_bus(rig):
     scada = start(rig, {'guarded': bank(1, writable=False, unit_id=9)}, writable=True)
     assert [scada.write(unit, 10, 1) for unit in (9, 1, 2)] == [0x01, 0x0A, 0]
+
+
+def test_with_learn_a_repeated_read_is_served_from_the_cache_and_stays_true(rig):
+    scada = start(rig, learn=True, writable=True)
+
+    def learned():
+        return [(read['address'], read['register']) for read in rig.status()['buses'][0]['learned']]
+    assert [scada.read(unit, 10) for unit in (1, 2, 1, 1)] == [[10]] * 4
+    assert learned() == [(1, 10)] and 'learned on' in rig.cli('status').stdout
+    rig.sim.command('poke d1 10 5')
+    until(lambda: scada.read(1, 10) == [5])
+    forwarded = rig.status()['modbus_tcp']['forwarded']
+    until(lambda: scada.read(1, 10) and
+          rig.sim.stats()['requests'] > rig.status()['modbus_tcp']['forwarded'] + 3)
+    assert forwarded < 10
+    assert scada.write(1, 10, 6) == 0 and scada.read(1, 10) == [6]
+
+
+def test_each_bus_may_have_a_port_of_its_own(rig):
+    ports = {'east': free_port(), 'west': free_port()}
+    buses = {name: {'port': str(rig.folder / name), 'timeout': '2s'} for name in ports}
+    rig.configure({f'{name}1': bank(bus=name, writable=name == 'east') for name in ports},
+                  buses={name: {**bus, 'transparent': True} for name, bus in buses.items()},
+                  mqtt=False,
+                  tcp={'buses': {name: f'127.0.0.1:{port}' for name, port in ports.items()}})
+    rig.start_simulator(config={'buses': buses, 'devices': {
+        f'{name}{n}': bank(n, bus=name) for name in ports for n in (1, 2)}})
+    rig.sim.command('poke west1 11 101'), rig.sim.command('poke west2 11 102')
+    rig.start_gateway()
+    east, west = (Scada(port) for port in ports.values())
+    assert [client.read(unit, 11) for client in (east, west) for unit in (1, 2)] == [
+        [11], [11], [101], [102]]
+    assert [east.write(1, 10, 5), west.write(1, 10, 5), east.write(2, 10, 5)] == [0, 1, 1]
+    assert [rig.scada().read(unit, 11) for unit in (1, 2)] == [0x0A, 0x0A]
+
+    rig.config['modbus_tcp'] = {'listen': 'none', 'buses': {'west': f'127.0.0.1:{ports["east"]}'}}
+    rig.reload()
+    assert east.closed() and not listening(rig.tcp_port) and not listening(ports['west'])
+    assert Scada(ports['east']).read(2, 11) == west.read(2, 11) == [102]
+
+    with socket.create_server(('127.0.0.1', ports['west'])):
+        rig.config['modbus_tcp']['buses']['west'] = f'127.0.0.1:{ports["west"]}'
+        rig.reload()
+    assert 'Modbus TCP for west cannot listen' in rig.gateway.log()
+    assert Scada(ports['east']).read(2, 11) == [102]

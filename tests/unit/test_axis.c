@@ -185,7 +185,7 @@ static PRINTF(4, 5) void call(struct world *world, enum ask ask, int amount, con
                               ...)
 {
     struct call *made = &world->calls[world->call_count];
-    struct job_argument arguments[WORDS_MAX];
+    struct named_literal arguments[WORDS_MAX];
     struct job_spec spec = {.is_call = true, .arguments = arguments, .done = ended, .owner = made};
     char text[128], requester[24], *rest = text;
     va_list args;
@@ -200,7 +200,7 @@ static PRINTF(4, 5) void call(struct world *world, enum ask ask, int amount, con
     spec.name = strsep(&rest, " ");
     for (char *name; (name = strsep(&rest, "="));)
         arguments[spec.argument_count++] =
-            (struct job_argument){name, literal_from_text(strsep(&rest, " "))};
+            (struct named_literal){name, literal_from_text(strsep(&rest, " "))};
     device_start_job(world->fake->plant->devices[0], &spec);
 }
 

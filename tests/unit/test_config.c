@@ -159,7 +159,7 @@ TEST(defaults_are_those_of_the_manual)
                 plain->max_age_us == 3 * SEC);
     assert_true(plain->timeout_us == 500 * MSEC && !plain->writable && plain->bus->retries == 1);
     assert_true(meter->max_age_us == SEC && meter->timeout_us == 150 * MSEC && meter->unit_id == 2);
-    assert_true(config->tcp->listen.port == 502 && config->tcp->max_clients == 256 &&
+    assert_true(config->tcp->ports->listen.port == 502 && config->tcp->max_clients == 256 &&
                 config->http->listen.port == 8502);
     assert_true(config->mqtt->qos == 1 && config->mqtt->spool_bytes == 64 << 20 &&
                 config->mqtt->heartbeat_us == 60 * SEC);

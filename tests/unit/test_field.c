@@ -274,8 +274,8 @@ TEST(a_device_with_unit_id_0_lets_no_broadcast_begin_and_ends_none_halfway)
                   "devices: {d: {bus: b, address: 1, unit_id: 0}}}"));
     size_t first = 0, second = 1;
 
-    assert_null(plant_broadcast(fake->plant, &first));
-    assert_non_null(plant_broadcast(fake->plant, &second));
+    assert_null(plant_broadcast(fake->plant, NULL, &first));
+    assert_non_null(plant_broadcast(fake->plant, NULL, &second));
     assert_int_equal(second, 2);
     fake_line_free(fake);
 }

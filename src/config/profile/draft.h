@@ -88,14 +88,21 @@ const struct node *change_keys(struct reader *reader, const struct node *base,
 void declare_point(struct draft *draft, const struct definition *definition, struct point *point);
 /* Adds the config's own points to `definitions`, and makes the profile's points from them all. */
 void load_points(struct draft *draft, struct definitions *definitions);
+/* Two of its steps: the points without their expressions, and `points_by_name`. */
+void declare_points(struct draft *draft, struct definitions *definitions);
+void index_points(struct draft *draft);
 void count_points(struct reader *reader, const struct node *at, size_t count);
 /* From `register` and `table`, or `ref`; the count is left 0. */
 struct span read_address(struct reader *reader, const struct node *node, const struct scope *scope);
 
-/* load_dependencies.c */
-void load_needs(struct draft *draft);
+/* load_dependencies.c. The last step for the points, once their expressions have been read. */
+void relate_points(struct draft *draft, const struct definitions *definitions);
+/* A part of that. */
 void check_dependencies(struct draft *draft, const struct definitions *definitions);
-void find_inputs(struct draft *draft, const struct definition *definition, struct point *point);
+
+/* load_routines.c. They need the points and the commands. */
+void load_holds(struct draft *draft, const struct definitions *definitions);
+void load_schedule(struct draft *draft);
 
 /* load_chain.c. In place of load_points(), for a profile with a `chain`. */
 void load_chain(struct draft *draft, struct definitions *definitions);
@@ -124,6 +131,9 @@ void load_step(struct command_draft *cd, const struct node *node, enum phase pha
 /* load_command.c */
 void load_commands(struct draft *draft);
 
-/* load_profile.c. Returns a hash of the profile's text. */
+/* load_profile.c. The `find` of a draft's `points`. */
+bool find_own_point(const struct scope *scope, struct arena *arena, const char *name,
+                    struct symbol *symbol);
+/* Returns a hash of the profile's text. */
 uint64_t load_profile(struct reader *reader, const struct node *entry,
                       struct device_config *device);

@@ -22,7 +22,7 @@ static void mark_relied_on(void *context, struct variable variable)
 }
 
 /* The profile's `needs` become quality rules of each point that they do not rest on. */
-void load_needs(struct draft *draft)
+static void load_needs(struct draft *draft)
 {
     struct reader *reader = draft->reader;
     struct profile *profile = draft->profile;
@@ -107,7 +107,8 @@ static void add_input(void *context, struct variable variable)
 }
 
 /* Unless it says otherwise, a computed point keeps the pace of its fastest input. */
-void find_inputs(struct draft *draft, const struct definition *definition, struct point *point)
+static void find_inputs(struct draft *draft, const struct definition *definition,
+                        struct point *point)
 {
     struct inputs inputs = {draft->reader->keep, .points = draft->profile->points};
     enum group group = GROUP_SETTINGS;
@@ -130,4 +131,13 @@ void find_inputs(struct draft *draft, const struct definition *definition, struc
     point->inputs = inputs.items;
     point->input_count = inputs.count;
     draft->profile->has_computed = true;
+}
+
+void relate_points(struct draft *draft, const struct definitions *definitions)
+{
+    load_needs(draft);
+    check_dependencies(draft, definitions);
+    for (size_t i = 0; i < definitions->count; i++)
+        if (point_is_computed(&draft->profile->points[i]))
+            find_inputs(draft, &definitions->items[i], &draft->profile->points[i]);
 }

@@ -259,6 +259,7 @@ void load_meaning(struct draft *draft, const struct node *node, const struct sco
     if (unit_from && node_get(draft->root, "chain"))
         read_fail(reader, unit_from, "unit_from does not go with a chain of models; give a unit");
     if (unit_from && !point->unit) {
+        draft->profile->has_unit_from = true;
         point->unit_from =
             profile_point(draft->profile, read_scalar(reader, unit_from, "unit_from"));
         if (!point->unit_from || point->unit_from->look != LOOK_ENUM || !point->unit_from->readable)

@@ -41,6 +41,7 @@ static const char *const point_keys[] = {
     "chars_per_register",
     "write_register",
     "write_function",
+    "hold",
     NULL,
 };
 
@@ -88,6 +89,9 @@ void collect_points(struct draft *draft, const struct node *map, const struct sc
         int64_t ends[2];
 
         read_keys(reader, entry->value, definition.name, point_keys);
+        if (!own && node_get(entry->value, "hold"))
+            read_fail(reader, node_entry(entry->value, "hold")->key,
+                      "a profile alone never writes; move hold to this point in the config");
         if (!loop) {
             add_definition(reader, definitions, definition);
             continue;
@@ -259,31 +263,36 @@ static int compare_points(const void *left, const void *right)
                   (*(const struct point *const *)right)->name);
 }
 
-void load_points(struct draft *draft, struct definitions *definitions)
+void index_points(struct draft *draft)
 {
-    struct reader *reader = draft->reader;
     struct profile *profile = draft->profile;
 
-    collect_points(draft, node_get(draft->entry, "points"), &draft->points, true, definitions);
-    apply_overrides(reader, definitions);
-
-    const struct definition *items = definitions->items;
-    size_t count = definitions->count;
-    profile->points = arena_alloc(reader->keep, count, sizeof(*profile->points));
-    profile->points_by_name = arena_alloc(reader->keep, count, sizeof(struct point *));
-    for (size_t i = 0; i < count; i++) {
-        declare_point(draft, &items[i], &profile->points[i]);
+    profile->points_by_name =
+        arena_alloc(draft->reader->keep, profile->point_count, sizeof(struct point *));
+    for (size_t i = 0; i < profile->point_count; i++)
         profile->points_by_name[i] = &profile->points[i];
-    }
-    qsort(profile->points_by_name, count, sizeof(struct point *), compare_points);
-    profile->point_count = count;
+    qsort(profile->points_by_name, profile->point_count, sizeof(struct point *), compare_points);
+}
 
-    for (size_t i = 0; i < count; i++)
-        if (!items[i].in_chain)
-            load_meaning(draft, items[i].node, items[i].scope, &profile->points[i]);
-    load_needs(draft);
-    check_dependencies(draft, definitions);
-    for (size_t i = 0; i < count; i++)
-        if (point_is_computed(&profile->points[i]))
-            find_inputs(draft, &items[i], &profile->points[i]);
+void declare_points(struct draft *draft, struct definitions *definitions)
+{
+    struct profile *profile = draft->profile;
+
+    apply_overrides(draft->reader, definitions);
+    profile->points = arena_alloc(draft->reader->keep, definitions->count, sizeof(struct point));
+    for (size_t i = 0; i < definitions->count; i++)
+        declare_point(draft, &definitions->items[i], &profile->points[i]);
+    profile->point_count = definitions->count;
+    index_points(draft);
+}
+
+void load_points(struct draft *draft, struct definitions *definitions)
+{
+    collect_points(draft, node_get(draft->entry, "points"), &draft->points, true, definitions);
+    declare_points(draft, definitions);
+    for (size_t i = 0; i < definitions->count; i++)
+        if (!definitions->items[i].in_chain)
+            load_meaning(draft, definitions->items[i].node, definitions->items[i].scope,
+                         &draft->profile->points[i]);
+    relate_points(draft, definitions);
 }

@@ -63,8 +63,8 @@ static struct profile_file find_document(struct reader *reader, const struct nod
                (struct profile_file){path, root, node_hash(0, root)};
 }
 
-static bool find_point(const struct scope *scope, struct arena *arena, const char *name,
-                       struct symbol *symbol)
+bool find_own_point(const struct scope *scope, struct arena *arena, const char *name,
+                    struct symbol *symbol)
 {
     const struct profile *profile = CONTAINER_OF(scope, const struct draft, points)->profile;
     const struct point *point = profile_point(profile, name);
@@ -280,7 +280,8 @@ static void load_contents(struct draft *draft, uint64_t file_hash)
     /* The time of a byte stands for the format, as far as the plan cares. */
     uint64_t line_hash =
         (uint64_t)line_time_us(&draft->device->line, 1000) << 32 | draft->device->line.baud;
-    uint64_t hash = text_hash(file_hash + line_hash, protocol_names[bus->framing.protocol]);
+    uint64_t hash =
+        text_hash(file_hash + line_hash + bus->listen_only, protocol_names[bus->framing.protocol]);
 
     for (size_t i = 0; i < draft->entry->count; i++) {
         const struct entry *entry = &draft->entry->entries[i];
@@ -303,11 +304,18 @@ static void load_contents(struct draft *draft, uint64_t file_hash)
     load_ranges(draft, node_get(draft->root, "ranges"));
     load_marks(draft);
     collect_points(draft, node_get(draft->root, "points"), &draft->points, false, &definitions);
+    if (node_get(draft->root, "chain") && bus->listen_only)
+        read_fail(reader, node_get(draft->entry, "profile"),
+                  "this profile must ask the device for its addresses, and %s only listens; give "
+                  "the points with their addresses",
+                  bus->name);
     if (node_get(draft->root, "chain"))
         load_chain(draft, &definitions);
     else
         load_points(draft, &definitions);
     load_commands(draft);
+    load_holds(draft, &definitions);
+    load_schedule(draft);
     draft->profile->plan = plan_keep(reader->keep, draft->device);
     *ARENA_PUSH(&reader->scratch, reader->loaded, reader->loaded_count) =
         (size_t)(draft->device - reader->config->devices);
@@ -326,7 +334,7 @@ uint64_t load_profile(struct reader *reader, const struct node *entry, struct de
     draft.root = file.root;
 
     struct bindings *lets = bindings_new(reader, &load_params(&draft)->scope);
-    draft.points = (struct scope){&lets->scope, find_point};
+    draft.points = (struct scope){&lets->scope, find_own_point};
     bindings_add_lets(lets, node_get(draft.root, "let"), &draft.points);
 
     profile->description = get_text(reader, draft.root, "description", NULL);

@@ -249,10 +249,30 @@ void bus_free(struct bus *bus)
     free(bus);
 }
 
-/* All its devices are offline until the line comes up. */
-static void port_failed(struct line *line)
+static void port_opened(void *line, struct carrier *carrier)
 {
-    struct bus *bus = line->owner;
+    line_up(line, carrier);
+}
+
+static void port_received(void *line, const uint8_t *bytes, size_t length)
+{
+    line_receive(line, bytes, length);
+}
+
+static void port_closed(void *line, bool parked)
+{
+    line_down(line, parked);
+}
+
+static void port_tuned(void *line, bool succeeded)
+{
+    line_tuned(line, succeeded);
+}
+
+/* All its devices are offline until the line comes up. */
+static void port_failed(void *line)
+{
+    struct bus *bus = ((struct line *)line)->owner;
 
     if (bus->unreachable)
         return;
@@ -263,8 +283,8 @@ static void port_failed(struct line *line)
 
 void bus_open_port(struct bus *bus, struct loop *loop)
 {
-    static const struct port_events events = {line_up, line_receive, line_down, port_failed,
-                                              line_tuned};
+    static const struct port_events events = {port_opened, port_received, port_closed, port_failed,
+                                              port_tuned};
 
     bus->port = port_new(loop, bus->config, &bus->subject, &events, &bus->line);
 }

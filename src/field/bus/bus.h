@@ -41,7 +41,8 @@ struct bus {
     const struct bus_config *config; /* `kept` */
     struct bus_config kept;          /* a copy, since it may outlive the config that it came from */
     struct log_subject subject;
-    struct port *port; /* NULL in tests */
+    struct port *port;       /* NULL in tests */
+    struct learner *learner; /* NULL without `learn` */
     struct line line;
     struct timer timer;
     bool unreachable;   /* its port cannot be opened */

@@ -41,6 +41,11 @@ static inline uint64_t counters_replies(const struct counters *counters)
     return counters->results[EXCHANGE_OK] + counters->results[EXCHANGE_EXCEPTION];
 }
 
+static inline usec_t counters_usual_delay_us(const struct counters *counters)
+{
+    return counters->reply_sum_us / (usec_t)MAX(counters_replies(counters), 1);
+}
+
 enum exchange_result exchange_result_of(const struct exchange *exchange);
 void counters_add(struct counters *counters, enum exchange_result result,
                   const struct exchange *exchange);

@@ -68,8 +68,9 @@ static bool hand_to_request(struct bus *bus, const struct turn *turn, const stru
                            : result == EXCHANGE_JAMMED ? OUTCOME_OFFLINE
                                                        : OUTCOME_NO_REPLY;
 
-    if (!reply && request && !turn->writes && station->health != HEALTH_OFFLINE &&
-        !client_read_is_ignored(station, asked) && request->attempts++ < bus->config->retries)
+    if (!reply && request && !turn->writes && !request->learned &&
+        station->health != HEALTH_OFFLINE && !client_read_is_ignored(station, asked) &&
+        request->attempts++ < bus->config->retries)
         return false;
     if (!turn->writes && reply)
         client_read_answered(station, asked);
@@ -77,10 +78,14 @@ static bool hand_to_request(struct bus *bus, const struct turn *turn, const stru
         counts = client_read_failed(station, asked);
     if (reply && !turn->writes && !maybe_old)
         station->poll_ops->was_read(station->poller, asked, reply);
-    if (request && (request->lane != LANE_READ || maybe_old))
+    if (request && request->learned && reply && !maybe_old) {
         queue_finish(request, outcome, reply);
-    else if (!turn->writes && !maybe_old && (request || reply))
         queue_share(station, asked, outcome, reply);
+    } else if (request && (request->lane != LANE_READ || maybe_old)) {
+        queue_finish(request, outcome, reply);
+    } else if (!turn->writes && !maybe_old && (request || reply)) {
+        queue_share(station, asked, outcome, reply);
+    }
     return counts;
 }
 

@@ -22,6 +22,8 @@ struct debt {
     uint16_t transaction;
     uint64_t count;
     usec_t sent_us; /* of the newest */
+    uint64_t read;  /* if they are all the same read, its hash; else 0 */
+    bool may_write;
 };
 
 enum standing {
@@ -51,7 +53,7 @@ static struct account *account_of(const struct ledger *ledger, uint8_t address)
     return ledger->accounts ? ledger->accounts[address] : NULL;
 }
 
-static void close_account(struct ledger *ledger, uint8_t address)
+void ledger_write_off(struct ledger *ledger, uint8_t address)
 {
     free(ledger->accounts[address]);
     ledger->accounts[address] = NULL;
@@ -86,26 +88,40 @@ static uint64_t repeats_of(const struct account *account, const struct pdu *requ
     return attempt == ATTEMPT_REPEAT && pdu_equal(request, &account->last) ? account->repeats : 0;
 }
 
+static void join(struct debt *debt, const struct debt *older)
+{
+    debt->head = reply_heads_common(older->head, debt->head);
+    debt->count += older->count;
+    debt->read = debt->read == older->read ? debt->read : 0;
+    debt->may_write |= older->may_write;
+}
+
+static void append(struct account *account, struct debt debt)
+{
+    struct debt *debts = account->debts;
+
+    if (account->debt_count > 0 &&
+        reply_heads_equal(debts[account->debt_count - 1].head, debt.head))
+        join(&debt, &debts[--account->debt_count]);
+    /* The joined debt fits whatever either of the two did, so no doubt is lost. */
+    if (account->debt_count == DEBTS_MAX) {
+        join(&debts[1], &debts[0]);
+        drop_oldest(account, 1);
+    }
+    debts[account->debt_count++] = debt;
+}
+
 static void add_debt(const struct ledger *ledger, struct account *account,
                      const struct sending *sending)
 {
     const struct frame *request = sending->request;
-    struct debt debt = {framing_reply_head(ledger->framing, &request->pdu), request->transaction, 1,
-                        sending->sent_us};
-    struct debt *debts = account->debts;
+    bool may_write = !pdu_only_reads(&request->pdu);
 
     if (has_ids(ledger))
         account->debt_count = 0;
-    if (account->debt_count > 0 &&
-        reply_heads_equal(debts[account->debt_count - 1].head, debt.head))
-        debt.count += debts[--account->debt_count].count;
-    /* The joined debt fits whatever either of the two did, so no doubt is lost. */
-    if (account->debt_count == DEBTS_MAX) {
-        debts[1].head = reply_heads_common(debts[0].head, debts[1].head);
-        debts[1].count += debts[0].count;
-        drop_oldest(account, 1);
-    }
-    debts[account->debt_count++] = debt;
+    append(account,
+           (struct debt){framing_reply_head(ledger->framing, &request->pdu), request->transaction,
+                         1, sending->sent_us, may_write ? 0 : pdu_hash(&request->pdu), may_write});
     account->repeats = repeats_of(account, &request->pdu, sending->attempt) + 1;
     account->last = request->pdu;
     account->timeout_us = sending->timeout_us;
@@ -178,16 +194,44 @@ bool ledger_has_debts(const struct ledger *ledger, uint8_t address)
     return account_of(ledger, address) != NULL;
 }
 
-void ledger_unanswered(struct ledger *ledger, const struct sending *sending)
+static struct account *open_account(struct ledger *ledger, uint8_t address)
 {
-    uint8_t address = sending->request->address;
-
     if (!ledger->accounts)
         ledger->accounts = xalloc(ADDRESSES, sizeof(struct account *));
     if (!ledger->accounts[address])
         ledger->accounts[address] = xalloc(1, sizeof(struct account));
+    return ledger->accounts[address];
+}
 
-    struct account *account = ledger->accounts[address];
+void ledger_unheard(struct ledger *ledger, uint8_t address, uint64_t count)
+{
+    struct account *account = open_account(ledger, address);
+
+    append(account, (struct debt){.count = count, .sent_us = -1, .may_write = true});
+    account->repeats = 0;
+}
+
+bool ledger_owes_only_the_same(const struct ledger *ledger, const struct frame *read)
+{
+    const struct account *account = account_of(ledger, read->address);
+    struct reply_head head = framing_reply_head(ledger->framing, &read->pdu);
+    bool any_fits = false;
+
+    for (size_t i = 0; account && i < account->debt_count; i++) {
+        const struct debt *debt = &account->debts[i];
+        bool fits = reply_heads_overlap(head, debt->head);
+
+        if (fits ? debt->read != pdu_hash(&read->pdu) : any_fits && debt->may_write)
+            return false;
+        any_fits |= fits;
+    }
+    return true;
+}
+
+void ledger_unanswered(struct ledger *ledger, const struct sending *sending)
+{
+    struct account *account = open_account(ledger, sending->request->address);
+
     add_debt(ledger, account, sending);
     if (sending->attempt == ATTEMPT_FENCE) {
         account->fences++;
@@ -207,7 +251,7 @@ bool ledger_answered(struct ledger *ledger, const struct sending *sending,
     if (!account)
         return true;
     if (ends_last_pause(account, sending, now) || !pay(ledger, account, reply)) {
-        close_account(ledger, reply->address);
+        ledger_write_off(ledger, reply->address);
         return true;
     }
 
@@ -241,7 +285,7 @@ usec_t ledger_overheard(struct ledger *ledger, const struct frame *frame, usec_t
     account->heard_us = now;
     account->pauses = 0;
     if (account->debt_count == 0)
-        close_account(ledger, frame->address);
+        ledger_write_off(ledger, frame->address);
     return sent_us;
 }
 

@@ -51,6 +51,16 @@ bool ledger_answered(struct ledger *ledger, const struct sending *sending,
 /* Any other frame has come. If it pays a debt, returns when that request was sent; else 0. */
 usec_t ledger_overheard(struct ledger *ledger, const struct frame *frame, usec_t now);
 
+/* The next three are for a listener. So many requests may have gone to the address unheard. A reply
+ * that pays one of them counts as sent at a time below 0. */
+void ledger_unheard(struct ledger *ledger, uint8_t address, uint64_t count);
+
+/* Whether each old reply that could pass for this read's is to the same read, with no write since.
+ */
+bool ledger_owes_only_the_same(const struct ledger *ledger, const struct frame *read);
+
+void ledger_write_off(struct ledger *ledger, uint8_t address);
+
 /* Whether a good reply to `request` would be doubted. */
 bool ledger_would_doubt(const struct ledger *ledger, const struct frame *request,
                         enum attempt attempt);

@@ -157,6 +157,10 @@ void line_receive(struct line *line, const uint8_t *bytes, size_t length)
     size_t taken = 0;
 
     line->quiet_since_us = MAX(line->quiet_since_us, now);
+    if (line->tap) {
+        line->overhear(line->tap, bytes, length);
+        return;
+    }
     if (line->config->in_flight > 1) {
         receive_messages(line, bytes, length);
         return;

@@ -19,7 +19,7 @@ struct exchange {
     bool in_company;         /* and under others too */
     struct reply_faults faults;
     unsigned wrong_fields; /* of what came in place of the reply; see reply_wrong_fields() */
-    bool echoed;
+    bool echoed; /* the request came back; or, as overheard, that is all that `reply` is */
     usec_t began_us;
     usec_t delay_us; /* from the end of the request to the start of the reply */
     /* Until then its reply may well come, and collide with the next request. */
@@ -66,6 +66,10 @@ struct line {
     bool cut_several;       /* when it last went down */
     bool listening;         /* none is, and the first slot's search looks for late replies */
     struct ledger ledger;
+
+    /* With `listen_only`, all bytes go here. */
+    struct tap *tap;
+    void (*overhear)(struct tap *tap, const uint8_t *bytes, size_t length);
 
     /* With several slots: the start of a message. */
     uint8_t message[2 * MBAP_MAX];

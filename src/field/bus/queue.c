@@ -24,6 +24,7 @@ bool queue_add(struct station *station, struct request *request, usec_t now)
     struct bus *bus = station->bus;
 
     request->lane = request->urgent                 ? LANE_STOP
+                    : request->learned              ? LANE_LEARNED
                     : pdu_only_reads(&request->pdu) ? LANE_READ
                                                     : LANE_WRITE;
     if (!lane_has_room(request, station))

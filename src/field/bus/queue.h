@@ -1,4 +1,4 @@
-/* The requests that wait for a bus, in three lanes. */
+/* The requests that wait for a bus, in four lanes. */
 #pragma once
 
 #include "field/bus/bus.h"

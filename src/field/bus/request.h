@@ -8,7 +8,7 @@
 /* Not on the wire by then, a request is dropped: nobody is waiting for it any more. */
 #define REQUEST_LIFETIME_US (5 * SEC)
 
-enum lane { LANE_STOP, LANE_WRITE, LANE_READ, LANE_COUNT };
+enum lane { LANE_STOP, LANE_WRITE, LANE_READ, LANE_LEARNED, LANE_COUNT };
 
 enum outcome {
     OUTCOME_PENDING,
@@ -37,6 +37,8 @@ struct request {
     bool must_send;    /* even to a device that is offline; no stop cancels it */
     bool first;        /* follows a read that it depends on, with no other write in between */
     bool from_job;     /* a step of a set or a call, not a client's own request */
+    bool routine;      /* a step of a hold or a schedule, which repeats an earlier one */
+    bool learned;      /* a read that no client waits for; it takes only spare time */
     bool continues;    /* a step of a job that has sent others before it */
     /* `reply` is NULL unless the outcome is OUTCOME_REPLY. */
     void (*done)(struct request *request, enum outcome outcome, const struct pdu *reply);

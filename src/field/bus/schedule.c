@@ -239,6 +239,21 @@ static struct turn next_read(const struct choice *choice)
     return forward.kind && (schedule->forward_next || !poll.kind) ? forward : poll;
 }
 
+/* Only if it will have ended before anything else is due. */
+static struct turn next_learned(const struct choice *choice)
+{
+    struct request *read = LIST_FIRST(&choice->bus->lanes[LANE_LEARNED], struct request, link);
+    struct span span;
+
+    if (!read || choice->bus->polls_stopped || choice->bus->line.busy > 0 ||
+        !ready(choice, read->station) || !pdu_read_span(&read->pdu, &span) ||
+        choice->horizon_us + plan_exchange_us(read->station->config, span) +
+                counters_usual_delay_us(&read->station->counters) >
+            *choice->wake_us)
+        return (struct turn){0};
+    return turn_for(read);
+}
+
 struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
 {
     struct schedule *schedule = &bus->schedule;
@@ -268,7 +283,9 @@ struct turn schedule_next(struct bus *bus, usec_t now, usec_t *wake_us)
 
     turn = next_read(&choice);
     schedule->chosen_us = turn.kind ? choice.due_by_us : 0;
-    return turn.kind ? turn : write.kind ? write : writes[RANK_STREAM];
+    if (turn.kind || write.kind)
+        return turn.kind ? turn : write;
+    return writes[RANK_STREAM].kind ? writes[RANK_STREAM] : next_learned(&choice);
 }
 
 void schedule_taken(struct bus *bus, const struct turn *turn)
@@ -276,6 +293,8 @@ void schedule_taken(struct bus *bus, const struct turn *turn)
     struct schedule *schedule = &bus->schedule;
 
     schedule->chosen_us = 0;
+    if (turn->request && turn->request->learned)
+        return;
     schedule->demand_next = turn->writes;
     /* A stream has turns of its own, and must not make a single write wait for a read. */
     if (turn->request && turn->request->streaming) {

@@ -1,6 +1,6 @@
 /* Who speaks next on a bus: stops; writes, and the reads that commands wait for; forwarded reads
  * and polls, turn about; settings; a stream of writes. No rank can shut out those below it for
- * long. */
+ * long. Learned reads get only the time that is left. */
 #pragma once
 
 #include "field/bus/bus.h"

@@ -109,6 +109,8 @@ enum outcome station_submit(struct station *station, struct request *request)
     bool writes = !pdu_only_reads(&request->pdu), commands = writes || request->from_job;
 
     assert(!request->station && pdu_check_request(&request->pdu) == 0);
+    if (bus->config->listen_only)
+        return writes ? OUTCOME_NOT_WRITABLE : OUTCOME_OFFLINE;
     if (writes && !request->must_send && !station_is_writable(station))
         return OUTCOME_NOT_WRITABLE;
     if (framing_refuses(&bus->config->framing, &request->pdu))
@@ -189,6 +191,12 @@ void station_probe_failed(struct station *station, bool conclusive)
     station->failed_probes++;
     if (station->health == HEALTH_OFFLINE || conclusive)
         back_off(station);
+}
+
+void station_fell_silent(struct station *station)
+{
+    go_offline(station);
+    station->events->troubled(station);
 }
 
 void station_port_lost(struct station *station)

@@ -147,5 +147,7 @@ void station_answered(struct station *station);
 void station_failed(struct station *station);
 /* Unless that is `conclusive`, it is probed again before it can be offline. */
 void station_probe_failed(struct station *station, bool conclusive);
+/* On a bus that is only listened to, it has not been heard for too long. */
+void station_fell_silent(struct station *station);
 void station_port_lost(struct station *station);
 void station_port_back(struct station *station);

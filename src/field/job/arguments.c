@@ -57,7 +57,7 @@ static enum job_error init_set(struct script *script, const struct job_spec *spe
                                                                               : JOB_BAD_VALUE;
 }
 
-static enum job_error take_argument(struct script *script, const struct job_argument *given,
+static enum job_error take_argument(struct script *script, const struct named_literal *given,
                                     struct error *error)
 {
     const struct command *command = script->command;
@@ -100,7 +100,7 @@ static enum job_error init_call(struct script *script, const struct command *com
     for (size_t i = 0; i < ARGUMENT_SLOTS; i++)
         script->arguments[i].quality = quality_absent;
     for (size_t i = 0; i < spec->argument_count; i++) {
-        const struct job_argument *given = &spec->arguments[i];
+        const struct named_literal *given = &spec->arguments[i];
 
         if (streq(given->name, "confirm"))
             confirmed = given->value.kind == LITERAL_BOOL && streq(given->value.text, "true");
@@ -129,6 +129,11 @@ enum job_error arguments_take(struct script *script, const struct job_spec *spec
     const struct command *command =
         spec->is_call ? profile_command(script->poller->profile, spec->name) : NULL;
 
+    if (script->poller->station->bus->config->listen_only) {
+        error_set(error, "%s is on a bus with listen_only, so nothing is sent to it",
+                  script->poller->station->config->name);
+        return JOB_NOT_WRITABLE;
+    }
     if (spec->malformed && !(command && command->urgent)) {
         error_set(error, "%s", spec->malformed);
         return JOB_BAD_VALUE;

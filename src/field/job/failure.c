@@ -76,3 +76,12 @@ void job_log_failure(struct jobs_shared *shared, const struct log_subject *subje
     if (log_limit_allows(&shared->failure_log))
         log_about(subject, LOG_WARNING, "%.300s: %s: %s", what, error, message);
 }
+
+void job_refuse(struct jobs_shared *shared, const struct log_subject *subject,
+                const struct job_spec *spec, enum job_error error, const char *message)
+{
+    AUTO_FREE char *what = job_describe(spec);
+
+    job_log_failure(shared, subject, what, job_error_names[error], message);
+    spec->done(spec->owner, &(struct job_result){error, .message = message});
+}

@@ -37,17 +37,28 @@ void job_report(struct job *job)
                                               job->readings, job->error ? 0 : job->reading_count});
 }
 
+bool job_has_succeeded(const struct job *job)
+{
+    return job->error == JOB_OK && is_compiled(job) && job->at >= job->script.action_count;
+}
+
 /* Whether running it again could do something twice. */
 static bool uses_up_id(const struct job *job)
 {
-    bool succeeded =
-        job->error == JOB_OK && is_compiled(job) && job->at >= job->script.action_count;
+    return job_has_succeeded(job) || job->may_have_written || job->repeats > 0 ||
+           request_on_wire(&job->request);
+}
 
-    return succeeded || job->may_have_written || job->repeats > 0 || request_on_wire(&job->request);
+static void tell_set_ended(struct job *job)
+{
+    if (job->script.point && !job->set_ended)
+        job->jobs->events->set_ended(job->jobs, job);
+    job->set_ended = true;
 }
 
 void job_destroy(struct job *job)
 {
+    tell_set_ended(job);
     if (job->id_hash && !uses_up_id(job))
         seen_ids_forget(&job->jobs->shared->seen_ids, job->id_hash);
     if (list_linked(&job->link))
@@ -181,6 +192,7 @@ static void send_request(struct job *job, const struct action *action)
         .must_send = job->urgent || action->phase == PHASE_CLOSING,
         .first = job->just_read && job->at == 0,
         .from_job = true,
+        .routine = job->routine,
         .continues = job->at > 0,
         .done = exchanged,
     };
@@ -244,6 +256,7 @@ static void read_back(struct job *job)
 {
     const struct point *point = job->script.point;
 
+    tell_set_ended(job);
     if (point && point->readable && job->error == JOB_OK &&
         job->jobs->station->health != HEALTH_OFFLINE) {
         job->state = JOB_READING_BACK;
@@ -370,6 +383,7 @@ struct job *job_new(struct jobs *jobs, const struct job_spec *spec)
     job->requester = job_describe(spec);
     job->done = spec->done;
     job->owner = spec->owner;
+    job->routine = spec->routine;
     timer_init(&job->timer, jobs->station->bus->timer.clock, timer_expired, job);
     job->error = script_init(&job->script, jobs->poller, &jobs->last, spec, &job->message);
     job->urgent = job->script.command && job->script.command->urgent;

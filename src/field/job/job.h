@@ -28,7 +28,8 @@ struct job {
     struct timer timer;
     struct request request;
     char *requester;
-    bool urgent;
+    bool urgent, routine;
+    bool set_ended; /* that event has been told */
     bool may_have_written;
     bool just_read;   /* it is in the callback of its preparing read */
     bool refresh_due; /* it has yet to be told that its demand has ended */
@@ -56,6 +57,9 @@ void job_begin(struct job *job);
 void job_refreshed(struct job *job, bool fresh);
 void job_give_up(struct job *job);
 
+/* Whether all its actions have been carried out. */
+bool job_has_succeeded(const struct job *job);
+
 /* Whether the action under way is of that phase. */
 bool job_in_phase(const struct job *job, enum phase phase);
 
@@ -78,3 +82,7 @@ char *job_describe(const struct job_spec *spec);
 /* At a bounded rate. `subject` may be NULL. */
 void job_log_failure(struct jobs_shared *shared, const struct log_subject *subject,
                      const char *what, const char *error, const char *message);
+
+/* Logs that, and calls `done`, for a job that is never made. */
+void job_refuse(struct jobs_shared *shared, const struct log_subject *subject,
+                const struct job_spec *spec, enum job_error error, const char *message);

@@ -102,6 +102,7 @@ static const char *stop_name(const struct command *command)
 void jobs_cancel_for_stop(struct jobs *jobs, const struct command *stop, usec_t stopped_us)
 {
     jobs->last.target.stopped = true;
+    jobs->events->stopped(jobs);
     jobs_cancel(jobs, true, stop_name(stop));
     drop_writes(jobs->station, stopped_us);
     if (jobs->station->bus->broadcast)
@@ -230,12 +231,13 @@ static void round_ended(void *owner)
     last_command_review(&jobs->last, jobs->poller->record, station_now(jobs->station));
 }
 
-void jobs_init(struct jobs *jobs, struct jobs_shared *shared, struct poller *poller)
+void jobs_init(struct jobs *jobs, struct jobs_shared *shared, struct poller *poller,
+               const struct jobs_events *events)
 {
-    static const struct poller_events events = {round_ended, demand_ended};
+    static const struct poller_events poller_events = {round_ended, demand_ended};
 
-    *jobs = (struct jobs){shared, poller->station, .poller = poller};
-    poller->events = &events;
+    *jobs = (struct jobs){events, shared, poller->station, .poller = poller};
+    poller->events = &poller_events;
     poller->owner = jobs;
     list_init(&jobs->queues[false]);
     list_init(&jobs->queues[true]);
@@ -252,6 +254,22 @@ bool jobs_have_call(const struct jobs *jobs)
         if (!job->script.point)
             return true;
     return false;
+}
+
+bool jobs_have_set(const struct jobs *jobs, const struct point *point)
+{
+    LIST_FOREACH (job, &jobs->queues[false], struct job, link)
+        if (job->script.point == point)
+            return true;
+    return false;
+}
+
+bool jobs_may_repeat(const struct jobs *jobs)
+{
+    const struct station *station = jobs->station;
+
+    return !station->stopping && !station->bus->unreachable &&
+           station_admits(station, true, station_now(station));
 }
 
 /* Its caller has been told, and it only goes on repeating a closing write. */

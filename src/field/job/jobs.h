@@ -16,7 +16,17 @@ struct jobs_shared {
     struct log_limit failure_log;
 };
 
+struct job;
+struct jobs;
+
+struct jobs_events {
+    /* Once for each set of a point: its write has been confirmed, or it has ended without that. */
+    void (*set_ended)(struct jobs *jobs, const struct job *job);
+    void (*stopped)(struct jobs *jobs);
+};
+
 struct jobs {
+    const struct jobs_events *events;
     struct jobs_shared *shared;
     struct station *station;
     struct poller *poller;
@@ -29,7 +39,8 @@ struct jobs {
     } raw_stops;
 };
 
-void jobs_init(struct jobs *jobs, struct jobs_shared *shared, struct poller *poller);
+void jobs_init(struct jobs *jobs, struct jobs_shared *shared, struct poller *poller,
+               const struct jobs_events *events);
 
 /* Ends them all at once, closing steps or not. */
 void jobs_release(struct jobs *jobs);
@@ -56,6 +67,12 @@ usec_t jobs_stop_deadline(const struct jobs *jobs);
 
 /* Whether a call that is no stop runs or waits. */
 bool jobs_have_call(const struct jobs *jobs);
+
+/* Whether a set of that point runs or waits. */
+bool jobs_have_set(const struct jobs *jobs, const struct point *point);
+
+/* False while a routine job would only be refused, and fill the log. */
+bool jobs_may_repeat(const struct jobs *jobs);
 
 /* A closing write that is being repeated outlives a reload, which may be what brings the device
  * back. jobs_detach() gives NULL if there is none. */

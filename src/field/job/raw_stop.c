@@ -26,6 +26,8 @@ void raw_stop_prepare(struct jobs *jobs, struct request *request)
     const struct command *stop = script_find_stop(jobs->poller, &jobs->last, &request->pdu);
     usec_t now = station_now(jobs->station), last_us = jobs->raw_stops.last_us;
 
+    if (stop)
+        jobs->events->stopped(jobs);
     if (!stop || (jobs->station->health == HEALTH_OFFLINE && !may_try_offline(jobs, now)))
         return;
     jobs->raw_stops.last_us = now;

@@ -25,11 +25,6 @@ enum job_error {
 
 extern const char *const job_error_names[];
 
-struct job_argument {
-    const char *name;
-    struct literal value;
-};
-
 struct job_reading {
     const struct point *point;
     struct value value;
@@ -47,12 +42,13 @@ struct job_spec {
     bool is_call;
     const char *name;     /* of the point or the command */
     struct literal value; /* of a set */
-    const struct job_argument *arguments;
+    const struct named_literal *arguments;
     size_t argument_count;
     /* NULL, or what is wrong with the payload. It is then refused, unless it is urgent. */
     const char *malformed;
     const char *id; /* may be NULL; the same one within a minute is refused, unless it is urgent */
     const char *requester; /* who asks, for the log */
+    bool routine;          /* a hold or a schedule asks, and is likely to again */
     /* When it was asked for, if that was a while ago, and by when it must be on the wire, if that
      * is sooner than usual; else 0. A stop is never too late. */
     usec_t asked_us, expires_us;

@@ -41,7 +41,7 @@ bool cache_awaits_write(const struct poller *poller, const struct point *point,
            awaits_write(poller, point, cache_words(poller, point), part);
 }
 
-static bool splits_a_point(const struct profile *profile, struct span rest)
+bool cache_would_tear(const struct profile *profile, struct span rest)
 {
     for (size_t i = 0; i < profile->point_count; i++) {
         struct span span = profile->points[i].span;
@@ -74,7 +74,7 @@ bool cache_read(const struct poller *poller, struct span span, uint16_t *words)
                 count = given;
             }
         }
-        if (count == 0 || (at_seam && splits_a_point(poller->profile, span)))
+        if (count == 0 || (at_seam && cache_would_tear(poller->profile, span)))
             return false;
         memcpy(words, words_in(poller, best, span), count * sizeof(*words));
         words += count;
@@ -116,7 +116,8 @@ static void null_values_in_old_unit(struct poller *poller, const struct point *c
     for (size_t i = 0; i < profile->point_count; i++) {
         size_t home = poller->plan.home[i];
 
-        if (home == block || record_value(poller->record, &profile->points[i])->quality ||
+        if ((home == block && home != PLAN_NONE) ||
+            record_value(poller->record, &profile->points[i])->quality ||
             !unit_rests_on(profile, &profile->points[i], changed))
             continue;
         record_put(poller->record, &profile->points[i], &(struct value){.quality = quality_invalid},
@@ -124,6 +125,11 @@ static void null_values_in_old_unit(struct poller *poller, const struct point *c
         if (home != PLAN_NONE)
             poller->reads[home].decoded = false;
     }
+}
+
+void cache_null_old_unit(struct poller *poller, const struct point *changed)
+{
+    null_values_in_old_unit(poller, changed, PLAN_NONE);
 }
 
 bool cache_store(struct poller *poller, size_t index, const struct pdu *reply)
@@ -165,14 +171,6 @@ struct view {
     bool *doubted; /* is set if one of them has yet to show a write */
 };
 
-static const char *guarded(const struct poller *poller, const struct point *point,
-                           struct value value, struct reading reading)
-{
-    return !value.quality && point->total && total_is_falling(poller, point, reading)
-               ? quality_falling
-               : value.quality;
-}
-
 static const char *get_point(const struct environment *environment, struct variable variable,
                              struct decimal *out)
 {
@@ -185,8 +183,8 @@ static const char *get_point(const struct environment *environment, struct varia
         if (point_is_computed(point))
             value_compute(point, environment, &value);
         *out = value.number;
-        return guarded(poller, point, value,
-                       (struct reading){NULL, value.number, station_now(poller->station)});
+        return total_peek(poller, point, value.quality,
+                          (struct reading){NULL, value.number, station_now(poller->station)});
     }
 
     size_t block = span_contains(poller->plan.blocks[view->block].span, point->span)
@@ -203,8 +201,8 @@ static const char *get_point(const struct environment *environment, struct varia
     }
     value_decode(point, words, environment, &value);
     *out = value.number;
-    return guarded(poller, point, value,
-                   (struct reading){words, value.number, poller->reads[block].read_us});
+    return total_peek(poller, point, value.quality,
+                      (struct reading){words, value.number, poller->reads[block].read_us});
 }
 
 static bool unit_is_doubted(struct view view, const struct point *point)

@@ -15,6 +15,12 @@ enum point_part { OWN_BITS, OTHER_BITS };
 bool cache_awaits_write(const struct poller *poller, const struct point *point,
                         enum point_part part);
 
+/* Whether a point begins before the registers of `rest`, and ends among them. */
+bool cache_would_tear(const struct profile *profile, struct span rest);
+
+/* Makes null the values whose unit rests on the point that has changed. */
+void cache_null_old_unit(struct poller *poller, const struct point *changed);
+
 /* Takes in a reply. True if a point that another block depends on has changed. */
 bool cache_store(struct poller *poller, size_t block, const struct pdu *reply);
 

@@ -15,7 +15,7 @@ static bool must_wait(const struct poller *poller, const struct point *point)
 
     for (size_t i = 0; i < point->input_count; i++) {
         const struct point *input = &poller->profile->points[point->inputs[i]];
-        size_t block = poller_block_of(poller, input);
+        size_t block = input->link ? PLAN_NONE : poller_block_of(poller, input);
 
         if (!record_has_tried(poller->record, input))
             return true;
@@ -34,7 +34,7 @@ static void compute(const struct computation *computation, const struct point *p
         return;
     value_compute(point, &computation->base, &value);
     value.quality = total_guard(poller, point, value.quality,
-                                (struct reading){NULL, value.number, station_now(poller->station)});
+                                (struct reading){NULL, value.number, record_now(poller->record)});
     record_put(poller->record, point, &value,
                record_time_us(poller->record, point->group) ?: wall_clock_us());
     record_mark_computed(poller->record, point);

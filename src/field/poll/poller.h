@@ -37,6 +37,7 @@ struct poller {
     struct round *rounds;       /* by cycle */
     struct recent *recent;
     size_t recent_count;
+    struct hearing *hearing; /* takes the place of the plan on a bus that is only listened to */
     uint64_t tries;
     bool demand_failed;
     bool write_is_narrow; /* the one under way can reset no total but one that it overlaps */

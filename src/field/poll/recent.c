@@ -1,6 +1,8 @@
 #include "field/poll/recent.h"
 
-#define RECENT_MAX 64 /* then the oldest is forgotten */
+#include "field/poll/cache.h"
+
+#define OVERHEARD_MAX 256 /* in place of RECENT_MAX */
 
 struct recent {
     struct span span;
@@ -37,10 +39,15 @@ static void drop(struct poller *poller, size_t index)
 
 void recent_store(struct poller *poller, struct span span, const struct pdu *reply)
 {
+    bool overheard = poller->station->bus->config->listen_only;
+
     if (poller->station->config->max_age_us == 0 || reply->bytes[1] != span_bytes(span) ||
-        !(poller->station->unlisted || is_polled(poller, span)))
+        !(poller->station->unlisted || overheard || is_polled(poller, span)))
         return;
-    while (poller->recent_count == RECENT_MAX ||
+    for (size_t i = poller->recent_count; i-- > 0;)
+        if (span_equal(poller->recent[i].span, span))
+            drop(poller, i);
+    while (poller->recent_count == (overheard ? OVERHEARD_MAX : RECENT_MAX) ||
            (poller->recent_count > 0 && !is_fresh(poller, poller->recent)))
         drop(poller, 0);
     poller->recent = xresize(poller->recent, poller->recent_count + 1, sizeof(struct recent));
@@ -48,22 +55,41 @@ void recent_store(struct poller *poller, struct span span, const struct pdu *rep
         (struct recent){span, station_now(poller->station), *reply};
 }
 
-bool recent_read(const struct poller *poller, struct span span, uint16_t *words)
+/* The newest that holds the first `count` of `span`. */
+static const struct recent *find(const struct poller *poller, struct span span, uint16_t count)
 {
-    uint16_t all[MODBUS_MAX_READ_BITS];
-
+    span.count = count;
     for (size_t i = poller->recent_count; i-- > 0 && is_fresh(poller, &poller->recent[i]);) {
         const struct recent *recent = &poller->recent[i];
 
         /* A device that is not known might answer a part of a read otherwise. */
         if (poller->station->unlisted ? span_equal(recent->span, span)
-                                      : span_contains(recent->span, span)) {
-            pdu_get_read_reply(&recent->reply, recent->span, all);
-            memcpy(words, all + (span.start - recent->span.start), span.count * sizeof(*words));
-            return true;
-        }
+                                      : span_contains(recent->span, span))
+            return recent;
     }
-    return false;
+    return NULL;
+}
+
+bool recent_read(const struct poller *poller, struct span span, uint16_t *words)
+{
+    /* What cannot be forwarded may be put together from several reads. */
+    bool joins = poller->station->bus->config->listen_only && !poller->station->unlisted;
+    uint16_t all[MODBUS_MAX_READ_BITS];
+
+    while (span.count > 0) {
+        const struct recent *recent = find(poller, span, span.count);
+
+        if (!recent && !(joins && (recent = find(poller, span, 1))))
+            return false;
+
+        uint16_t count = (uint16_t)(MIN(span_end(recent->span), span_end(span)) - span.start);
+        pdu_get_read_reply(&recent->reply, recent->span, all);
+        words = mempcpy(words, all + (span.start - recent->span.start), count * sizeof(*words));
+        span = (struct span){span.table, (uint16_t)(span.start + count), span.count - count};
+        if (span.count > 0 && cache_would_tear(poller->profile, span))
+            return false;
+    }
+    return true;
 }
 
 void recent_forget(struct poller *poller, const struct span *span)

@@ -56,8 +56,8 @@ static bool count_of(const struct point *point, struct reading reading, struct d
     return !reading.words || value_count(point, reading.words, count);
 }
 
-bool total_is_falling(const struct poller *poller, const struct point *point,
-                      struct reading reading)
+static bool total_is_falling(const struct poller *poller, const struct point *point,
+                             struct reading reading)
 {
     const struct total *total = total_of(poller, point);
     struct decimal count;
@@ -65,6 +65,13 @@ bool total_is_falling(const struct poller *poller, const struct point *point,
     return total->counted_us > total->reset_by_us && count_of(point, reading, &count) &&
            decimal_compare(count, total->count) < 0 && !is_rescaled(total, count, reading.value) &&
            !(total->fell_us && reading.read_us - total->fell_us >= FALL_STANDS_US);
+}
+
+const char *total_peek(const struct poller *poller, const struct point *point, const char *quality,
+                       struct reading reading)
+{
+    return !quality && point->total && total_is_falling(poller, point, reading) ? quality_falling
+                                                                                : quality;
 }
 
 /* As total_is_falling(), and it takes note of the reading. */

@@ -12,12 +12,10 @@ struct reading {
     usec_t read_us;
 };
 
-/* Whether the total's reading is too low to be believed. */
-bool total_is_falling(const struct poller *poller, const struct point *point,
-                      struct reading reading);
-
-/* Takes note of any point's new reading, which has this `quality` or none. Returns its quality,
- * which for a total may now be `falling`. */
+/* Returns the quality of any point's reading, which has this `quality` or none. For a total that
+ * may now be `falling`. Only the second takes note of the reading. */
+const char *total_peek(const struct poller *poller, const struct point *point, const char *quality,
+                       struct reading reading);
 const char *total_guard(struct poller *poller, const struct point *point, const char *quality,
                         struct reading reading);
 

@@ -124,6 +124,21 @@ static bool read_again(struct poller *poller, struct span span, const struct req
     return live;
 }
 
+bool written_outdate(struct poller *poller, const struct span *span)
+{
+    const struct profile *profile = poller->profile;
+    const struct point *point;
+    bool narrow = span && poller->station->config->write_voids == VOIDS_WRITTEN &&
+                  !feeds_others(profile, *span);
+
+    for (size_t i = 0; span && (point = next_written_elsewhere(profile, *span, &i));) {
+        narrow = narrow && !feeds_others(profile, point->span);
+        outdate(poller, &point->span);
+    }
+    outdate(poller, narrow ? span : NULL);
+    return narrow;
+}
+
 void written_note(struct poller *poller, const struct request *request)
 {
     const struct profile *profile = poller->profile;
@@ -131,15 +146,11 @@ void written_note(struct poller *poller, const struct request *request)
     usec_t now = station_now(poller->station);
     struct span span = {0};
     bool known = pdu_write_span(&request->pdu, &span);
-    bool voids_few = known && poller->station->config->write_voids == VOIDS_WRITTEN;
-    bool narrow = voids_few && !feeds_others(profile, span);
+    bool narrow = written_outdate(poller, known ? &span : NULL);
 
-    for (size_t i = 0; (point = next_written_elsewhere(profile, span, &i));) {
-        narrow = narrow && !feeds_others(profile, point->span);
-        outdate(poller, &point->span);
-    }
-    outdate(poller, narrow ? &span : NULL);
-    poller->write_is_narrow = voids_few && !request->from_job;
+    poller->write_is_narrow =
+        known && (request->routine ||
+                  (poller->station->config->write_voids == VOIDS_WRITTEN && !request->from_job));
     if (poller->station->health == HEALTH_OFFLINE)
         return;
 
@@ -147,7 +158,7 @@ void written_note(struct poller *poller, const struct request *request)
     for (size_t i = 0; (point = next_written_elsewhere(profile, span, &i));)
         live |= read_again(poller, point->span, request);
     /* A setting or a command may change other settings. */
-    if (live || narrow)
+    if (live || narrow || request->routine)
         return;
     if ((!request->from_job && is_repeat(poller, span, now)) || request->streaming) {
         poller->settle_us = now + REPEAT_US;

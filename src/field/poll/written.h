@@ -4,6 +4,10 @@
 
 #include "field/poll/poller.h"
 
+/* Outdates what a write of `span` may change; with NULL, of what is not known. True if that is only
+ * what was written. */
+bool written_outdate(struct poller *poller, const struct span *span);
+
 /* A write goes out, or a request that may be one. */
 void written_note(struct poller *poller, const struct request *request);
 

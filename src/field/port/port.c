@@ -1,5 +1,6 @@
 #include "field/port/port.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 
@@ -17,19 +18,23 @@
 #define FLOOD_BYTES 65536
 #define FLOOD_WINDOW_US (100 * MSEC)
 
+/* Nothing says when a byte came. So a port that gets bytes unasked is looked at this often, to know
+ * how long they can have waited while this process was held up. */
+#define LOOK_EVERY_US (100 * MSEC)
+
 struct port {
     struct carrier carrier; /* first, so that it leads back here */
     struct loop *loop;
     const struct bus_config *config;
     const struct log_subject *subject;
     const struct port_events *events;
-    struct line *line;
+    void *owner;
 
     struct stream stream;
     struct serial serial;
     struct port_task *task;
-    struct timer open_timer, delay_timer, idle_timer, flood_timer;
-    usec_t opened_us, closed_us, answered_us, window_us;
+    struct timer open_timer, delay_timer, idle_timer, flood_timer, look_timer;
+    usec_t opened_us, closed_us, answered_us, window_us, looked_us;
     size_t window_bytes;
     uint64_t requests, answers; /* since it was opened */
     bool closed_after_one;      /* the peer ended the last connection after its first reply */
@@ -50,6 +55,7 @@ static void close_port(struct port *port)
     timer_stop(&port->delay_timer);
     timer_stop(&port->idle_timer);
     timer_stop(&port->flood_timer);
+    timer_stop(&port->look_timer);
     if (!stream_is_open(&port->stream))
         return;
     if (!port->config->host) {
@@ -71,7 +77,7 @@ static void fail(struct port *port)
     log_complain(&port->said, port->subject, "%s", port->trouble.text);
     port->carrier.one_shot = port->closed_after_one = false;
     timer_after(&port->open_timer, RETRY_US);
-    port->events->failed(port->line);
+    port->events->failed(port->owner);
 }
 
 /* Closes a connection with no fault, and opens the next at once or when it is needed. */
@@ -85,7 +91,7 @@ static void reconnect(struct port *port)
     port->closed_us = has_connection(port) ? monotonic_us() : 0;
     if (!parks)
         timer_after(&port->open_timer, 0);
-    port->events->closed(port->line, parks);
+    port->events->closed(port->owner, parks);
 }
 
 /* A request that crosses the peer's hang-up is lost, and a write is never sent again. So with a
@@ -111,20 +117,26 @@ static void learn_one_shot(struct port *port)
 static void lose(struct port *port, int cause)
 {
     const struct bus_config *config = port->config;
+    /* With TLS 1.3, a server that dislikes our certificate says so only now. */
+    bool tls_failed = cause == EPROTO && port->stream.tls;
+    struct error why;
 
     /* Servers close connections that they find idle, or over a request that they dislike. The port
      * is not at fault then, and the bus judges that request. */
-    if (has_connection(port) && !timer_running(&port->delay_timer) &&
+    if (has_connection(port) && !tls_failed && !timer_running(&port->delay_timer) &&
         (port->requests > 0 || monotonic_us() - port->opened_us > RETRY_US)) {
         if (cause != ETIMEDOUT)
             learn_one_shot(port);
         reconnect(port);
         return;
     }
+    if (tls_failed)
+        tls_explain(port->stream.tls, &why);
     close_port(port);
-    port->events->closed(port->line, false);
+    port->events->closed(port->owner, false);
     error_set(&port->trouble, "lost %s: %s; trying again", config->port,
-              cause          ? strerror(cause)
+              tls_failed     ? why.text
+              : cause        ? strerror(cause)
               : config->host ? "the server closed the connection"
                              : "it hung up");
     fail(port);
@@ -151,18 +163,47 @@ static void flood_paused(void *owner)
     stream_await(&((struct port *)owner)->stream, EPOLLIN);
 }
 
+static usec_t look_every_us(const struct port *port)
+{
+    return port->config->is_slave ? MIN(LOOK_EVERY_US, port->config->timeout_us / 8)
+                                  : LOOK_EVERY_US;
+}
+
+static void note_lag(struct port *port, bool emptied)
+{
+    usec_t now = monotonic_us();
+
+    port->carrier.lag_us = MAX(now - port->looked_us - look_every_us(port), 0);
+    if (emptied)
+        port->looked_us = now;
+}
+
 static void drain(struct carrier *carrier)
 {
     struct port *port = (struct port *)carrier;
     uint8_t bytes[4096];
-    ssize_t got = stream_read(&port->stream, bytes, sizeof(bytes));
 
+    /* A stalled port is being closed. */
+    if (!stream_is_open(&port->stream))
+        return;
+
+    ssize_t got = stream_read(&port->stream, bytes, sizeof(bytes));
+    if (port->looked_us)
+        note_lag(port, got < (ssize_t)sizeof(bytes) / 2);
     if (got < 0) {
         lose(port, port->stream.error);
     } else if (got > 0) {
         limit_flood(port, (size_t)got);
-        port->events->received(port->line, bytes, (size_t)got);
+        port->events->received(port->owner, bytes, (size_t)got);
     }
+}
+
+static void look(void *owner)
+{
+    struct port *port = owner;
+
+    timer_after(&port->look_timer, look_every_us(port));
+    drain(&port->carrier);
 }
 
 static void port_ready(void *owner, uint32_t events)
@@ -177,8 +218,10 @@ static void port_ready(void *owner, uint32_t events)
 static void send_bytes(struct carrier *carrier, const uint8_t *bytes, size_t length)
 {
     struct port *port = (struct port *)carrier;
-    ssize_t sent = stream_write(&port->stream, bytes, length);
 
+    assert(!port->config->listen_only);
+
+    ssize_t sent = stream_write(&port->stream, bytes, length);
     timer_stop(&port->idle_timer);
     port->window_bytes = 0;
     port->requests++;
@@ -191,7 +234,7 @@ static void stalled_port_closed(void *owner, struct port_task *task UNUSED)
     struct port *port = owner;
 
     port->task = NULL;
-    port->events->closed(port->line, false);
+    port->events->closed(port->owner, false);
     fail(port);
 }
 
@@ -205,6 +248,7 @@ static void drop_stalled(struct port *port)
               port->config->port);
     log_complain(&port->said, port->subject, "%s", port->trouble.text);
     timer_stop(&port->flood_timer);
+    timer_stop(&port->look_timer);
     task_abandon(port->task);
     port->task =
         task_start(port->loop, &(struct port_task){TASK_CLOSE, *port->config, port->serial,
@@ -275,7 +319,7 @@ static void tuned(void *owner, struct port_task *task)
     port->task = NULL;
     if (!task->succeeded)
         port->trouble = task->error;
-    port->events->tuned(port->line, task->succeeded);
+    port->events->tuned(port->owner, task->succeeded);
 }
 
 /* The thread gets a descriptor of its own, since the port may be closed meanwhile. */
@@ -298,7 +342,11 @@ static void announce(void *owner)
     /* The request that it was opened for may have gone; but it needs a moment to be sent. */
     if (port->config->disconnect_after_us != USEC_NEVER)
         timer_after(&port->idle_timer, MAX(port->config->disconnect_after_us, RETRY_US));
-    port->events->opened(port->line, &port->carrier);
+    if (port->config->listen_only || port->config->is_slave) {
+        port->looked_us = monotonic_us();
+        timer_after(&port->look_timer, look_every_us(port));
+    }
+    port->events->opened(port->owner, &port->carrier);
 }
 
 static void opened(void *owner, struct port_task *task)
@@ -325,7 +373,8 @@ static void opened(void *owner, struct port_task *task)
     port->opened_us = monotonic_us();
     port->requests = port->answers = 0;
 
-    int result = stream_open(&port->stream, task->fd, EPOLLIN);
+    int result = stream_open_tls(&port->stream, task->fd, task->tls, EPOLLIN);
+    task->tls = NULL;
     task->fd = -1;
     if (result < 0)
         lose(port, -result);
@@ -348,7 +397,7 @@ static void open_port(void *owner)
 
 struct port *port_new(struct loop *loop, const struct bus_config *config,
                       const struct log_subject *subject, const struct port_events *events,
-                      struct line *line)
+                      void *owner)
 {
     struct port *port = xalloc(1, sizeof(*port));
 
@@ -358,7 +407,7 @@ struct port *port_new(struct loop *loop, const struct bus_config *config,
         config,
         subject,
         events,
-        .line = line};
+        .owner = owner};
     stream_init(&port->stream, loop,
                 config->udp    ? STREAM_DATAGRAM
                 : config->host ? STREAM_SOCKET
@@ -369,6 +418,7 @@ struct port *port_new(struct loop *loop, const struct bus_config *config,
     timer_init(&port->delay_timer, loop_clock(loop), announce, port);
     timer_init(&port->idle_timer, loop_clock(loop), was_idle, port);
     timer_init(&port->flood_timer, loop_clock(loop), flood_paused, port);
+    timer_init(&port->look_timer, loop_clock(loop), look, port);
     timer_after(&port->open_timer, 0);
     return port;
 }

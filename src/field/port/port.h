@@ -1,4 +1,4 @@
-/* Keeps a bus's port open, be it a serial device or a socket, and carries its bytes. A port that is
+/* Keeps a port open, be it a serial device or a socket, and carries its bytes. A port that is
  * missing is tried again and again, and logged once. It knows nothing of frames. */
 #pragma once
 
@@ -21,25 +21,24 @@ struct carrier {
     void (*tune)(struct carrier *carrier, const struct line_settings *settings);
 
     usec_t lead_us; /* from `send` to the first bit */
+    usec_t lag_us;  /* how long the bytes last received may have waited, if they came unasked */
     bool one_shot;  /* its peer serves one request on each connection */
     bool risky;     /* the user sets this: the peer may hang up over the last request itself */
 };
 
-/* The port knows its line only by these. */
-struct line;
 struct port_events {
-    void (*opened)(struct line *line, struct carrier *carrier);
-    void (*received)(struct line *line, const uint8_t *bytes, size_t length);
+    void (*opened)(void *owner, struct carrier *carrier);
+    void (*received)(void *owner, const uint8_t *bytes, size_t length);
     /* If it is `parked`, it stays closed until `resume`. Else it opens again by itself. */
-    void (*closed)(struct line *line, bool parked);
-    void (*failed)(struct line *line); /* it is closed, and will not be back at once */
-    void (*tuned)(struct line *line, bool succeeded);
+    void (*closed)(void *owner, bool parked);
+    void (*failed)(void *owner); /* it is closed, and will not be back at once */
+    void (*tuned)(void *owner, bool succeeded);
 };
 
 /* The first try is made from the loop. `config` must outlive the port. */
 struct port *port_new(struct loop *loop, const struct bus_config *config,
                       const struct log_subject *subject, const struct port_events *events,
-                      struct line *line);
+                      void *owner);
 void port_free(struct port *port);
 
 /* Why it is not open, or why it could not be tuned. */

@@ -155,11 +155,27 @@ static bool set_rs485(struct serial *serial, const struct bus_config *config, st
     return true;
 }
 
+/* A port starts as a terminal, which echoes what it hears. libmodbus would put that back on
+ * closing.
+ */
+static void stop_echo(int fd)
+{
+    struct termios2 settings;
+
+    if (ioctl(fd, TCGETS2, &settings) < 0)
+        return;
+    settings.c_lflag &= ~(tcflag_t)(ECHO | ECHONL);
+    settings.c_iflag &= ~(tcflag_t)IXOFF;
+    ioctl(fd, TCSETS2, &settings);
+}
+
 bool serial_open(struct serial *serial, const struct bus_config *config, struct error *error)
 {
     *serial = (struct serial){.lock_fd = lock_port(config->port)};
     if (serial->lock_fd < 0)
         return cannot_open(config->port, -serial->lock_fd, error);
+    if (config->listen_only || config->is_slave)
+        stop_echo(serial->lock_fd);
 
     serial->modbus = modbus_new_rtu(config->port, 9600, 'N', 8, 1);
     if (!serial->modbus || modbus_connect(serial->modbus) < 0) {

@@ -5,6 +5,7 @@
 #include "base/work.h"
 
 #define CONNECT_TIMEOUT_US (3 * SEC)
+#define HANDSHAKE_TIMEOUT_US (10 * SEC)
 
 static struct list tasks = {&tasks, &tasks};
 
@@ -18,13 +19,18 @@ static void open_port(struct port_task *task)
                         CONNECT_TIMEOUT_US, &task->error);
     else if (serial_open(&task->serial, config, &task->error))
         task->fd = task->serial.fd;
-    task->succeeded = task->fd >= 0;
+    if (task->fd >= 0 && config->tls)
+        task->tls =
+            tls_connect(config->tls, task->fd, config->host, HANDSHAKE_TIMEOUT_US, &task->error);
+    task->succeeded = task->fd >= 0 && (task->tls || !config->tls);
     if (task->succeeded && config->low_latency)
         task->serial.low_latency = serial_low_latency(&task->serial);
 }
 
 static void close_port(struct port_task *task)
 {
+    tls_free(task->tls, false);
+    task->tls = NULL;
     if (task->fd >= 0 && (task->config.host || task->kind == TASK_TUNE))
         close(task->fd);
     else if (task->fd >= 0)

@@ -172,7 +172,7 @@ static void print_row(struct tag tag, const struct map_row *row)
     *point = row->layout;
     point->readable = true;
     point->writable = false;
-    if (point->type != TYPE_STRING && row->kind != ROW_ONLINE) {
+    if (point->type != TYPE_STRING && row->kind != ROW_ONLINE && !row->fails_read) {
         fallback.code = (int64_t)(row->fallback & mask_of(point_bits(point)));
         point->invalid = &invalid;
     }
@@ -216,7 +216,8 @@ static void print_unit(const struct config *config, int unit_id)
     const struct map *map = config->tcp->maps[unit_id];
 
     for (size_t i = 0; map && i < map->row_count; i++)
-        print_row(tag_of(config, map->rows[i].device, unit_id), &map->rows[i]);
+        if (map->rows[i].kind != ROW_CONSTANT)
+            print_row(tag_of(config, map->rows[i].device, unit_id), &map->rows[i]);
     for (size_t i = 0; i < config->device_count; i++) {
         const struct device_config *device = &config->devices[i];
         struct tag tag = tag_of(config, i, unit_id);

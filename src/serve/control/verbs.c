@@ -119,6 +119,20 @@ static void read_ended(struct request *request, enum outcome outcome, const stru
     end(session);
 }
 
+static void read_overheard(struct session *session, const struct device *device)
+{
+    uint16_t words[MODBUS_MAX_READ_BITS];
+    struct pdu reply;
+
+    if (!device_read_cached(device, session->span, words)) {
+        fail(session, JOB_OFFLINE,
+             "its bus only listens, and the other master has not just read that");
+        return;
+    }
+    pdu_make_read_reply(&reply, session->span, words);
+    read_ended(&session->request, OUTCOME_REPLY, &reply);
+}
+
 /* A device or a unit id, and a table, a start and a count, all as numbers. */
 static void do_read(struct session *session, const char *const *words)
 {
@@ -128,7 +142,7 @@ static void do_read(struct session *session, const char *const *words)
     struct device *device = plant_device(plant, words[0]);
 
     if (!device && *words[0] && !*end_of_unit && unit <= UINT8_MAX)
-        device = plant_unit(plant, (uint8_t)unit);
+        device = plant_unit(plant, NULL, (uint8_t)unit);
     if (!device && !(device = find(session, words[0], NULL)))
         return;
     session->span =
@@ -138,6 +152,16 @@ static void do_read(struct session *session, const char *const *words)
     pdu_make_read(&session->request.pdu, session->span);
     if (pdu_check_request(&session->request.pdu) != 0) {
         fail(session, JOB_BAD_VALUE, "Modbus cannot read so many, or past address 65535");
+        return;
+    }
+
+    const struct bus_config *bus = record_config(device_record(device))->bus;
+    if (!bus) {
+        fail(session, JOB_BAD_VALUE, "it is computed, and has no registers");
+        return;
+    }
+    if (bus->listen_only) {
+        read_overheard(session, device);
         return;
     }
 
@@ -181,7 +205,7 @@ static void do_set(struct session *session, const char *const *words)
 static void do_call(struct session *session, const char *const *words)
 {
     struct device *device = find(session, words[0], NULL);
-    struct job_argument arguments[WORDS_MAX];
+    struct named_literal arguments[WORDS_MAX];
     struct job_spec spec = {.is_call = true, .name = words[1], .arguments = arguments};
     struct arena arena = {0};
 
@@ -189,7 +213,7 @@ static void do_call(struct session *session, const char *const *words)
         size_t length = strcspn(*word, "=");
 
         if ((*word)[length])
-            arguments[spec.argument_count++] = (struct job_argument){
+            arguments[spec.argument_count++] = (struct named_literal){
                 arena_strndup(&arena, *word, length), literal_from_text(*word + length + 1)};
         else
             spec.malformed = "an argument is NAME=VALUE";

@@ -1,5 +1,6 @@
 /* Sets and calls that come over HTTP. */
 #include "serve/http/http.h"
+#include "serve/http/relay.h"
 #include "serve/payload.h"
 #include "serve/render.h"
 
@@ -119,7 +120,8 @@ static void start_call(struct call *call, const char *path)
     }
     spec.id = call->id;
     spec.expires_us = expiry_of(call);
-    spec.asked_us = net_last_heard_us(http_descriptor(call->connection));
+    spec.asked_us = net_last_heard_us(
+        relay_outer_socket(&call->http->relays, http_descriptor(call->connection)));
     call->device = target.device;
     device_start_job(target.device, &spec);
 }

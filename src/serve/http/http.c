@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "serve/emit.h"
+#include "serve/http/relay.h"
 #include "serve/secret.h"
 
 #define HTTP_CLIENTS_MAX 32
@@ -77,9 +78,8 @@ static bool start_daemon(struct http *http)
     return http->daemon != NULL;
 }
 
-static void accepted(void *owner, int fd, const struct endpoint *peer)
+static void add_client(struct http *http, int fd, const struct endpoint *peer)
 {
-    struct http *http = owner;
     struct sockaddr_in6 address = {
         .sin6_family = AF_INET6, .sin6_port = htons(peer->port), .sin6_addr = peer->address};
     struct http_client *idlest = LIST_FIRST(&http->clients, struct http_client, link);
@@ -100,6 +100,32 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
     http_wake(http);
 }
 
+static void accepted(void *owner, int fd, const struct endpoint *peer)
+{
+    struct http *http = owner;
+
+    if (http->handshakes.context)
+        handshakes_begin(&http->handshakes, fd, peer);
+    else
+        add_client(http, fd, peer);
+}
+
+static void secured(void *owner, int fd, SSL *session, const struct endpoint *peer)
+{
+    struct http *http = owner;
+    int plain_fd = relay_open(&http->relays, http->gateway->loop, fd, session);
+
+    if (plain_fd >= 0)
+        add_client(http, plain_fd, peer);
+}
+
+/* When TLS is turned on, a client that stayed would go on sending its token in the clear. */
+static void close_clients(struct http *http)
+{
+    LIST_FOREACH (client, &http->clients, struct http_client, link)
+        shutdown(client->fd, SHUT_RDWR);
+}
+
 static void start(void *self, struct gateway *gateway)
 {
     struct http *http = self;
@@ -107,6 +133,8 @@ static void start(void *self, struct gateway *gateway)
     http->gateway = gateway;
     list_init(&http->clients);
     list_init(&http->calls);
+    list_init(&http->relays);
+    handshakes_init(&http->handshakes, gateway->loop, "HTTPS", secured, http);
     listener_init(&http->listener, gateway->loop, "HTTP", accepted, http);
     watch_init(&http->watch, gateway->loop, ready, http);
     timer_init(&http->timer, loop_clock(gateway->loop), run, http);
@@ -120,11 +148,16 @@ static bool prepare(void *self, enum prepare_step step, const struct config *con
     switch (step) {
     case PREPARE_READ:
         secret_free(&http->next_token);
-        return !config->http || !config->http->token_file ||
-               secret_read(config->http->token_file, &http->next_token, error);
+        return handshakes_read_files(&http->handshakes, config->http ? config->http->tls : NULL,
+                                     error) &&
+               (!config->http || !config->http->token_file ||
+                secret_read(config->http->token_file, &http->next_token, error));
     case PREPARE_LISTEN:
         return listener_move(&http->listener, config->http ? &config->http->listen : NULL, error);
     case PREPARE_COMMIT:
+        if (http->handshakes.next && !http->handshakes.context)
+            close_clients(http);
+        handshakes_commit(&http->handshakes);
         secret_free(&http->token);
         http->token = http->next_token;
         http->next_token = (struct buf){0};
@@ -145,6 +178,8 @@ static void stop(void *self)
         MHD_run(http->daemon);
         MHD_stop_daemon(http->daemon);
     }
+    relay_close_all(&http->relays);
+    handshakes_release(&http->handshakes);
     timer_stop(&http->timer);
     secret_free(&http->token);
     secret_free(&http->next_token);

@@ -5,6 +5,7 @@
 
 #include "base/listener.h"
 #include "serve/gateway.h"
+#include "serve/handshakes.h"
 
 #define JSON "application/json"
 #define DEVICES "/api/devices"
@@ -12,6 +13,8 @@
 struct http {
     struct gateway *gateway;
     struct listener listener;
+    struct handshakes handshakes;
+    struct list relays;
     struct MHD_Daemon *daemon; /* made for the first connection */
     struct watch watch;
     struct timer timer;

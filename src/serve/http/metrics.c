@@ -69,7 +69,8 @@ static void add_online(struct buf *out, const struct device *device)
 {
     const struct device_config *config = record_config(device_record(device));
 
-    metric_number(out, "device_online", WORDS("bus", config->bus->name, "device", config->name),
+    metric_number(out, "device_online",
+                  WORDS("bus", config->bus ? config->bus->name : "", "device", config->name),
                   record_health(device_record(device)) == HEALTH_ONLINE);
 }
 
@@ -77,7 +78,7 @@ static void add_exchanges(struct buf *out, const struct device *device)
 {
     const struct device_config *config = record_config(device_record(device));
 
-    for (size_t i = 0; i < EXCHANGE_RESULT_COUNT; i++)
+    for (size_t i = 0; config->bus && i < EXCHANGE_RESULT_COUNT; i++)
         metric_number(out, "exchanges_total",
                       WORDS("bus", config->bus->name, "device", config->name, "outcome",
                             exchange_result_names[i]),

@@ -29,9 +29,19 @@ static const struct map_row *first_row(const struct map *map, unsigned address)
     return &map->rows[low];
 }
 
-/* False if its value is from before a write, and is being read anew. */
-static bool encode_row(const struct query *query, const struct map_row *row, uint16_t *words)
+struct map_reading {
+    bool waits;  /* a value is from before a write, and is being read anew */
+    bool failed; /* a row that fails the read has no value */
+};
+
+static void encode_row(const struct query *query, const struct map_row *row, uint16_t *words,
+                       struct map_reading *reading)
 {
+    if (row->kind == ROW_CONSTANT) {
+        memcpy(words, row->constant, row->layout.span.count * sizeof(*words));
+        return;
+    }
+
     const struct record *record = store_at(plant_store(query->plant), row->device);
     const struct point *point =
         row->kind == ROW_POINT ? &record_config(record)->profile.points[row->point] : NULL;
@@ -52,10 +62,12 @@ static bool encode_row(const struct query *query, const struct map_row *row, uin
         device_refresh(plant_device_at(query->plant, row->device), point);
 
     memset(words, 0, row->layout.span.count * sizeof(*words));
-    if ((value.quality || !value_encode(&row->layout, &value, NULL, NULL, words, &ignored)) &&
-        row->layout.type != TYPE_STRING)
+    reading->waits |= freshness == OVERWRITTEN;
+    if (!value.quality && value_encode(&row->layout, &value, NULL, NULL, words, &ignored))
+        return;
+    reading->failed |= row->fails_read;
+    if (row->layout.type != TYPE_STRING)
         value_put_raw(&row->layout, row->fallback, words);
-    return freshness != OVERWRITTEN;
 }
 
 static bool refuse(const struct query *query, uint8_t code, struct pdu *reply)
@@ -71,7 +83,7 @@ static bool read_map(struct query *query, const struct map *map, struct span spa
     /* With room on both sides for a row that is asked for in part. */
     uint16_t room[MODBUS_MAX_READ_REGISTERS + 2 * POINT_WORDS_MAX] = {0},
                                                   *words = room + POINT_WORDS_MAX;
-    bool settled = true;
+    struct map_reading reading = {0};
 
     if (table_holds_bits(span.table))
         return refuse(query, MODBUS_EXCEPTION_ILLEGAL_FUNCTION, reply);
@@ -80,12 +92,14 @@ static bool read_map(struct query *query, const struct map *map, struct span spa
         return refuse(query, MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS, reply);
     for (const struct map_row *row = first_row(map, span.start);
          row < end && row->layout.span.start < span_end(span); row++)
-        settled &= encode_row(query, row, words + (row->layout.span.start - span.start));
+        encode_row(query, row, words + (row->layout.span.start - span.start), &reading);
 
-    if (!settled && clock_now(query->timer.clock) - query->began_us < REREAD_PATIENCE_US) {
+    if (reading.waits && clock_now(query->timer.clock) - query->began_us < REREAD_PATIENCE_US) {
         timer_after(&query->timer, REREAD_LOOK_US);
         return false;
     }
+    if (reading.failed)
+        return refuse(query, MODBUS_EXCEPTION_GATEWAY_TARGET, reply);
     pdu_make_read_reply(reply, span, words);
     return true;
 }
@@ -159,6 +173,7 @@ static uint8_t write_row(struct query *query, const struct map *map, struct span
         .value = look_show(point->look == LOOK_BOOL ? &row->layout : point, &value, room),
         .requester = query->request.requester,
         .asked_us = query->asked_us,
+        .expires_us = query->expires_us,
         .done = row_set,
         .owner = query,
     };

@@ -41,7 +41,7 @@ static uint8_t forward(struct query *query, struct device *device)
     struct request *request = &query->request;
 
     request->asked_us = pdu_only_reads(&request->pdu) ? 0 : query->asked_us;
-    request->expires_us = 0;
+    request->expires_us = query->expires_us;
     request->urgent = request->must_send = false;
 
     enum outcome outcome = device_submit(device, request);
@@ -53,8 +53,9 @@ static uint8_t forward(struct query *query, struct device *device)
 static void forwarded(struct request *request, enum outcome outcome, const struct pdu *reply)
 {
     struct query *query = CONTAINER_OF(request, struct query, request);
-    struct device *next =
-        reply && query->next_bus ? plant_broadcast(query->plant, &query->next_bus) : NULL;
+    struct device *next = reply && query->next_bus
+                              ? plant_broadcast(query->plant, query->bus, &query->next_bus)
+                              : NULL;
     uint8_t code = next ? forward(query, next) : reply ? 0 : exception_for(outcome);
     struct pdu exception;
 
@@ -87,14 +88,15 @@ static struct device *find_broadcast(struct query *query)
 
     if (query->unit != MODBUS_BROADCAST_ADDRESS || !pdu_only_writes(pdu))
         return NULL;
-    return plant_broadcast(query->plant, &query->next_bus);
+    return plant_broadcast(query->plant, query->bus, &query->next_bus);
 }
 
 static bool may_broadcast(const struct query *query)
 {
     size_t bus = 0;
 
-    for (const struct device *broadcast; (broadcast = plant_broadcast(query->plant, &bus));)
+    for (const struct device *broadcast;
+         (broadcast = plant_broadcast(query->plant, query->bus, &bus));)
         if (!device_is_writable(broadcast))
             return false;
     return true;
@@ -109,15 +111,18 @@ static uint8_t route(struct query *query, struct pdu *reply, bool *waits)
 
     struct device *device = find_broadcast(query);
     if (!device)
-        device = plant_unit(query->plant, query->unit);
+        device = plant_unit(query->plant, query->bus, query->unit);
     if (!device)
         return MODBUS_EXCEPTION_GATEWAY_PATH;
     if ((!pdu_only_reads(request) && !query->may_write) ||
         (query->next_bus && !may_broadcast(query)))
         return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
-    if (pdu_read_span(request, &span) && device_read_cached(device, span, words)) {
-        pdu_make_read_reply(reply, span, words);
-        return 0;
+    if (pdu_read_span(request, &span)) {
+        device_note_read(device, span);
+        if (device_read_cached(device, span, words)) {
+            pdu_make_read_reply(reply, span, words);
+            return 0;
+        }
     }
 
     uint8_t code = forward(query, device);
@@ -134,7 +139,7 @@ bool query_start(struct query *query, uint8_t unit, const struct pdu *request, s
     query->unit = unit;
     query->next_bus = 0;
     pdu_set(&query->request.pdu, request->bytes, request->length);
-    if (code == 0 && config && config->maps[unit])
+    if (code == 0 && config && !query->bus && config->maps[unit])
         waits = !map_start(query, reply);
     else if (code == 0 && (code = route(query, reply, &waits)))
         log_refused_write(query, code);
@@ -152,7 +157,7 @@ bool query_start(struct query *query, uint8_t unit, const struct pdu *request, s
 
 bool query_is_stop(struct query *query, uint8_t unit, const struct pdu *request)
 {
-    struct device *device = plant_unit(query->plant, unit);
+    struct device *device = plant_unit(query->plant, query->bus, unit);
 
     return device && device_is_stop(device, request);
 }

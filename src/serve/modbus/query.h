@@ -1,4 +1,4 @@
-/* What a Modbus TCP request means: it is answered from the cache or a map, forwarded, or refused.
+/* What a client's request means: it is answered from the cache or a map, forwarded, or refused.
  * docs/modbus-tcp.md has the table. A client has one query, for one request at a time. */
 #pragma once
 
@@ -12,8 +12,10 @@ struct query {
     struct plant *plant;
     struct query_counters *counters;
     void (*answered)(struct query *query, const struct pdu *reply);
-    bool may_write;  /* the client sets these two before each write */
-    usec_t asked_us; /* when a write arrived */
+    const char *bus;   /* NULL, or the client has a port for this bus alone */
+    bool may_write;    /* the client sets these two before each write */
+    usec_t asked_us;   /* when a write arrived */
+    usec_t expires_us; /* by when it must be on the wire, if that is sooner than usual; else 0 */
 
     uint8_t unit;
     struct request request;

@@ -66,9 +66,9 @@ static int no_key_password(char *buffer, int size UNUSED, int writing UNUSED, vo
 
 static bool set_up_tls(struct mqtt_connect *attempt)
 {
-    AUTO_FREE char *ca = secret_path(attempt->config->ca_file);
-    AUTO_FREE char *cert = secret_path(attempt->config->cert_file);
-    AUTO_FREE char *key = secret_path(attempt->config->key_file);
+    AUTO_FREE char *ca = credential_path(attempt->config->files.ca_file);
+    AUTO_FREE char *cert = credential_path(attempt->config->files.cert_file);
+    AUTO_FREE char *key = credential_path(attempt->config->files.key_file);
     const char *files[] = {ca, cert, key};
 
     for (size_t i = 0; i < ARRAY_SIZE(files); i++)

@@ -13,6 +13,8 @@ export function duration(seconds) {
 
 /** @param {Health} health */
 export function whereabouts(health) {
+  if (health.computed)
+    return 'computed';
   return [health.profile, health.bus, `address ${health.address}`].filter(Boolean).join(' · ');
 }
 

@@ -12,11 +12,12 @@
  * @property {number} [reply_ms]
  * @property {string} [diagnosis]
  *
- * @typedef {Counters & {name: string, profile?: string, bus: string, address: number,
- *     status: 'unknown' | 'online' | 'offline', age_s?: number}} Health
+ * @typedef {Counters & {name: string, profile?: string, bus?: string, address?: number,
+ *     computed?: boolean, status: 'unknown' | 'online' | 'offline', age_s?: number}} Health
  *
  * @typedef {Counters & {name: string, port: string, protocol: string, line?: string,
- *     open: boolean, load: number, stray_bytes: number, late_rounds: number}} Bus
+ *     open: boolean, load: number, stray_bytes: number, late_rounds: number,
+ *     listen_only?: boolean, learned?: object[]}} Bus
  *
  * @typedef {object} Status
  * @property {string} gateway

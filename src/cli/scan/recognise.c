@@ -2,7 +2,7 @@
  * different read is made once, with a timeout that suits this device. A reply that comes later than
  * that could pass for the next one's. So a fit is confirmed with the full timeout, and if anything
  * came late, all is done again with it. */
-#include "cli/recognise.h"
+#include "cli/scan/recognise.h"
 
 #include "config/load.h"
 #include "model/chain.h"

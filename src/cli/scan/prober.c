@@ -1,4 +1,4 @@
-#include "cli/prober.h"
+#include "cli/scan/prober.h"
 
 #include <errno.h>
 #include <poll.h>

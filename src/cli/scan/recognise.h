@@ -1,7 +1,7 @@
 /* For `rtugate scan`: which built-in profiles fit a device, by their `identify` reads. */
 #pragma once
 
-#include "cli/prober.h"
+#include "cli/scan/prober.h"
 
 #define FITS_MAX 8
 

@@ -46,8 +46,9 @@ def test_each_link_leads_somewhere():
         for target, anchor in re.findall(r'\]\(([^):#]*)#?([^):]*)\)', page.read_text()):
             path = page.parent / target if target else page
             assert path.exists(), (page, target)
-            assert not anchor or anchor in [heading.lower().replace(' ', '-') for heading in
-                                            re.findall(r'^#+ (.*)', path.read_text(), re.M)]
+            assert not anchor or anchor in [
+                heading.lower().replace(' ', '-').replace('/', '')
+                for heading in re.findall(r'^#+ (.*)', path.read_text(), re.M)]
 
 
 def test_each_file_and_function_that_the_architecture_names_is_there():

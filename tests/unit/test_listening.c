@@ -123,6 +123,22 @@ TEST(a_start_in_the_middle_of_a_request_is_not_forgotten)
     other_line_free(line);
 }
 
+TEST(a_damaged_reply_costs_only_itself_but_a_damaged_request_that_looks_like_one_is_owed)
+{
+    for (int waits = 0; waits < 2; waits++) {
+        struct other_line *line = line_with(TWO_POINTS);
+
+        exchange(line, "01 03 0000 0002", "01 03 04 0001 0000");
+        say(line, "01 03 0000 0002");
+        other_line_wait(line, 200 * MSEC * waits);
+        other_line_carry(line, (const uint8_t *)"\xFF\x01\x03\x04\x01\x00\x02\xC5\x3B", 9);
+        other_line_wait(line, 200 * MSEC * waits);
+        exchange(line, "01 03 0008 0002", "01 03 04 0000 0002");
+        assert_int_equal(is_cached(line, 9, 1), !waits);
+        other_line_free(line);
+    }
+}
+
 TEST(a_link_that_comes_to_lag_by_a_whole_request_gives_no_value)
 {
     struct other_line *line = line_with(TWO_POINTS);
@@ -255,6 +271,8 @@ int main(void)
         cmocka_unit_test(noise_and_lost_and_late_replies_give_no_wrong_value_and_it_recovers),
         cmocka_unit_test(a_late_reply_is_not_taken_for_the_next_ones),
         cmocka_unit_test(a_start_in_the_middle_of_a_request_is_not_forgotten),
+        cmocka_unit_test(
+            a_damaged_reply_costs_only_itself_but_a_damaged_request_that_looks_like_one_is_owed),
         cmocka_unit_test(a_link_that_comes_to_lag_by_a_whole_request_gives_no_value),
         cmocka_unit_test(each_value_of_a_register_is_heard_even_if_its_reply_begins_like_a_request),
         cmocka_unit_test(a_vendors_function_is_no_noise_and_may_be_a_write),

@@ -23,27 +23,24 @@ static usec_t time_of(const struct pairing *pairing, size_t size)
     return line_time_us(&pairing->config->line, size);
 }
 
-/* The filter has each request, and also its first two bytes with the high byte of its address. */
-static size_t filter_bit(const struct pairing *pairing, const struct frame *request, uint8_t length)
+static size_t filter_bit(const struct pairing *pairing, const struct frame *request)
 {
-    uint64_t hash = request->address;
+    uint64_t hash =
+        (pdu_hash(&request->pdu) << 8 ^ request->address) * UINT64_C(0x9E3779B97F4A7C15);
 
-    for (size_t i = 0; i < MIN(length, request->pdu.length); i++)
-        hash = (hash << 8 ^ request->pdu.bytes[i]) * UINT64_C(0x9E3779B97F4A7C15);
     return (size_t)(hash >> 40) % (8 * sizeof(pairing->seen));
 }
 
-static void note_seen(struct pairing *pairing, const struct frame *request, uint8_t length)
+static void note_seen(struct pairing *pairing, const struct frame *request)
 {
-    size_t bit = filter_bit(pairing, request, length);
+    size_t bit = filter_bit(pairing, request);
 
     pairing->seen[bit / 8] |= (uint8_t)(1U << bit % 8);
 }
 
-static bool may_have_seen(const struct pairing *pairing, const struct frame *request,
-                          uint8_t length)
+static bool may_have_seen(const struct pairing *pairing, const struct frame *request)
 {
-    size_t bit = filter_bit(pairing, request, length);
+    size_t bit = filter_bit(pairing, request);
 
     return pairing->seen[bit / 8] >> bit % 8 & 1;
 }
@@ -100,6 +97,14 @@ static usec_t delay_of(const struct pairing *pairing, const struct heard *reply)
 static usec_t longest_delay_us(usec_t usual_us)
 {
     return usual_us + usual_us / 4 + DELAY_MARGIN_US;
+}
+
+/* No master gives up as soon as the device usually answers. */
+static bool is_too_soon_to_give_up(const struct pairing *pairing, usec_t waited_us)
+{
+    usec_t usual_us = pairing->addresses[pairing->request.address].usual_us;
+
+    return usual_us && waited_us <= longest_delay_us(usual_us) + ADAPTER_DELAY_US;
 }
 
 static void learn_delay(struct pairing_address *address, usec_t delay_us)
@@ -166,7 +171,7 @@ static void take_reply(struct pairing *pairing, const struct heard *reply)
         return;
     }
     /* It can only be the reply to the request that was lost, so no other address has got that. */
-    if (pairing->one_was_lost && address->unread == pairing->unread - 1 &&
+    if (pairing->noise.debts == 1 && address->unread == pairing->unread - 1 &&
         !ledger_has_debts(pairing->ledger, number)) {
         pairing->unread--;
         pairing->events->came_late(pairing->owner, &reply->frame, 0);
@@ -201,10 +206,16 @@ static void take_request(struct pairing *pairing, const struct heard *heard)
                                                 .delay_us = delay_of(pairing, heard)});
         return;
     }
+    /* The master has not waited for anything, so that noise was the reply and nothing else. */
+    if (pairing->noise.looks_like_reply &&
+        is_too_soon_to_give_up(pairing,
+                               delay_of(pairing, heard) - time_of(pairing, pairing->noise.size))) {
+        pairing->unread -= pairing->noise.debts;
+        ledger_write_off(pairing->ledger, pairing->request.address);
+    }
     give_up(pairing, (struct reply_faults){0});
     book_unread(pairing, heard->frame.address);
-    note_seen(pairing, &heard->frame, 2);
-    note_seen(pairing, &heard->frame, PDU_MAX);
+    note_seen(pairing, &heard->frame);
     pairing->request = heard->frame;
     pairing->asked_us = heard->ended_us;
     pairing->awaiting = heard->frame.address != MODBUS_BROADCAST_ADDRESS &&
@@ -213,20 +224,20 @@ static void take_request(struct pairing *pairing, const struct heard *heard)
         pairing->timeout_us = pairing->events->asked(pairing->owner, &pairing->request);
 }
 
-/* Noise with the length and the head of the awaited reply, which no request has begun with. */
-static bool is_damaged_reply(const struct pairing *pairing, const struct heard *noise)
+/* Whether it has the length and the head of the awaited reply, which is all that is owed. */
+static bool looks_like_reply(const struct pairing *pairing, const struct heard *noise)
 {
-    struct frame head = pairing->request;
+    const struct frame *request = &pairing->request;
     struct span span;
 
-    if (!pairing->awaiting || !pdu_read_span(&head.pdu, &span) ||
-        noise->size - size_of(pairing, pdu_longest_reply(&head.pdu)) > STRAY_BYTES_MAX)
+    if (!pairing->awaiting || ledger_has_debts(pairing->ledger, request->address) ||
+        !pdu_read_span(&request->pdu, &span) ||
+        noise->size - size_of(pairing, pdu_longest_reply(&request->pdu)) > STRAY_BYTES_MAX)
         return false;
-    head.pdu.bytes[1] = (uint8_t)span_bytes(span);
 
-    const uint8_t bytes[READ_HEAD] = {head.address, head.pdu.bytes[0], head.pdu.bytes[1]};
-    return memmem(noise->bytes, READ_HEAD + 1, bytes, READ_HEAD) &&
-           !may_have_seen(pairing, &head, 2);
+    const uint8_t head[READ_HEAD] = {request->address, request->pdu.bytes[0],
+                                     (uint8_t)span_bytes(span)};
+    return memmem(noise->bytes, READ_HEAD + 1, head, READ_HEAD);
 }
 
 static void take_noise(struct pairing *pairing, const struct heard *noise)
@@ -237,15 +248,12 @@ static void take_noise(struct pairing *pairing, const struct heard *noise)
     /* At the start, even one byte may be the end of a request. */
     if (noise->size <= STRAY_BYTES_MAX && pairing->frames > 0)
         return;
-    if (!is_damaged_reply(pairing, noise)) {
-        give_up(pairing, (struct reply_faults){.damaged = 1});
-        pairing->one_was_lost = noise->size <= request_size + STRAY_BYTES_MAX;
-        pairing->unread += pairing->one_was_lost ? 1 : noise->size / request_size + 1;
-    } else if (ledger_has_debts(pairing->ledger, pairing->request.address)) {
-        give_up(pairing, (struct reply_faults){.damaged = 1});
-    } else {
-        end_exchange(pairing, (struct exchange){.faults.damaged = 1});
-    }
+    pairing->noise = (struct pairing_noise){
+        noise->size,
+        noise->size <= request_size + STRAY_BYTES_MAX ? 1 : noise->size / request_size + 1,
+        looks_like_reply(pairing, noise)};
+    give_up(pairing, (struct reply_faults){.damaged = 1});
+    pairing->unread += pairing->noise.debts;
 }
 
 static void heard(void *owner, const struct heard *what)
@@ -258,21 +266,20 @@ static void heard(void *owner, const struct heard *what)
     }
     (what->kind == HEARD_REPLY ? take_reply : take_request)(pairing, what);
     pairing->frames++;
-    pairing->one_was_lost = false;
+    pairing->noise = (struct pairing_noise){0};
 }
 
-/* No master gives up as soon as the device usually answers, and a master repeats its requests. */
+/* It is too soon for a new request, and a master repeats its requests. */
 static bool is_reply(void *owner, const struct heard *request)
 {
     const struct pairing *pairing = owner;
-    usec_t usual_us = pairing->addresses[request->frame.address].usual_us;
     struct span span;
 
     return pairing->awaiting && request->frame.address == pairing->request.address &&
            pdu_reply_span(&pairing->request.pdu, &span) &&
-           reply_head_fits(reply_head_of(&pairing->request.pdu), &request->frame.pdu) && usual_us &&
-           delay_of(pairing, request) <= longest_delay_us(usual_us) + ADAPTER_DELAY_US &&
-           !may_have_seen(pairing, &request->frame, PDU_MAX);
+           reply_head_fits(reply_head_of(&pairing->request.pdu), &request->frame.pdu) &&
+           is_too_soon_to_give_up(pairing, delay_of(pairing, request)) &&
+           !may_have_seen(pairing, &request->frame);
 }
 
 void pairing_init(struct pairing *pairing, const struct bus_config *config, struct ledger *ledger,
@@ -313,5 +320,5 @@ void pairing_interrupt(struct pairing *pairing)
     splitter_flush(&pairing->splitter);
     give_up(pairing, (struct reply_faults){0});
     pairing->unread += 2;
-    pairing->one_was_lost = false;
+    pairing->noise = (struct pairing_noise){0};
 }

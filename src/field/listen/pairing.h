@@ -32,8 +32,12 @@ struct pairing {
     bool awaiting;        /* its reply */
     usec_t asked_us, timeout_us;
 
-    uint64_t unread;   /* how many requests may have been lost in noise, ever */
-    bool one_was_lost; /* the last that was heard was noise as long as one request */
+    uint64_t unread; /* how many requests may have been lost in noise, ever */
+    /* Since the last frame. */
+    struct pairing_noise {
+        size_t size, debts;
+        bool looks_like_reply;
+    } noise;
     uint8_t seen[512]; /* a Bloom filter of the requests that have been heard */
     struct pairing_address {
         uint64_t unread;   /* of those above, how many have become its debts */

@@ -58,7 +58,7 @@ static void end_tls(struct stream *stream, bool orderly)
 {
     tls_free(stream->tls, orderly);
     stream->tls = NULL;
-    stream->buffered = false;
+    stream->buffered = stream->ended = false;
     timer_stop(&stream->nudge);
 }
 
@@ -85,7 +85,7 @@ static ssize_t read_tls(struct stream *stream, uint8_t *bytes, size_t room)
         length += (size_t)MAX(got, 0);
     } while (got > 0 && length < room && tls_has_input(stream->tls));
 
-    bool ended = got <= 0 && wait_or_fail(stream, got < 0 ? errno : 0) < 0;
+    bool ended = stream->ended = got <= 0 && wait_or_fail(stream, got < 0 ? errno : 0) < 0;
     stream->buffered = ended ? length > 0 : got > 0 && tls_has_input(stream->tls);
     review_nudge(stream);
     return ended && length == 0 ? -1 : (ssize_t)length;

@@ -14,6 +14,7 @@ struct stream {
 
     SSL *tls;           /* or NULL */
     bool buffered;      /* the library may hold bytes that no event will tell of */
+    bool ended;         /* the peer's last word has come, perhaps behind the bytes just read */
     struct timer nudge; /* tells of them */
 };
 

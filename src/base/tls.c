@@ -95,6 +95,13 @@ SSL_CTX *tls_context_new(enum tls_side side, const struct tls_files *files, stru
     return NULL;
 }
 
+SSL_CTX *tls_context_hold(SSL_CTX *context)
+{
+    if (context)
+        SSL_CTX_up_ref(context);
+    return context;
+}
+
 void tls_context_free(SSL_CTX *context)
 {
     SSL_CTX_free(context);
@@ -202,17 +209,11 @@ enum tls_progress tls_handshake(SSL *session, struct error *error)
     return TLS_FAILED;
 }
 
-SSL *tls_connect(const struct tls_files *files, int fd, const char *host, usec_t timeout_us,
-                 struct error *error)
+SSL *tls_connect(SSL_CTX *context, int fd, const char *host, usec_t timeout_us, struct error *error)
 {
-    SSL_CTX *context = tls_context_new(TLS_CLIENT, files, error);
     usec_t deadline_us = monotonic_us() + timeout_us;
-
-    if (!context)
-        return NULL;
-
     SSL *session = new_session(context, fd);
-    SSL_CTX_free(context);
+
     SSL_set_connect_state(session);
     if (!X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(session), host)) {
         SSL_set1_host(session, host);

@@ -18,6 +18,7 @@ enum tls_side { TLS_CLIENT, TLS_SERVER };
 /* Reads the files. A server with a `ca_file` demands a certificate of each client. A client without
  * one trusts what the system does. Gives NULL on failure. A session keeps its context alive. */
 SSL_CTX *tls_context_new(enum tls_side side, const struct tls_files *files, struct error *error);
+SSL_CTX *tls_context_hold(SSL_CTX *context); /* these two take NULL too */
 void tls_context_free(SSL_CTX *context);
 
 /* Of the certificates that the context trusts. */
@@ -32,7 +33,7 @@ enum tls_progress { TLS_DONE, TLS_WANTS_READ, TLS_WANTS_WRITE, TLS_FAILED };
 enum tls_progress tls_handshake(SSL *session, struct error *error);
 
 /* A client's whole handshake. It blocks: for a helper thread. Gives NULL on failure. */
-SSL *tls_connect(const struct tls_files *files, int fd, const char *host, usec_t timeout_us,
+SSL *tls_connect(SSL_CTX *context, int fd, const char *host, usec_t timeout_us,
                  struct error *error);
 
 /* As read() and write(). If TLS itself has failed, errno is EPROTO, and tls_explain() says why. A

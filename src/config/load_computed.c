@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "config/loader.h"
 
+#define UNEVEN_FACTOR 3
 #define LINKS_MAX 1024 /* for one device */
 #define DEPTH_MAX 8    /* of computed devices that rest on computed devices */
 
@@ -164,6 +165,23 @@ static void append_links(struct computed_draft *cd)
     index_points(&cd->draft);
 }
 
+static void note_uneven_inputs(const struct computed_draft *cd)
+{
+    const struct point *fast = NULL, *slow = NULL;
+
+    for (const struct point *link = cd->links; link && link < cd->links + cd->link_count; link++) {
+        if (link->group != GROUP_LIVE)
+            continue;
+        fast = !fast || link->interval_us < fast->interval_us ? link : fast;
+        slow = !slow || link->interval_us > slow->interval_us ? link : slow;
+    }
+    if (fast && slow->interval_us > UNEVEN_FACTOR * MAX(fast->interval_us, SEC))
+        read_note(cd->draft.reader, cd->draft.entry,
+                  "%s: its values will have the time of %s, which is read far less often than %s; "
+                  "poll that faster, or move its formulas to a device of their own",
+                  cd->draft.device->name, slow->name, fast->name);
+}
+
 static void load_formulas(struct computed_draft *cd)
 {
     struct draft *draft = &cd->draft;
@@ -186,6 +204,7 @@ static void load_formulas(struct computed_draft *cd)
         load_meaning(draft, definitions.items[i].node, definitions.items[i].scope,
                      &draft->profile->points[i]);
     }
+    note_uneven_inputs(cd);
     append_links(cd);
     relate_points(draft, &definitions);
 }

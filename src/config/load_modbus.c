@@ -46,6 +46,28 @@ static void choose_transparent_bus(struct reader *reader, const struct node *roo
         config->transparent = any;
 }
 
+static bool has_shared_port(const struct node *root)
+{
+    const struct node *tcp = node_get(root, "modbus_tcp"), *listen = node_get(tcp, "listen");
+
+    return !listen || strcasecmp(listen->text, "none") != 0 || node_get(tcp, "tls");
+}
+
+/* A client that still uses it must not reach whatever a transparent bus has at that address. */
+static void give_up_unit_id(struct reader *reader, const struct node *root,
+                            struct device_config *device)
+{
+    struct config *config = reader->config;
+
+    if (has_shared_port(root) && !memchr(config->contested, true, sizeof(config->contested)))
+        read_note(reader, node_get(entry_of(root, (size_t)(device - config->devices)), "address"),
+                  "%s has the address of another device, so it is reached only through the port of "
+                  "%s, as are others like it; give it a unit_id, or set \"listen: none\"",
+                  device->name, device->bus->name);
+    config->contested[device->unit_id] = true;
+    device->unit_id = UNIT_NONE;
+}
+
 void load_unit_ids(struct reader *reader, const struct node *root)
 {
     struct config *config = reader->config;
@@ -73,7 +95,7 @@ void load_unit_ids(struct reader *reader, const struct node *root)
         /* Lines that have ports of their own may use the same addresses. */
         if (!unit && device->unit_id != UNIT_NONE && claims[device->unit_id] > 1 &&
             has_own_port(root, device->bus))
-            device->unit_id = UNIT_NONE;
+            give_up_unit_id(reader, root, device);
         device->fingerprint += (uint64_t)device->unit_id;
         if (device->unit_id == UNIT_NONE)
             continue;
@@ -153,10 +175,11 @@ static void load_tls_port(struct reader *reader, const struct node *node, struct
               WORDS("listen", "cert_file", "key_file", "ca_file", "write_roles"));
     tcp->tls = read_tls_files(reader, node, WORDS("cert_file", "key_file", "ca_file"));
     tcp->write_roles = get_roles(reader, node);
-    if (tcp->write_roles && tcp->port_count > 0 && tcp->allow.everyone && tcp->allow_write.everyone)
-        read_note(reader, node_get(node, "write_roles"),
-                  "anyone may still write through a plain port; set \"listen: none\", or "
-                  "allow_write");
+    if (tcp->write_roles && tcp->port_count > 0 && tcp->allow_write.everyone)
+        read_note(
+            reader, node_get(node, "write_roles"),
+            "a client with no role may still write through a plain port; set \"listen: none\", or "
+            "allow_write");
     add_port(reader, node, tcp,
              (struct tcp_port){TCP_PORT_TLS, NULL,
                                read_endpoint(reader, node_get(node, "listen"), "0.0.0.0",
@@ -222,6 +245,7 @@ static void load_slave(struct reader *reader, const struct entry *entry, struct 
                     "units", "writable"));
     load_port(reader, node, line);
     line->is_slave = true;
+    line->no_echo = !get_bool(reader, node, "echo", true);
     if (line->host || line->framing.protocol == PROTOCOL_SHIMADEN)
         read_fail(reader, node, "modbus_rtu takes a local serial port, with protocol rtu or ascii");
     line->timeout_us =

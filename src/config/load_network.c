@@ -66,6 +66,7 @@ static void load_tls(struct reader *reader, const struct node *node, struct bus_
     bus->tls = read_tls_files(reader, tls, NULL);
     bus->fingerprint = add_file_stamp(bus->fingerprint, bus->tls->ca_file);
     bus->fingerprint = add_file_stamp(bus->fingerprint, bus->tls->cert_file);
+    bus->fingerprint = add_file_stamp(bus->fingerprint, bus->tls->key_file);
 }
 
 void load_network(struct reader *reader, const struct node *node, struct bus_config *bus)

@@ -43,8 +43,12 @@ static void written(struct station *station, const struct request *request, bool
         device->jobs.last.target.state = TARGET_LOST;
     last_command_forget(&device->jobs.last);
     written_note(&device->poller, request);
-    if (own || device->config.profile.hears_broadcast)
-        holds_note_write(device->holds, request);
+}
+
+static void took_write(struct station *station, const struct pdu *write,
+                       const struct request *request, const char *requester)
+{
+    holds_note_write(device_of(station)->holds, write, request, requester);
 }
 
 static void set_ended(struct jobs *jobs, const struct job *job)
@@ -64,7 +68,8 @@ static bool is_computed(const struct device *device)
 
 static void join_bus(struct device *device, struct bus *bus)
 {
-    static const struct station_events events = {went_online, went_offline, troubled, written};
+    static const struct station_events events = {went_online, went_offline, troubled, written,
+                                                 took_write};
     static const struct jobs_events jobs_events = {set_ended, stopped};
 
     station_init(&device->station, bus, &device->config, &events);

@@ -14,6 +14,9 @@
 #define TRIAL_US (60 * SEC)
 #define RETRY_FIRST_US SEC
 #define RETRY_LAST_US (64 * SEC)
+/* One that has found no gap between the configured polls is tried again sooner. */
+#define NO_GAP_LAST_US (4 * SEC)
+#define POLLS_IN_A_LEAD_MAX 10
 
 struct habit {
     uint8_t address;
@@ -61,9 +64,9 @@ static usec_t pace_of(const struct habit *habit)
 static usec_t due_us(const struct learner *learner, const struct habit *habit, usec_t now)
 {
     usec_t lead_us = learner->bus->config->unlisted->max_age_us / 2;
+    usec_t every_us = MAX(MIN(pace_of(habit), lead_us), lead_us / POLLS_IN_A_LEAD_MAX);
     usec_t expected_us = habit->asked_us + habit->gaps_us[0];
-    usec_t time_us = MAX(expected_us - lead_us,
-                         habit->polled_us + MAX(MIN(pace_of(habit), lead_us), habit->retry_us));
+    usec_t time_us = MAX(expected_us - lead_us, habit->polled_us + MAX(every_us, habit->retry_us));
 
     if (!is_learned(habit) ||
         MAX(time_us, now) > expected_us + MAX(pace_of(habit) / 2, 2 * lead_us))
@@ -79,8 +82,9 @@ static void polled(struct request *request, enum outcome outcome, const struct p
     habit->polled_us = bus_now(learner->bus);
     if (reply && !pdu_exception(reply))
         habit->retry_us = 0;
-    else if (outcome != OUTCOME_EXPIRED)
-        habit->retry_us = MIN(MAX(2 * habit->retry_us, RETRY_FIRST_US), RETRY_LAST_US);
+    else
+        habit->retry_us = MIN(MAX(2 * habit->retry_us, RETRY_FIRST_US),
+                              outcome == OUTCOME_EXPIRED ? NO_GAP_LAST_US : RETRY_LAST_US);
     learner->polled = NULL;
     timer_after(&learner->timer, 0);
 }
@@ -91,7 +95,11 @@ static void poll_habit(struct learner *learner, struct habit *habit)
     struct station *station = learner->bus->by_address[habit->address];
 
     learner->polled = habit;
-    learner->request = (struct request){.requester = "learn", .learned = true, .done = polled};
+    learner->request = (struct request){
+        .requester = "learn",
+        .expires_us = bus_now(learner->bus) + learner->bus->config->unlisted->max_age_us / 4,
+        .learned = true,
+        .done = polled};
     pdu_make_read(&learner->request.pdu, habit->span);
     if (!station || !station->unlisted || station->health != HEALTH_ONLINE ||
         station->failures > 0 || client_read_is_ignored(station, &learner->request.pdu) ||

@@ -2,6 +2,7 @@
 
 #include "field/internal.h"
 #include "field/poll/computed.h"
+#include "field/poll/totals.h"
 
 /* What has happened to a device since its users last looked. */
 struct source {
@@ -14,6 +15,8 @@ struct source {
 struct bound_link {
     const struct point *point, *target;
     struct source *source;
+    const struct poller *poller; /* of the source */
+    struct decimal last;         /* value that it has had */
 };
 
 struct user {
@@ -55,6 +58,20 @@ static enum health health_of(const struct user *user)
     return health;
 }
 
+/* A fall of its totals stands at once after a write to an input's device, or after a fall that the
+ * input's own guard has let stand. */
+static void excuse_falls(const struct user *user, struct bound_link *link)
+{
+    const struct value *value = record_value(link->source->record, link->target);
+
+    if (value->quality)
+        return;
+    if (record_now(link->source->record) < link->poller->reset_by_us ||
+        (link->target->total && decimal_compare(value->number, link->last) < 0))
+        totals_written(&user->device->poller, NULL);
+    link->last = value->number;
+}
+
 static void update(const struct user *user)
 {
     struct record *record = user->device->record;
@@ -64,10 +81,11 @@ static void update(const struct user *user)
     if (health != record_health(record) && health != HEALTH_UNKNOWN)
         record_set_health(record, health);
     for (size_t i = 0; i < user->link_count; i++) {
-        const struct bound_link *link = &user->links[i];
+        struct bound_link *link = &user->links[i];
 
         if (link->source->ended[link->target->group]) {
             record_copy(record, link->point, link->source->record, link->target);
+            excuse_falls(user, link);
             any_ended = true;
         }
         if (link->source->touched)
@@ -118,7 +136,8 @@ static void bind_user(struct links *links, struct plant *plant, struct user *use
         record_follow(device->record, source_changed, source);
         user->links = xresize(user->links, user->link_count + 1, sizeof(*user->links));
         user->links[user->link_count++] =
-            (struct bound_link){point, &device->config.profile.points[point->link->point], source};
+            (struct bound_link){point, &device->config.profile.points[point->link->point], source,
+                                .poller = &device->poller};
     }
 }
 

@@ -60,7 +60,7 @@ static struct device *shared_unit(struct plant *plant, uint8_t unit_id)
                      config->devices[0].unit_id != UNIT_NONE;
         return alone ? plant->devices[0] : NULL;
     }
-    if (!config->transparent)
+    if (!config->transparent || config->contested[unit_id])
         return NULL;
 
     /* A listed device keeps its own rules, such as being read-only, under whatever unit id. */

@@ -69,6 +69,7 @@ struct bus_config {
     unsigned retries;
     bool echo, low_latency, broadcast, transparent;
     bool listen_only, learn;
+    bool no_echo;  /* a slave's config says so */
     bool is_slave; /* it is no bus, but a port of modbus_rtu */
     /* Stands for each address that no device has: on a transparent bus, and for a broadcast. */
     const struct device_config *unlisted;
@@ -173,6 +174,7 @@ struct config {
     bool state_dir_given;
     struct bus_config *buses;
     const struct bus_config *transparent; /* takes the unit ids that nothing has; or NULL */
+    bool contested[256];                  /* but not these, which several devices would have had */
     struct slave_config *slaves;
     struct device_config *devices;
     const struct device_config **devices_by_name;

@@ -1,5 +1,6 @@
 #include "serve/handshakes.h"
 
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/log.h"
@@ -7,6 +8,8 @@
 #include "base/work.h"
 
 #define PATIENCE_S 10
+#define HANDSHAKES_MAX 256
+#define FILES_FOR_ONE 16 /* of the limit on open files */
 
 struct handshake {
     struct list link;
@@ -159,11 +162,20 @@ bool handshakes_evict(struct handshakes *all)
     return victim != NULL;
 }
 
+size_t handshakes_most(void)
+{
+    struct rlimit files;
+
+    if (getrlimit(RLIMIT_NOFILE, &files) < 0)
+        return HANDSHAKES_MAX;
+    return (size_t)MIN(HANDSHAKES_MAX, MAX(files.rlim_cur / FILES_FOR_ONE, 2));
+}
+
 void handshakes_begin(struct handshakes *all, int fd, const struct endpoint *peer)
 {
     struct handshake *handshake = xalloc(1, sizeof(*handshake));
 
-    if (all->count >= HANDSHAKES_MAX)
+    if (all->count >= handshakes_most())
         handshakes_evict(all);
     *handshake = (struct handshake){
         .all = all, .peer = *peer, .fd = fd, .session = tls_accept(all->context, fd)};

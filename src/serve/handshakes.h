@@ -8,7 +8,6 @@
 #include "base/net.h"
 #include "base/tls.h"
 
-#define HANDSHAKES_MAX 256 /* then the oldest makes room */
 #define HANDSHAKE_FAILURES_KEPT 64
 
 struct handshakes {
@@ -32,6 +31,9 @@ struct handshakes {
     size_t said_count;
     struct log_limit log_limit;
 };
+
+/* How many may be under way; then the oldest makes room. It is lower if descriptors are short. */
+size_t handshakes_most(void);
 
 void handshakes_init(struct handshakes *all, struct loop *loop, const char *name,
                      void (*succeeded)(void *, int, SSL *, const struct endpoint *), void *owner);

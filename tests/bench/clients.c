@@ -23,13 +23,13 @@ static bool ask(int fd)
                          : send(fd, request, sizeof(request), 0)) > 0;
 }
 
-static bool add_client(int epoll, uint16_t port, const struct tls_files *files)
+static bool add_client(int epoll, uint16_t port, SSL_CTX *context)
 {
     struct error error;
     int fd = net_connect("127.0.0.1", port, SOCK_STREAM, 10 * SEC, &error);
 
     if (fd < 0 || fd >= FILES_MAX ||
-        (files && !(sessions[fd] = tls_connect(files, fd, "127.0.0.1", 10 * SEC, &error))))
+        (context && !(sessions[fd] = tls_connect(context, fd, "127.0.0.1", 10 * SEC, &error))))
         return false;
     epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &(struct epoll_event){EPOLLIN, {.fd = fd}});
     return ask(fd);
@@ -47,9 +47,13 @@ int main(int argc, char **argv)
         return 2;
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
+
+    SSL_CTX *context =
+        argc == 7 ? tls_context_new(TLS_CLIENT, &(struct tls_files){argv[4], argv[5], argv[6]},
+                                    &(struct error){0})
+                  : NULL;
     for (long left = strtol(argv[2], NULL, 10); left > 0; left--)
-        if (!add_client(epoll, (uint16_t)strtol(argv[1], NULL, 10),
-                        argc == 7 ? &(struct tls_files){argv[4], argv[5], argv[6]} : NULL))
+        if (!add_client(epoll, (uint16_t)strtol(argv[1], NULL, 10), context))
             return 1;
     for (usec_t end_us = monotonic_us() + strtol(argv[3], NULL, 10) * MSEC;
          monotonic_us() < end_us;) {

@@ -1,12 +1,15 @@
 """Modbus/TCP Security, as a server and as a client; and HTTPS."""
 
 import asyncio
+import http.client
 import json
 import re
 import shutil
+import signal
 import socket
 import ssl
 import subprocess
+import time
 import urllib.request
 
 import pytest
@@ -43,8 +46,8 @@ def files(name, ca='ca'):
     return {'cert_file': f'{name}.crt', 'key_file': f'{name}.key', 'ca_file': f'{ca}.crt'}
 
 
-def serve(rig):
-    return rig.start({'tank': bank()}, mqtt=False, tcp={'listen': 'none', 'tls': {
+def serve(rig, bus=None):
+    return rig.start({'tank': bank()}, bus=bus, mqtt=False, tcp={'listen': 'none', 'tls': {
         'listen': f'127.0.0.1:{rig.tcp_port}', **files('server'), 'write_roles': ['Operator']}})
 
 
@@ -168,6 +171,31 @@ def test_a_reload_reads_certificates_and_roles_anew(site):
     assert connect(site, context_for(site, 'foreign')).read(1, 11) == [11]
 
 
+def say_goodbye(connection):
+    """Sends the alert that ends TLS, and does not wait for the peer's."""
+    connection.setblocking(False)
+    with pytest.raises(ssl.SSLWantReadError):
+        connection.unwrap()
+
+
+def test_a_write_is_dropped_if_its_client_has_said_goodbye(site):
+    serve(site, bus={'timeout': '60s'})
+    early, late = (connect(site, context_for(site, 'operator')) for _ in range(2))
+    assert early.read(1, 11) == late.read(1, 11) == [11]
+    with site.line_held(2):
+        connect(site, context_for(site, 'viewer')).send(1, '03 0064 0001')
+        until(lambda: site.status()['modbus_tcp']['forwarded'] == 1)
+        late.send(1, '06 000A 0005')
+        until(lambda: site.status()['modbus_tcp']['forwarded'] == 2)
+        site.gateway.send(signal.SIGSTOP)
+        early.send(1, '06 000A 0006')
+        say_goodbye(early.socket), say_goodbye(late.socket)
+        site.gateway.send(signal.SIGCONT)
+        until(lambda: site.status()['modbus_tcp']['clients'] == 1)
+    site.rounds('tank', 3)
+    assert site.writes() == []
+
+
 def secure_device(rig, name):
     """A device behind socat, which shows that certificate and wants one of `ca`."""
     port, plain = free_port(), serve_tcp(rig, {1: Registers(holding={10: [7, 8]})})
@@ -188,7 +216,8 @@ def test_a_tls_bus_polls_and_writes_and_says_why_it_cannot(site):
     site.configure({name: bank(bus=name) for name in cases}, tcp=False, buses={
         name: {'port': port, 'tls': tls, 'timeout': '10s', 'in_flight': 2}
         for name, (port, tls, _) in cases.items()})
-    site.start_broker(), site.start_gateway()
+    site.config['buses']['disliked'].update(in_flight=1, disconnect_after=0)
+    site.save(), site.start_broker(), site.start_gateway()
     for name, (_, _, cause) in cases.items():
         if cause:
             until(lambda: re.search(f'{name}: .*{cause}', site.gateway.log()), cause)
@@ -196,6 +225,7 @@ def test_a_tls_bus_polls_and_writes_and_says_why_it_cannot(site):
             site.mqtt.values(name, b=8)
             assert site.mqtt.set(name, 'a', 9)['values'] == {'a': 9}
     assert site.gateway.log().count('is not trusted') == 1
+    assert 'connect_delay' not in site.gateway.log()
 
     certify(site.folder, 'foreign', 'ca')
     site.reload()
@@ -205,6 +235,7 @@ def test_a_tls_bus_polls_and_writes_and_says_why_it_cannot(site):
     (site.folder / 'foreign.key').unlink()
     site.reload()
     assert 'not reloaded, and nothing is changed: cannot read' in site.gateway.log()
+    assert site.mqtt.set('disliked', 'a', 3)['ok']
     site.gateway.stop()
     assert rtugate('run', site.path).returncode == 2
 
@@ -237,6 +268,18 @@ def test_https(site):
     with socket.create_connection(('127.0.0.1', port)) as plain:
         plain.sendall(b'GET / HTTP/1.0\r\n\r\n')
         site.gateway.said('it does not speak TLS')
+
+    # The alert must not make a write look new that has waited for longer than a write may.
+    waiting = http.client.HTTPSConnection('127.0.0.1', port, context=context_for(site))
+    waiting.request('GET', '/healthz'), waiting.getresponse().read()
+    site.gateway.send(signal.SIGSTOP)
+    waiting.request('POST', '/api/devices/tank/set/r10', b'7', {'Authorization': 'Bearer secret'})
+    time.sleep(5.1)
+    say_goodbye(waiting.sock)
+    site.gateway.send(signal.SIGCONT)
+    site.gateway.said('it was held up on its way here')
+    waiting.close()
+
     certify(site.folder, 'server', 'other', host='IP:127.0.0.1')
     site.reload()
     assert fetch('/healthz', ca='other') == b'ok\n'

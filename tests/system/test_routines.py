@@ -107,6 +107,8 @@ EEPROM = {'a': {'register': 30, 'access': 'rw', 'eeprom': True}}
      'a is kept in EEPROM, and would be written up to 8640 times a day'),
     ({'tank': bank(points=EEPROM, commands=BEAT, schedule=[{'call': 'beat', 'every': '1h'}])},
      'a is kept in EEPROM, and would be written up to 24 times a day'),
+    ({'a': computed('tank.a + slow.a'), 'tank': bank(), 'slow': bank(2, interval='1m')},
+     'will have the time of slow.a'),
     ({'a': computed('"bay 2.a" - 1'), 'bay 2': bank()}, 'The config is valid'),
 ])])
 def test_check_refuses_or_warns(rig, status, cases):

@@ -146,3 +146,18 @@ def test_an_echo_is_found_without_being_told_and_so_is_its_absence(rig):
     for _ in range(3):
         plain.ask('01 06 000A 0006', '01 06 000A 0006')
     assert rig.writes('pdu') == ['06000A0005'] + ['06000A0006'] * 3
+
+
+def test_an_odd_first_echo_starts_no_loop_of_writes(rig):
+    write = '01 06 000A 0005'
+    plc = End(rig)
+    start(rig, plc.path, writable=True)
+    for number, odd in enumerate([rtu(PROBE[1])[:3], rtu('09 03 0000 0001') + rtu(PROBE[1])], 1):
+        rig.config['modbus_rtu']['plc']['baud'] = 9600 * number
+        rig.reload()
+        until(lambda: counts(rig)['open'])
+        plc.ask(*PROBE), plc.send(odd), time.sleep(0.2)
+        plc.ask(write, write), plc.send(rtu('09 03 0000 0001') + rtu(write))
+        time.sleep(0.1)
+        plc.ask(*PROBE)
+        assert len(rig.writes()) == number

@@ -92,11 +92,24 @@ def test_each_bus_may_have_a_port_of_its_own(rig):
 
     rig.config['modbus_tcp'] = {'listen': 'none', 'buses': {'west': f'127.0.0.1:{ports["east"]}'}}
     rig.reload()
-    assert east.closed() and not listening(rig.tcp_port) and not listening(ports['west'])
-    assert Scada(ports['east']).read(2, 11) == west.read(2, 11) == [102]
+    assert east.closed() and west.closed()
+    assert not listening(rig.tcp_port) and not listening(ports['west'])
+    assert Scada(ports['east']).read(2, 11) == [102]
 
     with socket.create_server(('127.0.0.1', ports['west'])):
         rig.config['modbus_tcp']['buses']['west'] = f'127.0.0.1:{ports["west"]}'
         rig.reload()
     assert 'Modbus TCP for west cannot listen' in rig.gateway.log()
     assert Scada(ports['east']).read(2, 11) == [102]
+
+
+def test_a_unit_id_that_two_devices_would_have_does_not_go_to_a_transparent_bus(rig):
+    start(rig, writable=True)
+    for name in 'east', 'west':
+        rig.config['buses'][name] = {'port': str(rig.folder / name)}
+        rig.config['devices'][name] = {'bus': name, 'address': 1}
+    rig.config['modbus_tcp']['buses'] = {
+        name: f'127.0.0.1:{free_port()}' for name in ('east', 'west')}
+    rig.reload()
+    assert [rig.scada().write(unit, 10, 5) for unit in (1, 2)] == [0x0A, 0]
+    assert 'east has the address of another device' in rig.gateway.log()

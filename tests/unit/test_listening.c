@@ -242,6 +242,36 @@ TEST(a_scale_from_another_read_must_hold_before_and_after)
     other_line_free(line);
 }
 
+TEST(a_setting_that_is_never_read_matters_only_where_it_is_used_and_can_be_stated)
+{
+    struct other_line *line = line_with(
+        "points: {dp: {register: 9}, stated: {register: 8, formula: 1},"
+        "         a: {register: 0, quality: {off: raw == 0 and dp == 2}},"
+        "         b: {register: 0, scale: 10 ^ -dp}, c: {register: 0, scale: 10 ^ -stated}}");
+    struct error why;
+
+    for (int i = 0; i < 2; i++)
+        exchange(line, "01 03 0000 0001", "01 03 02 00FA");
+    assert_shows(line, "a", "250");
+    assert_shows(line, "b", "invalid");
+    assert_shows(line, "c", "25");
+    assert_true(device_diagnose(line->plant->devices[0], &why));
+    assert_non_null(strstr(why.text, "reads b, but seldom or never dp"));
+    other_line_free(line);
+}
+
+TEST(a_reply_of_three_bytes_of_coils_is_no_request)
+{
+    struct other_line *line = line_with("points: {a: {register: 16, table: coil}}");
+
+    for (unsigned word = 0; word < 20000; word++)
+        other_line_say(
+            line, &(struct frame){2, .pdu = {5, {6, 0, 1, (uint8_t)(word >> 8), (uint8_t)word}}});
+    exchange(line, "01 01 0000 0018", "01 01 03 01 00 01");
+    assert_shows(line, "a", "1");
+    other_line_free(line);
+}
+
 TEST(what_is_no_longer_read_turns_null_and_a_silent_device_offline)
 {
     struct other_line *line = line_with(TWO_POINTS);
@@ -279,6 +309,9 @@ int main(void)
         cmocka_unit_test(a_write_ages_the_cache_even_if_only_its_reply_is_heard),
         cmocka_unit_test(a_value_is_never_joined_from_two_reads_but_a_clients_read_is),
         cmocka_unit_test(a_scale_from_another_read_must_hold_before_and_after),
+        cmocka_unit_test(
+            a_setting_that_is_never_read_matters_only_where_it_is_used_and_can_be_stated),
+        cmocka_unit_test(a_reply_of_three_bytes_of_coils_is_no_request),
         cmocka_unit_test(what_is_no_longer_read_turns_null_and_a_silent_device_offline),
     };
 

@@ -69,7 +69,8 @@ static void ignore_reply(struct request *request UNUSED, enum outcome outcome UN
 static struct fake_line *start_held(void)
 {
     return start(config_of(ONE_DEVICE(
-        "writable: true, commands: {stop: {urgent: true, steps: [{write: 30, value: 1}]}},"
+        "writable: true, commands: {stop: {urgent: true, steps: [{write: 30, value: 1}]},"
+        "slow: {steps: [{write: 31, value: 1}, {wait: 90s}]}},"
         "points: {limit: {register: 20, access: rw, max: 32,"
         "                 hold: {refresh: 10s, lease: 60s, fallback: 6}}}")));
 }
@@ -155,6 +156,43 @@ TEST(after_a_set_that_fails_neither_value_is_repeated_but_the_fallback_comes)
     fake->slaves[1].dead = false;
     clock_advance(&fake->clock, 100 * SEC);
     assert_true(writes.count == 2 && count_writes(20, 6) == 1);
+    fake_line_free(fake);
+}
+
+TEST(the_fallback_outlasts_a_long_command)
+{
+    struct fake_line *fake = start_held();
+
+    job(fake, "limit", "16");
+    assert_int_equal(job(fake, "slow", NULL), JOB_OK);
+    clock_advance(&fake->clock, 100 * SEC);
+    assert_true(count_writes(20, 6) == 1 && count_writes(20, 16) == 1);
+    fake_line_free(fake);
+}
+
+static void refuse_lists(struct fake_line *fake UNUSED, const struct frame *request,
+                         struct pdu *reply)
+{
+    struct span span;
+
+    *reply = request->pdu;
+    if (pdu_read_span(&request->pdu, &span))
+        pdu_make_read_reply(reply, span, (uint16_t[]){16});
+    else if (request->pdu.bytes[0] == MODBUS_FC_WRITE_MULTIPLE_REGISTERS)
+        pdu_make_exception(reply, request->pdu.bytes[0], MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS);
+}
+
+TEST(a_write_that_the_device_refuses_does_not_end_a_hold)
+{
+    struct fake_line *fake = start_held();
+    struct request raw = {.requester = "plc", .done = ignore_reply};
+
+    fake->serve = refuse_lists;
+    job(fake, "limit", "16");
+    pdu_make_write_many(&raw.pdu, 19, (uint16_t[]){1, 2}, 2);
+    device_submit(fake->plant->devices[0], &raw);
+    clock_advance(&fake->clock, 100 * SEC);
+    assert_true(count_writes(20, 16) == 6 && count_writes(20, 6) == 1);
     fake_line_free(fake);
 }
 
@@ -278,6 +316,21 @@ TEST(learned_polls_make_no_configured_poll_wait)
     fake_line_free(fake);
 }
 
+TEST(a_learned_read_that_finds_no_gap_does_not_keep_the_others_from_theirs)
+{
+    struct fake_line *fake = start_learning("100ms");
+    int forwarded = 0;
+
+    for (int round = 0; round < 60; round++) {
+        for (unsigned unit = 2; unit < 7; unit++)
+            forwarded += !ask(fake, unit, 0, 2) && round >= 10;
+        ask(fake, 7, 100, 120);
+        clock_advance(&fake->clock, SEC);
+    }
+    assert_int_equal(forwarded, 0);
+    fake_line_free(fake);
+}
+
 TEST(what_is_learned_is_bounded_and_a_dead_address_is_not_polled)
 {
     struct fake_line *fake = start_learning("1h");
@@ -343,6 +396,24 @@ TEST(a_computed_value_is_as_old_as_its_oldest_input_and_null_if_any_is)
     fake_line_free(fake);
 }
 
+TEST(a_computed_total_falls_with_its_input_and_no_later)
+{
+    struct fake_line *fake = start(config_of(
+        "{buses: {b: {port: p}}, devices: {"
+        "m: {address: 1, writable: true, points: {e: {register: 20, access: rw, total: true}}},"
+        "site: {points: {e: {formula: 2 * m.e, total: true}}}}}"));
+
+    job(fake, "e", "500");
+    clock_advance(&fake->clock, 20 * SEC);
+    assert_number(fake->plant->devices[1], 0, 1000);
+    fake->slaves[1].registers[20] = 3;
+    clock_advance(&fake->clock, 30 * SEC);
+    assert_ptr_equal(value_at(fake->plant->devices[1], 0)->quality, quality_falling);
+    clock_advance(&fake->clock, 33 * SEC);
+    assert_number(fake->plant->devices[1], 0, 6);
+    fake_line_free(fake);
+}
+
 static void check_rest(struct subscriber *subscriber UNUSED, const struct record *record,
                        enum group group UNUSED)
 {
@@ -382,13 +453,17 @@ int main(void)
         cmocka_unit_test(a_stop_or_another_writer_ends_a_hold_with_no_fallback),
         cmocka_unit_test(a_hold_makes_up_for_nothing_after_an_outage),
         cmocka_unit_test(after_a_set_that_fails_neither_value_is_repeated_but_the_fallback_comes),
+        cmocka_unit_test(the_fallback_outlasts_a_long_command),
+        cmocka_unit_test(a_write_that_the_device_refuses_does_not_end_a_hold),
         cmocka_unit_test(a_schedule_keeps_its_pace_and_makes_up_for_nothing),
         cmocka_unit_test(a_schedule_that_is_too_fast_does_not_pile_up_or_stop_the_polls),
         cmocka_unit_test(a_heartbeat_does_not_lift_the_guard_on_totals),
         cmocka_unit_test(a_repeated_read_is_polled_ahead_at_its_pace_and_then_forgotten),
         cmocka_unit_test(learned_polls_make_no_configured_poll_wait),
+        cmocka_unit_test(a_learned_read_that_finds_no_gap_does_not_keep_the_others_from_theirs),
         cmocka_unit_test(what_is_learned_is_bounded_and_a_dead_address_is_not_polled),
         cmocka_unit_test(a_computed_value_is_as_old_as_its_oldest_input_and_null_if_any_is),
+        cmocka_unit_test(a_computed_total_falls_with_its_input_and_no_later),
         cmocka_unit_test(a_write_outdates_what_is_computed_and_no_step_is_mixed_with_an_old_one),
     };
 

@@ -3,7 +3,7 @@
 #include "config/profile/draft.h"
 #include "model/routine.h"
 
-#define ROUTINES_MAX 64 /* of each kind, for one device */
+#define ROUTINES_MAX 24 /* for one device; they must all fit into its queue at once */
 #define REPEAT_MIN_US (10 * MSEC)
 
 static void require_writable(const struct draft *draft, const struct node *at, const char *what)
@@ -51,7 +51,8 @@ static void load_hold(struct draft *draft, const struct node *node, size_t index
                   point->name);
     require_writable(draft, node, "a hold");
     if (profile->hold_count == ROUTINES_MAX)
-        read_fail(reader, node, "a device may have at most %d holds", ROUTINES_MAX);
+        read_fail(reader, node, "a device may have at most %d holds and scheduled calls",
+                  ROUTINES_MAX);
 
     struct hold_config hold = {
         index, get_duration(reader, node, "refresh", REPEAT_MIN_US, INTERVAL_MAX_US, USEC_NEVER),
@@ -181,6 +182,14 @@ static const struct point *find_worn_point(const struct profile *profile,
     return NULL;
 }
 
+static bool has_stop(const struct profile *profile)
+{
+    for (size_t i = 0; i < profile->command_count; i++)
+        if (profile->commands[i].urgent)
+            return true;
+    return false;
+}
+
 static void load_call(struct draft *draft, const struct node *node, struct scheduled_call *call)
 {
     struct reader *reader = draft->reader;
@@ -202,9 +211,10 @@ static void load_call(struct draft *draft, const struct node *node, struct sched
         find_worn_point(draft->profile, &(struct call_view){{get_argument}, command, call});
     if (worn && call->every_us != USEC_NEVER)
         note_wear(draft, node, worn, call->every_us, "");
-    if (command->moves)
+    if (command->moves && has_stop(draft->profile))
         read_note(reader, node,
-                  "%s: %s can set the machine in motion, and a stop does not end its schedule",
+                  "%s: %s can set the machine in motion, and a stop does not end its schedule; if "
+                  "it cannot, give it \"moves: false\"",
                   draft->device->name, command->name);
 }
 
@@ -214,8 +224,9 @@ void load_schedule(struct draft *draft)
     struct profile *profile = draft->profile;
     const struct node *list = node_get(draft->entry, "schedule");
 
-    if (read_list(reader, list, "schedule") > ROUTINES_MAX)
-        read_fail(reader, list, "a schedule may have at most %d calls", ROUTINES_MAX);
+    if (read_list(reader, list, "schedule") + profile->hold_count > ROUTINES_MAX)
+        read_fail(reader, list, "a device may have at most %d holds and scheduled calls",
+                  ROUTINES_MAX);
     for (size_t i = 0; list && i < list->count; i++)
         load_call(draft, list->entries[i].value,
                   ARENA_PUSH(reader->keep, profile->schedule, profile->schedule_count));

@@ -208,19 +208,23 @@ static void conclude(struct bus *bus, const struct turn *turn, const struct exch
         session_note_silence(bus, station, turn->kind == TURN_PROBE);
 }
 
-static void note_written(const struct bus *bus, const struct station *station,
+static void note_written(const struct bus *bus, const struct turn *turn,
                          const struct exchange *exchange)
 {
+    const struct station *station = turn->station;
     uint8_t code = exchange->reply ? pdu_exception(exchange->reply) : 0;
 
     /* After any other exception, the write may yet be carried out. */
     if (code && (code <= MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE ||
                  code == MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY))
         return;
-    LIST_FOREACH (other, &bus->stations, struct station, link)
-        if (other == station ||
-            (station == bus->broadcast && other->config->profile.hears_broadcast))
-            other->poll_ops->was_written(other->poller, &exchange->request->pdu);
+    LIST_FOREACH (other, &bus->stations, struct station, link) {
+        if (other != station &&
+            !(station == bus->broadcast && other->config->profile.hears_broadcast))
+            continue;
+        other->poll_ops->was_written(other->poller, &exchange->request->pdu);
+        other->events->took_write(other, &exchange->request->pdu, turn->request, turn->requester);
+    }
 }
 
 static void end_turn(struct bus *bus, const struct exchange *exchange, enum exchange_result result)
@@ -230,12 +234,12 @@ static void end_turn(struct bus *bus, const struct exchange *exchange, enum exch
     usec_t *not_before_us = &bus->not_before_us[exchange->request->address];
 
     bus->turns[exchange->slot] = (struct turn){0};
-    free(turn.requester);
     bus_wake(bus);
     if (station)
         station->under_way--;
     if (station && turn.writes && result != EXCHANGE_JAMMED)
-        note_written(bus, station, exchange);
+        note_written(bus, &turn, exchange);
+    free(turn.requester);
     if (station && station == bus->broadcast && result != EXCHANGE_JAMMED) {
         traffic_add(bus->traffic, bus->config->name, NULL, exchange, EXCHANGE_OK);
         broadcast_ended(bus, turn.request, &exchange->request->pdu);

@@ -62,6 +62,9 @@ struct station_events {
     void (*troubled)(struct station *station);
     /* A write goes out that it will hear: its `own`, or a broadcast. */
     void (*written)(struct station *station, const struct request *request, bool own);
+    /* That has ended, and the device has not refused it. `request` is NULL if it was withdrawn. */
+    void (*took_write)(struct station *station, const struct pdu *write,
+                       const struct request *request, const char *requester);
 };
 
 struct station {

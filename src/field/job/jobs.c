@@ -269,7 +269,7 @@ bool jobs_may_repeat(const struct jobs *jobs)
     const struct station *station = jobs->station;
 
     return !station->stopping && !station->bus->unreachable &&
-           station_admits(station, true, station_now(station));
+           station_admits(station, false, station_now(station));
 }
 
 /* Its caller has been told, and it only goes on repeating a closing write. */

@@ -21,8 +21,9 @@ struct heard_point {
     uint64_t read;        /* the last that held it; or 0 */
     uint64_t steady_from; /* the first since which it has not changed; or 0 if it is in doubt */
     usec_t read_us, unshown_until_us;
-    bool waits;     /* for what it rests on to be read again */
-    bool has_value; /* in the store, or else a null that was decoded */
+    bool waits;                /* for what it rests on to be read again */
+    const struct point *lacks; /* the first of that */
+    bool has_value;            /* in the store, or else a null that was decoded */
 };
 
 struct hearing {
@@ -123,34 +124,25 @@ static void take_words(struct hearing *hearing, const struct point *point, const
 /* The other points, as one that waits sees them. */
 struct view {
     struct environment base;
-    struct hearing *hearing;
-    uint64_t read;
-    bool confirmed;
+    const struct hearing *hearing;
+    struct heard_point *user;
 };
 
-static void confirm(void *context, struct variable variable)
-{
-    struct view *view = context;
-    const struct point *points = view->hearing->poller->profile->points;
-
-    if (variable.kind != VARIABLE_POINT)
-        return;
-
-    const struct heard_point *source = &view->hearing->points[variable.index];
-    if (point_is_polled(&points[variable.index]))
-        view->confirmed &=
-            source->steady_from && source->steady_from <= view->read && source->read >= view->read;
-    point_visit(&points[variable.index], points, confirm, view);
-}
-
+/* Only the points that a decoding really uses must have been heard before and after. */
 static const char *get_point(const struct environment *environment, struct variable variable,
                              struct decimal *out)
 {
     const struct hearing *hearing = ((const struct view *)environment)->hearing;
+    struct heard_point *user = ((const struct view *)environment)->user;
     const struct point *point = &hearing->poller->profile->points[variable.index];
     const struct heard_point *heard = &hearing->points[variable.index];
     struct value value = {0};
 
+    if (point_is_polled(point) &&
+        !(heard->steady_from && heard->steady_from <= user->read && heard->read >= user->read)) {
+        user->lacks = user->lacks ?: point;
+        return quality_invalid;
+    }
     if (point_is_computed(point))
         value_compute(point, environment, &value);
     else
@@ -165,16 +157,21 @@ static void decode_if_confirmed(struct hearing *hearing, const struct point *poi
 {
     struct poller *poller = hearing->poller;
     struct heard_point *heard = heard_of(hearing, point);
-    struct view view = {{get_point}, hearing, heard->read, true};
+    struct view view = {{get_point}, hearing, heard};
     char text[4 * POINT_WORDS_MAX + 1];
     struct value value = {.text = text};
 
-    point_visit(point, poller->profile->points, confirm, &view);
-    if (!view.confirmed)
+    heard->lacks = NULL;
+    value_decode(point, heard->words, &view.base, &value);
+    if (point->unit_from)
+        get_point(
+            &view.base,
+            (struct variable){VARIABLE_POINT, (size_t)(point->unit_from - poller->profile->points)},
+            &(struct decimal){0});
+    if (heard->lacks)
         return;
 
     usec_t wall_us = wall_clock_us() - (station_now(poller->station) - heard->read_us);
-    value_decode(point, heard->words, &view.base, &value);
     value.quality = total_guard(poller, point, value.quality,
                                 (struct reading){heard->words, value.number, heard->read_us});
     record_put(poller->record, point, &value, wall_us);
@@ -207,11 +204,18 @@ static bool starts_over(struct hearing *hearing, struct span span, uint64_t sinc
     return false;
 }
 
+/* The config gives the value of a setting that the other master does not read. */
+static bool is_stated(const struct point *point)
+{
+    return point->formula && expr_constant(point->formula, &(struct decimal){0});
+}
+
 void hearing_take_read(struct poller *poller, struct span span, const struct pdu *reply,
                        usec_t read_us)
 {
     struct hearing *hearing = hearing_of(poller);
     uint16_t words[MODBUS_MAX_READ_BITS];
+    static const uint16_t unread[POINT_WORDS_MAX];
 
     if (station_now(poller->station) - read_us < JUST_READ_US)
         recent_store(poller, span, reply);
@@ -224,9 +228,12 @@ void hearing_take_read(struct poller *poller, struct span span, const struct pdu
 
     hearing->reads++;
     pdu_get_read_reply(reply, span, words);
-    FOR_HEARD (point, poller->profile)
+    FOR_HEARD (point, poller->profile) {
         if (span_contains(span, point->span))
             take_words(hearing, point, words + (point->span.start - span.start), read_us);
+        else if (is_stated(point))
+            take_words(hearing, point, unread, read_us);
+    }
     FOR_HEARD (point, poller->profile)
         if (heard_of(hearing, point)->waits)
             decode_if_confirmed(hearing, point);
@@ -307,11 +314,14 @@ bool hearing_diagnose(const struct poller *poller, struct error *out)
         else
             unread = unread ?: point;
     }
+
+    const char *lacking = unconfirmed ? heard_of(poller->hearing, unconfirmed)->lacks->name : NULL;
     if (unconfirmed)
-        error_set(out,
-                  "the other master reads %s, but too seldom what its scale, unit or quality comes "
-                  "from; give the point a fixed scale, or raise interval",
-                  unconfirmed->name);
+        error_set(
+            out,
+            "the other master reads %s, but seldom or never %s, on which that rests; if it is a "
+            "setting, state its value under points, as in \"%s: {formula: 1}\"",
+            unconfirmed->name, lacking, lacking);
     else if (late)
         error_set(out, "the other master reads %s less often than its interval; raise that",
                   late->name);

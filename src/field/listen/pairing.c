@@ -34,8 +34,10 @@ static size_t filter_bit(const struct pairing *pairing, const struct frame *requ
 static void note_seen(struct pairing *pairing, const struct frame *request)
 {
     size_t bit = filter_bit(pairing, request);
+    struct span span;
 
-    pairing->seen[bit / 8] |= (uint8_t)(1U << bit % 8);
+    if (pdu_reply_span(&request->pdu, &span))
+        pairing->seen[bit / 8] |= (uint8_t)(1U << bit % 8);
 }
 
 static bool may_have_seen(const struct pairing *pairing, const struct frame *request)
@@ -104,7 +106,8 @@ static bool is_too_soon_to_give_up(const struct pairing *pairing, usec_t waited_
 {
     usec_t usual_us = pairing->addresses[pairing->request.address].usual_us;
 
-    return usual_us && waited_us <= longest_delay_us(usual_us) + ADAPTER_DELAY_US;
+    return !pairing->held_up &&
+           waited_us <= longest_delay_us(usual_us ?: ADAPTER_DELAY_US) + ADAPTER_DELAY_US;
 }
 
 static void learn_delay(struct pairing_address *address, usec_t delay_us)
@@ -119,7 +122,7 @@ static void learn_delay(struct pairing_address *address, usec_t delay_us)
 /* A reply proves something if it is in time for this request, and too late for the one before. */
 static bool is_proven(struct pairing *pairing, struct pairing_address *address, usec_t delay_us)
 {
-    usec_t limit_us = longest_delay_us(address->usual_us ?: 2 * delay_us + ADAPTER_DELAY_US);
+    usec_t limit_us = longest_delay_us(address->usual_us ?: delay_us + ADAPTER_DELAY_US);
 
     if (address->heard_us && delay_us <= limit_us &&
         pairing->asked_us - address->heard_us + delay_us > limit_us) {
@@ -149,6 +152,7 @@ static void take_answer(struct pairing *pairing, const struct heard *reply)
         address->proofs = 0;
     }
     address->heard_us = reply->ended_us;
+    note_seen(pairing, &pairing->request);
     end_exchange(pairing, (struct exchange){.reply = trusted ? &reply->frame.pdu : NULL,
                                             .doubted = !trusted,
                                             .delay_us = delay_us});
@@ -192,6 +196,15 @@ static void take_reply(struct pairing *pairing, const struct heard *reply)
                                sent_us > 0 ? reply->ended_us - sent_us : 0);
 }
 
+static bool begins_like_reply(const struct pairing *pairing, const struct frame *frame)
+{
+    struct span span;
+
+    return pairing->awaiting && frame->address == pairing->request.address &&
+           pdu_reply_span(&pairing->request.pdu, &span) &&
+           reply_head_fits(reply_head_of(&pairing->request.pdu), &frame->pdu);
+}
+
 static void take_request(struct pairing *pairing, const struct heard *heard)
 {
     /* The reply to a single write looks like its retry, so both count as unanswered. */
@@ -213,9 +226,11 @@ static void take_request(struct pairing *pairing, const struct heard *heard)
         pairing->unread -= pairing->noise.debts;
         ledger_write_off(pairing->ledger, pairing->request.address);
     }
+    /* If it may be a reply after all, it counts as seen only once it has been answered. */
+    if (!begins_like_reply(pairing, &heard->frame))
+        note_seen(pairing, &heard->frame);
     give_up(pairing, (struct reply_faults){0});
     book_unread(pairing, heard->frame.address);
-    note_seen(pairing, &heard->frame);
     pairing->request = heard->frame;
     pairing->asked_us = heard->ended_us;
     pairing->awaiting = heard->frame.address != MODBUS_BROADCAST_ADDRESS &&
@@ -273,11 +288,8 @@ static void heard(void *owner, const struct heard *what)
 static bool is_reply(void *owner, const struct heard *request)
 {
     const struct pairing *pairing = owner;
-    struct span span;
 
-    return pairing->awaiting && request->frame.address == pairing->request.address &&
-           pdu_reply_span(&pairing->request.pdu, &span) &&
-           reply_head_fits(reply_head_of(&pairing->request.pdu), &request->frame.pdu) &&
+    return begins_like_reply(pairing, &request->frame) &&
            is_too_soon_to_give_up(pairing, delay_of(pairing, request)) &&
            !may_have_seen(pairing, &request->frame);
 }

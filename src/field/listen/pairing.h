@@ -27,6 +27,7 @@ struct pairing {
     void *owner;
     struct splitter splitter;
     uint64_t frames, noise_bytes;
+    bool held_up; /* the user sets this: the bytes have waited, so their times say nothing */
 
     struct frame request; /* the last */
     bool awaiting;        /* its reply */
@@ -38,7 +39,7 @@ struct pairing {
         size_t size, debts;
         bool looks_like_reply;
     } noise;
-    uint8_t seen[512]; /* a Bloom filter of the requests that have been heard */
+    uint8_t seen[512]; /* a Bloom filter of the reads that have been heard */
     struct pairing_address {
         uint64_t unread;   /* of those above, how many have become its debts */
         usec_t usual_us;   /* the longest of its recent delays; 0 until it has been trusted */

@@ -5,6 +5,7 @@
 #include "field/poll/recent.h"
 
 #define LOOK_EVERY_US (100 * MSEC)
+#define ADAPTER_LAG_US (20 * MSEC)
 /* Then a line with no good frame has a diagnosis. */
 #define QUIET_US (3 * SEC)
 
@@ -14,7 +15,7 @@ struct tap {
     struct timer review, look;
     uint64_t connection;
     usec_t opened_us, byte_us, frame_us;
-    usec_t asked_us[256];
+    usec_t asked_us[256], doubted_us[256];
 };
 
 /* A station that has been offline has lost its values, and what they were made from goes too. */
@@ -50,7 +51,8 @@ static usec_t asked(void *owner, const struct frame *request)
 
 static void ended(void *owner, const struct exchange *heard)
 {
-    struct bus *bus = ((struct tap *)owner)->bus;
+    struct tap *tap = owner;
+    struct bus *bus = tap->bus;
     struct station *station = bus->by_address[heard->request->address];
     enum exchange_result result = exchange_result_of(heard);
     struct exchange exchange = *heard;
@@ -67,6 +69,8 @@ static void ended(void *owner, const struct exchange *heard)
     if (heard->echoed)
         return;
     station->last_result = result;
+    if (heard->doubted)
+        tap->doubted_us[station->config->address] = bus_now(bus);
     if (!heard->reply && !heard->doubted)
         return;
 
@@ -129,6 +133,7 @@ static void received(struct tap *tap, const uint8_t *bytes, size_t length)
     note_connection(tap);
     tap->byte_us = now;
     load_add(&bus->load, line_time_us(&bus->config->line, length), now);
+    tap->pairing.held_up = bus->line.carrier->lag_us > ADAPTER_LAG_US;
     pairing_feed(&tap->pairing, bytes, length, now);
     follow_pairing(tap, now);
 }
@@ -189,10 +194,14 @@ bool tap_diagnose_station(const struct station *station, struct error *out)
 {
     usec_t patience_us = hearing_patience_us(station->config);
     usec_t asked_us = station->bus->line.tap->asked_us[station->config->address];
+    usec_t doubted_us = station->bus->line.tap->doubted_us[station->config->address];
 
-    if (station->health == HEALTH_ONLINE && station->last_result == EXCHANGE_DOUBTED)
-        error_set(out, "after noise or a lost reply, its replies cannot be told from late ones; "
-                       "that ends when the other master has paused three times");
+    if (station->health == HEALTH_ONLINE && doubted_us &&
+        station_now(station) - doubted_us < patience_us)
+        error_set(out,
+                  "after noise or an unanswered request, its replies cannot be told from late ones "
+                  "until the other master has paused three times; if this lasts, look for the "
+                  "cause with `rtugate monitor`");
     else if (station->health != HEALTH_OFFLINE)
         return hearing_diagnose(station->poller, out);
     else if (!asked_us || exchange_was_answered(station->last_result) ||

@@ -51,6 +51,7 @@ struct poller {
     size_t split_count;
     struct total *totals;
     size_t total_count;
+    usec_t reset_by_us; /* until then the last write may reset any total, a computed device's too */
     struct unshown *unshown;
     size_t unshown_count;
     bool ignores; /* some of its reads are split or left out because it is silent to them */

@@ -103,9 +103,11 @@ static bool rests_on(const struct profile *profile, const struct point *point, s
 
 void totals_written(struct poller *poller, const struct span *span)
 {
+    if (!span)
+        poller->reset_by_us = record_now(poller->record) + RESET_US;
     for (size_t i = 0; i < poller->total_count; i++)
         if (!span || rests_on(poller->profile, poller->totals[i].point, *span))
-            poller->totals[i].reset_by_us = station_now(poller->station) + RESET_US;
+            poller->totals[i].reset_by_us = record_now(poller->record) + RESET_US;
 }
 
 void total_interrupt(struct poller *poller, const struct point *point)

@@ -32,6 +32,7 @@ struct port {
 
     struct stream stream;
     struct serial serial;
+    SSL_CTX *context; /* its TLS files, as they were when it was first opened */
     struct port_task *task;
     struct timer open_timer, delay_timer, idle_timer, flood_timer, look_timer;
     usec_t opened_us, closed_us, answered_us, window_us, looked_us;
@@ -133,13 +134,17 @@ static void lose(struct port *port, int cause)
     if (tls_failed)
         tls_explain(port->stream.tls, &why);
     close_port(port);
-    port->events->closed(port->owner, false);
     error_set(&port->trouble, "lost %s: %s; trying again", config->port,
               tls_failed     ? why.text
               : cause        ? strerror(cause)
               : config->host ? "the server closed the connection"
                              : "it hung up");
-    fail(port);
+    /* The cause is known, so no device is to be blamed for the exchange that this ends. */
+    if (tls_failed)
+        fail(port);
+    port->events->closed(port->owner, false);
+    if (!tls_failed)
+        fail(port);
 }
 
 /* Full replies from a fast server are no flood: each follows a request, which resets the count. */
@@ -165,7 +170,7 @@ static void flood_paused(void *owner)
 
 static usec_t look_every_us(const struct port *port)
 {
-    return port->config->is_slave ? MIN(LOOK_EVERY_US, port->config->timeout_us / 8)
+    return port->config->is_slave ? MIN(LOOK_EVERY_US, port->config->timeout_us / 16)
                                   : LOOK_EVERY_US;
 }
 
@@ -173,7 +178,9 @@ static void note_lag(struct port *port, bool emptied)
 {
     usec_t now = monotonic_us();
 
-    port->carrier.lag_us = MAX(now - port->looked_us - look_every_us(port), 0);
+    /* A slave must reckon with the earliest that they can have come. */
+    port->carrier.lag_us =
+        MAX(now - port->looked_us - (port->config->is_slave ? 0 : LOOK_EVERY_US), 0);
     if (emptied)
         port->looked_us = now;
 }
@@ -355,6 +362,7 @@ static void opened(void *owner, struct port_task *task)
     const struct bus_config *config = port->config;
 
     port->task = NULL;
+    port->context = port->context ?: tls_context_hold(task->context);
     if (!task->succeeded) {
         port->trouble = task->error;
         if (config->host)
@@ -391,8 +399,10 @@ static void open_port(void *owner)
     if (task_holds(port->config->port))
         timer_after(&port->open_timer, HELD_LOOK_US);
     else
-        port->task = task_start(port->loop, &(struct port_task){TASK_OPEN, *port->config, .fd = -1,
-                                                                .done = opened, .owner = port});
+        port->task =
+            task_start(port->loop, &(struct port_task){TASK_OPEN, *port->config, .fd = -1,
+                                                       .context = tls_context_hold(port->context),
+                                                       .done = opened, .owner = port});
 }
 
 struct port *port_new(struct loop *loop, const struct bus_config *config,
@@ -429,6 +439,7 @@ void port_free(struct port *port)
         return;
     close_port(port);
     timer_stop(&port->open_timer);
+    tls_context_free(port->context);
     free(port);
 }
 

@@ -19,9 +19,11 @@ static void open_port(struct port_task *task)
                         CONNECT_TIMEOUT_US, &task->error);
     else if (serial_open(&task->serial, config, &task->error))
         task->fd = task->serial.fd;
-    if (task->fd >= 0 && config->tls)
+    if (config->tls && !task->context)
+        task->context = tls_context_new(TLS_CLIENT, config->tls, &task->error);
+    if (task->fd >= 0 && task->context)
         task->tls =
-            tls_connect(config->tls, task->fd, config->host, HANDSHAKE_TIMEOUT_US, &task->error);
+            tls_connect(task->context, task->fd, config->host, HANDSHAKE_TIMEOUT_US, &task->error);
     task->succeeded = task->fd >= 0 && (task->tls || !config->tls);
     if (task->succeeded && config->low_latency)
         task->serial.low_latency = serial_low_latency(&task->serial);
@@ -63,6 +65,7 @@ static void ended(void *data)
         task_close_serial(task->loop, &task->config, &task->serial);
     else
         close_port(task);
+    tls_context_free(task->context);
     shared_arena_drop(task->config.memory);
 }
 

@@ -14,7 +14,8 @@ struct port_task {
     struct bus_config config; /* a copy, whose `line` TASK_TUNE sets */
     struct serial serial;     /* of a local port */
     int fd;                   /* -1, or else it is closed when the task is freed */
-    SSL *tls;                 /* of a tls:// port; likewise */
+    SSL_CTX *context;         /* of a tls:// port; made if NULL, and freed with the task */
+    SSL *tls;                 /* its session; likewise freed */
     bool succeeded;
     struct error error;
     void (*done)(void *owner, struct port_task *task); /* may be NULL; the task is freed after it */

@@ -13,8 +13,10 @@ void holds_free(struct holds *holds);
 /* As `set_ended` in struct jobs_events. */
 void holds_note_set(struct holds *holds, const struct job *job);
 
-/* Any write goes out. One that is no set of a held point takes the point over from its hold. */
-void holds_note_write(struct holds *holds, const struct request *request);
+/* As `took_write` in struct station_events. A write that is no set of a held point takes the point
+ * over from its hold. */
+void holds_note_write(struct holds *holds, const struct pdu *write, const struct request *request,
+                      const char *requester);
 
 /* With no fallback. `by` ends the sentence "ended by". */
 void holds_end(struct holds *holds, const char *by);

@@ -120,8 +120,7 @@ static void start_call(struct call *call, const char *path)
     }
     spec.id = call->id;
     spec.expires_us = expiry_of(call);
-    spec.asked_us = net_last_heard_us(
-        relay_outer_socket(&call->http->relays, http_descriptor(call->connection)));
+    spec.asked_us = relay_last_heard_us(&call->http->relays, http_descriptor(call->connection));
     call->device = target.device;
     device_start_job(target.device, &spec);
 }

@@ -3,14 +3,17 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/net.h"
+
 #define BUFFER_SIZE 8192
-/* For a client to take the rest of a reply, once the server has closed its side. */
+/* For a client to take more of a reply, once the server has closed its side. */
 #define LINGER_US (5 * SEC)
 #define RELAYS_MAX 64 /* beyond the server's own limit, so only those that linger make room */
 
 struct side {
     struct stream stream;
-    bool ended; /* nothing more will come from it */
+    bool ended;                     /* nothing more will come from it */
+    usec_t read_us, read_before_us; /* when bytes last came, and the ones before those */
     size_t length;
     uint8_t bytes[BUFFER_SIZE]; /* that have come from it */
 };
@@ -41,6 +44,10 @@ static bool carry(struct side *from, struct side *to)
                           ? 0
                           : stream_read(&from->stream, from->bytes, sizeof(from->bytes));
 
+        if (got > 0) {
+            from->read_before_us = from->read_us;
+            from->read_us = monotonic_us();
+        }
         from->ended |= got < 0;
         from->length += (size_t)MAX(got, 0);
 
@@ -79,10 +86,14 @@ static void pump(struct relay *relay)
 
 static void client_ready(void *owner, uint32_t events)
 {
+    struct relay *relay = owner;
+
+    if (events & EPOLLOUT && relay->plain_fd < 0)
+        timer_after(&relay->linger, LINGER_US);
     if (events & (EPOLLERR | EPOLLHUP))
-        close_relay(owner);
+        close_relay(relay);
     else
-        pump(owner);
+        pump(relay);
 }
 
 static void server_ready(void *owner, uint32_t events)
@@ -113,6 +124,7 @@ int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session)
     int pair[2] = {-1, -1};
 
     make_room(relays);
+    relay->client.read_us = monotonic_us();
     list_prepend(relays, &relay->link);
     timer_init(&relay->linger, loop_clock(loop), close_relay, relay);
     stream_init(&relay->client.stream, loop, STREAM_SOCKET, client_ready, relay);
@@ -127,12 +139,14 @@ int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session)
     return -1;
 }
 
-int relay_outer_socket(const struct list *relays, int fd)
+/* The alert that ends TLS is data to the kernel, and hides how long the bytes before it waited. */
+usec_t relay_last_heard_us(const struct list *relays, int fd)
 {
     LIST_FOREACH (relay, relays, struct relay, link)
         if (relay->plain_fd == fd)
-            return relay->client.stream.watch.fd;
-    return fd;
+            return relay->client.stream.ended ? relay->client.read_before_us
+                                              : net_last_heard_us(relay->client.stream.watch.fd);
+    return net_last_heard_us(fd);
 }
 
 void relay_close_all(struct list *relays)

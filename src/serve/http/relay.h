@@ -9,7 +9,7 @@
  * plain socket, which is the caller's, or -1. */
 int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session);
 
-/* The TCP socket behind a plain one; or else `fd` itself. */
-int relay_outer_socket(const struct list *relays, int fd);
+/* As net_last_heard_us(), for the server's socket, whether or not a relay stands before it. */
+usec_t relay_last_heard_us(const struct list *relays, int fd);
 
 void relay_close_all(struct list *relays);

@@ -8,10 +8,12 @@ static bool is_listed(const struct access_list *list, const struct caller *calle
     return list->everyone;
 }
 
+/* If a bus's port has moved, the old address may now stand for another bus. */
 static bool has_port(const struct tcp_config *tcp, const struct caller *caller)
 {
     for (size_t i = 0; i < tcp->port_count; i++)
-        if (tcp->ports[i].kind == caller->port && same_text(tcp->ports[i].bus, caller->bus))
+        if (tcp->ports[i].kind == caller->port && same_text(tcp->ports[i].bus, caller->bus) &&
+            (!caller->bus || endpoints_equal(&tcp->ports[i].listen, &caller->listen)))
             return true;
     return false;
 }
@@ -31,11 +33,18 @@ static bool lets_write(const struct tcp_config *tcp, const struct caller *caller
 }
 
 /* The ports move before the plant does, so a new one is not yet in the present config. */
+bool access_has_port(const struct plant *plant, const struct caller *caller)
+{
+    const struct tcp_config *next = plant_next_config(plant)->tcp;
+
+    return next && has_port(next, caller);
+}
+
 bool access_admits(const struct plant *plant, const struct caller *caller)
 {
     const struct tcp_config *now = plant_config(plant)->tcp, *next = plant_next_config(plant)->tcp;
 
-    return now && next && has_port(next, caller) && is_listed(&now->allow, caller) &&
+    return now && access_has_port(plant, caller) && is_listed(&now->allow, caller) &&
            is_listed(&next->allow, caller);
 }
 

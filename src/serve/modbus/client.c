@@ -156,23 +156,21 @@ static void client_ready(void *owner, uint32_t events)
 {
     struct client *client = owner;
 
-    client->half_closed |= (events & EPOLLRDHUP) != 0;
-    /* Nobody is left to want the write that waits. */
-    if (events & (EPOLLERR | EPOLLHUP) ||
-        (client->half_closed && client->waiting && !pdu_only_reads(&client->query.request.pdu))) {
-        close_client(client);
-        return;
-    }
     if (events & EPOLLIN && client->in_length < BUFFER_SIZE) {
         ssize_t got = stream_read(&client->stream, client->in + client->in_length,
                                   BUFFER_SIZE - client->in_length);
 
         if (got > 0)
             note_arrival(client, (size_t)got);
-        else if (got < 0)
-            client->drained = client->half_closed = true;
+        client->drained |= got < 0;
     }
-    serve(client);
+    client->half_closed |= events & EPOLLRDHUP || client->drained || client->stream.ended;
+    /* Nobody is left to want the write that waits. */
+    if (events & (EPOLLERR | EPOLLHUP) ||
+        (client->half_closed && client->waiting && !pdu_only_reads(&client->query.request.pdu)))
+        close_client(client);
+    else
+        serve(client);
 }
 
 static void resume(void *owner)

@@ -39,8 +39,9 @@ static void make_room(void *owner)
 
 static size_t most_clients(const struct config *config)
 {
-    rlim_t reserved =
-        FILES_FOR_OTHERS + 2 * (config->bus_count + config->slave_count) + config->tcp->port_count;
+    rlim_t reserved = FILES_FOR_OTHERS + 2 * (config->bus_count + config->slave_count) +
+                      config->tcp->port_count + (config->tcp->tls ? handshakes_most() : 0) +
+                      (config->http && config->http->tls ? handshakes_most() : 0);
     struct rlimit files;
 
     if (getrlimit(RLIMIT_NOFILE, &files) < 0)
@@ -57,7 +58,10 @@ static bool admits(struct tcp_server *server, int fd, const struct caller *calle
         return true;
     endpoint_format(&caller->peer, name);
     if (server->denied++ == 0)
-        log_warning("Modbus TCP: %s is not in allow; closed, as will be others like it", name);
+        log_warning("Modbus TCP: %s %s; closed, as will be others like it", name,
+                    access_has_port(server->clients.plant, caller)
+                        ? "is not in allow"
+                        : "has come to a port that the config has turned off");
     close(fd);
     return false;
 }
@@ -77,7 +81,7 @@ static void add_client(struct tcp_server *server, int fd, SSL *session, const st
 static void accepted(void *owner, int fd, const struct endpoint *peer)
 {
     const struct server_port *port = owner;
-    struct caller caller = {*peer, port->kind, .bus = port->bus};
+    struct caller caller = {*peer, port->listener.endpoint, port->kind, .bus = port->bus};
 
     if (!admits(port->server, fd, &caller))
         return;

@@ -7,7 +7,9 @@
 /* The last part of the master's timeout is left for saying that there is no answer. */
 #define TIMEOUT_RESERVE 8
 /* By then a reply has left the adapter, and its echo has come back. */
-#define SENDING_US (100 * MSEC)
+#define SENDING_US (250 * MSEC)
+/* Replies to writes that must have had no echo, for that to be sure. One to a read does too. */
+#define WRITES_WITHOUT_ECHO 3
 
 enum slave_state {
     SLAVE_IDLE,
@@ -33,7 +35,10 @@ struct slave {
 
     enum echo echo;
     uint8_t sent[FRAME_MAX];
-    size_t sent_length; /* 0 unless its echo may yet come */
+    size_t sent_length; /* 0 once its echo has come */
+    usec_t echo_by_us;
+    bool sent_like_request, noise_since_sent;
+    unsigned echoless; /* such replies in a row */
 };
 
 static const struct slave_config *config_in(const struct config *config, const struct slave *slave)
@@ -84,14 +89,29 @@ static void send_reply(struct slave *slave)
 
     slave->state = SLAVE_IDLE;
     slave->sent_length = length;
-    timer_after(&slave->sending, line_time_us(&slave->line.line, length) + SENDING_US);
+    slave->sent_like_request = pdu_check_request(&slave->frame.pdu) == 0;
+    slave->noise_since_sent = false;
+    slave->echo_by_us = monotonic_us() + line_time_us(&slave->line.line, length) + SENDING_US;
+    timer_at(&slave->sending, slave->echo_by_us);
     slave->carrier->send(slave->carrier, slave->sent, length);
+}
+
+/* The next request has come and ended, so the last reply has had all its time to come back. */
+static void learn_no_echo(struct slave *slave)
+{
+    if (slave->sent_length == 0 || slave->noise_since_sent)
+        slave->echoless = 0;
+    else if (slave->echo == ECHO_UNKNOWN &&
+             (++slave->echoless == WRITES_WITHOUT_ECHO || !slave->sent_like_request))
+        slave->echo = ECHO_ABSENT;
+    slave->sent_length = 0;
 }
 
 static void start_query(struct slave *slave)
 {
     struct pdu reply;
 
+    learn_no_echo(slave);
     slave->state = SLAVE_WORKING;
     slave->query.may_write = may_write(slave);
     if (query_start(&slave->query, slave->frame.address, &slave->frame.pdu, &reply)) {
@@ -142,20 +162,19 @@ static bool may_be_echo(void *owner, const struct heard *heard)
 }
 
 /* The echo of the reply to a single write looks like that write again. So until it is known that
- * the adapter has no echo, the first frame that equals the reply is taken for one. */
+ * the adapter has no echo, the first copy that comes soon is taken for one. */
 static bool take_echo(struct slave *slave, const struct heard *heard)
 {
-    const struct pdu *pdu = &heard->frame.pdu;
-    bool is_copy = heard->size == slave->sent_length && begins_like_reply(slave, heard);
-
-    if (is_copy && heard->kind == HEARD_REPLY &&
-        pdu_request_length(pdu->bytes, pdu->length) != pdu->length)
+    if (heard->size != slave->sent_length || !begins_like_reply(slave, heard))
+        return false;
+    if (!slave->sent_like_request)
         slave->echo = ECHO_PRESENT;
-    else if (!is_copy && slave->sent_length > 0 && slave->echo == ECHO_UNKNOWN &&
-             !heard->after_noise)
-        slave->echo = ECHO_ABSENT;
+    if (slave->echo == ECHO_ABSENT ||
+        (slave->echo == ECHO_UNKNOWN &&
+         heard->ended_us - slave->carrier->lag_us > slave->echo_by_us))
+        return false;
     slave->sent_length = 0;
-    return is_copy && slave->echo != ECHO_ABSENT;
+    return true;
 }
 
 static void take_heard(void *owner, const struct heard *heard)
@@ -165,10 +184,11 @@ static void take_heard(void *owner, const struct heard *heard)
 
     if (heard->kind == HEARD_NOISE) {
         slave->status.noise_bytes += heard->size;
+        slave->noise_since_sent = true;
         return;
     }
     /* Behind noise and with no gap, it may be a part of the data of a damaged frame. */
-    if (take_echo(slave, heard) || heard->kind != HEARD_REQUEST || !slave->carrier || !config ||
+    if (!slave->carrier || take_echo(slave, heard) || heard->kind != HEARD_REQUEST || !config ||
         !config->units[heard->frame.address] || heard->frame.pdu.bytes[0] & PDU_EXCEPTION_BIT ||
         (heard->after_noise && heard->gap_us < line_silence_us(&slave->line.line)))
         return;
@@ -200,12 +220,7 @@ static void sending_ended(void *owner)
 {
     struct slave *slave = owner;
 
-    slave->carrier->drain(slave->carrier);
-    if (slave->sent_length > 0 && slave->echo == ECHO_UNKNOWN &&
-        slave->quiet_since_us <= slave->deadline_us - slave->line.timeout_us)
-        slave->echo = ECHO_ABSENT;
-    if (slave->carrier)
-        slave->carrier->purge(slave->carrier, 0);
+    slave->carrier->purge(slave->carrier, 0);
 }
 
 static void received(void *owner, const uint8_t *bytes, size_t length)
@@ -226,7 +241,9 @@ static void opened(void *owner, struct carrier *carrier)
     struct slave *slave = owner;
 
     slave->carrier = carrier;
-    slave->echo = slave->line.echo ? ECHO_PRESENT : ECHO_UNKNOWN;
+    slave->echo = slave->line.echo      ? ECHO_PRESENT
+                  : slave->line.no_echo ? ECHO_ABSENT
+                                        : ECHO_UNKNOWN;
     slave->sent_length = 0;
     slave->status.trouble = NULL;
 }

@@ -86,13 +86,14 @@ static void answered(struct query *query, const struct pdu *reply)
 static void send_reply(struct slave *slave)
 {
     size_t length = framing_encode(&slave->line.framing, &slave->frame, slave->sent);
+    usec_t sent_us = monotonic_us() + line_time_us(&slave->line.line, length);
 
     slave->state = SLAVE_IDLE;
     slave->sent_length = length;
     slave->sent_like_request = pdu_check_request(&slave->frame.pdu) == 0;
     slave->noise_since_sent = false;
-    slave->echo_by_us = monotonic_us() + line_time_us(&slave->line.line, length) + SENDING_US;
-    timer_at(&slave->sending, slave->echo_by_us);
+    slave->echo_by_us = sent_us + MAX(SENDING_US, slave->line.timeout_us / 2);
+    timer_at(&slave->sending, sent_us + SENDING_US);
     slave->carrier->send(slave->carrier, slave->sent, length);
 }
 

@@ -38,7 +38,7 @@ def scan_time(**bus):
 
 def learned_scan():
     forwarded, learned = scan_time(), scan_time(learn=True)
-    yield ('', 'A scan of eight unlisted units at 19200 baud: forwarded, to learned', '50',
+    yield (15, 'A scan of eight unlisted units at 19200 baud: forwarded, to learned', '50',
            f'{forwarded / learned:.0f}: {1000 * forwarded:.0f} ms and {1000 * learned:.2f}',
            forwarded / learned >= 50)
 
@@ -55,7 +55,7 @@ def listening():
         master.stop(signal.SIGKILL)
         time.sleep(0.3)
         made, heard = rig.sim.stats()['replies'], rig.status()['buses'][0]['exchanges']['ok']
-    yield ('', 'Exchanges missed while listening to a full line at 115200 baud', 'none',
+    yield (16, 'Exchanges missed while listening to a full line at 115200 baud', 'none',
            f'{made - heard} of {made:,}', made == heard)
 
 
@@ -74,7 +74,7 @@ def serial_slave():
             delays.append(1000 * (time.monotonic() - sent - silence(19200)))
             assert first + plc.take(8) == rtu('01 03 04 0000 0001')
     most = quantiles(delays, n=100)[98]
-    yield ('', "End of the frame gap to the serial slave's cached reply", '1 ms; none early',
+    yield (17, "End of the frame gap to the serial slave's cached reply", '1 ms; none early',
            f'{median(delays):.2f} ms; 99 in 100 within {most:.2f}; the soonest {min(delays):.2f}',
            most <= 1 and min(delays) >= 0)
 
@@ -92,8 +92,8 @@ def reads_over_tls():
         turns = [(clients(port, 32, 0.4, *files), clients(rig.tcp_port, 32, 0.4),
                   clients(without.tcp_port, 32, 0.4)) for _ in range(15)]
     secure, kept = (median(turn[i] / turn[i + 1] for turn in turns) for i in (0, 1))
-    yield ('', 'Cached reads over TLS, 32 clients, to plain ones', '0.5',
+    yield (18, 'Cached reads over TLS, 32 clients, to plain ones', '0.5',
            f'{secure:.2f}, at {median(turn[0] for turn in turns) / 0.4:,.0f} a second',
            secure >= 0.5)
-    yield ('', 'Plain cached reads with TLS on, to those with it off', '0.97', f'{kept:.2f}',
+    yield (18, 'Plain cached reads with TLS on, to those with it off', '0.97', f'{kept:.2f}',
            kept >= 0.97)

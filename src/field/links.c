@@ -58,17 +58,21 @@ static enum health health_of(const struct user *user)
     return health;
 }
 
-/* A fall of its totals stands at once after a write to an input's device, or after a fall that the
+/* A total's fall stands at once after a write to an input's device, or after a fall that the
  * input's own guard has let stand. */
 static void excuse_falls(const struct user *user, struct bound_link *link)
 {
     const struct value *value = record_value(link->source->record, link->target);
+    struct poller *poller = &user->device->poller;
+    size_t input = (size_t)(link->point - poller->profile->points);
+    usec_t now = record_now(poller->record);
 
     if (value->quality)
         return;
-    if (record_now(link->source->record) < link->poller->reset_by_us ||
-        (link->target->total && decimal_compare(value->number, link->last) < 0))
-        totals_written(&user->device->poller, NULL);
+    if (now < link->poller->reset_by_us)
+        totals_excuse(poller, input, link->poller->reset_by_us);
+    if (link->target->total && decimal_compare(value->number, link->last) < 0)
+        totals_excuse(poller, input, now);
     link->last = value->number;
 }
 

@@ -16,6 +16,7 @@ struct handshake {
     struct handshakes *all;
     struct endpoint peer;
     int fd;
+    usec_t accepted_us;
     struct watch watch;
     struct timer deadline;
     bool has_spoken, is_due; /* the second: its next step waits for the thread */
@@ -100,7 +101,8 @@ static void step_taken(void *data)
         fail(handshake, handshake->error.text);
     } else if (handshake->progress == TLS_DONE) {
         unlink_handshake(handshake);
-        all->succeeded(all->owner, handshake->fd, handshake->session, &handshake->peer);
+        all->succeeded(all->owner, handshake->fd, handshake->session, &handshake->peer,
+                       handshake->accepted_us);
         free(handshake);
     } else {
         watch_start(&handshake->watch, handshake->fd,
@@ -177,8 +179,11 @@ void handshakes_begin(struct handshakes *all, int fd, const struct endpoint *pee
 
     if (all->count >= handshakes_most())
         handshakes_evict(all);
-    *handshake = (struct handshake){
-        .all = all, .peer = *peer, .fd = fd, .session = tls_accept(all->context, fd)};
+    *handshake = (struct handshake){.all = all,
+                                    .peer = *peer,
+                                    .fd = fd,
+                                    .accepted_us = monotonic_us(),
+                                    .session = tls_accept(all->context, fd)};
     list_append(&all->pending, &handshake->link);
     all->count++;
     timer_init(&handshake->deadline, loop_clock(all->loop), timed_out, handshake);
@@ -188,7 +193,8 @@ void handshakes_begin(struct handshakes *all, int fd, const struct endpoint *pee
 }
 
 void handshakes_init(struct handshakes *all, struct loop *loop, const char *name,
-                     void (*succeeded)(void *, int, SSL *, const struct endpoint *), void *owner)
+                     void (*succeeded)(void *, int, SSL *, const struct endpoint *, usec_t),
+                     void *owner)
 {
     *all = (struct handshakes){loop, name, succeeded, .owner = owner};
     list_init(&all->pending);

@@ -14,7 +14,8 @@ struct handshakes {
     struct loop *loop;
     const char *name; /* for messages: "Modbus TLS" */
     /* Takes over the socket and the session. */
-    void (*succeeded)(void *owner, int fd, SSL *session, const struct endpoint *peer);
+    void (*succeeded)(void *owner, int fd, SSL *session, const struct endpoint *peer,
+                      usec_t accepted_us);
     void *owner;
 
     SSL_CTX *context; /* NULL while TLS is off */
@@ -36,7 +37,8 @@ struct handshakes {
 size_t handshakes_most(void);
 
 void handshakes_init(struct handshakes *all, struct loop *loop, const char *name,
-                     void (*succeeded)(void *, int, SSL *, const struct endpoint *), void *owner);
+                     void (*succeeded)(void *, int, SSL *, const struct endpoint *, usec_t),
+                     void *owner);
 void handshakes_release(struct handshakes *all);
 
 /* The two steps of a change of config. `files` is NULL to turn TLS off. The second returns whether

@@ -20,17 +20,20 @@ static void exercise(const struct device_config *device, const uint8_t *data, si
 {
     const struct environment environment = {get_any};
     uint16_t words[POINT_WORDS_MAX] = {0};
-    struct plan plan;
+    bool is_polled = device->bus && !device->bus->listen_only;
+    struct plan plan = {0};
 
-    plan_make(&plan, device, NULL);
-    PROMISE(plan_load(&plan, device, true) >= 0);
+    if (device->bus) {
+        plan_make(&plan, device, NULL);
+        PROMISE(plan_load(&plan, device, true) >= 0);
+    }
     for (size_t i = 0; i < device->profile.point_count; i++) {
         const struct point *point = &device->profile.points[i];
         char text[4 * POINT_WORDS_MAX + 1], room[DECIMAL_TEXT_MAX];
         struct value value = {.text = text}, taken;
         struct error error;
 
-        PROMISE(!point_is_polled(point) ||
+        PROMISE(!is_polled || !point_is_polled(point) ||
                 span_contains(plan.blocks[plan.home[i]].span, point->span));
         memcpy(words, data, MIN(size, sizeof(words)));
         if (point_is_computed(point))

@@ -148,6 +148,31 @@ def test_an_echo_is_found_without_being_told_and_so_is_its_absence(rig):
     assert rig.writes('pdu') == ['06000A0005'] + ['06000A0006'] * 3
 
 
+def test_a_master_that_only_repeats_one_write_is_soon_answered_each_time(rig):
+    write = '01 06 000A 0005'
+    plc = End(rig)
+    start(rig, plc.path, writable=True)
+
+    def is_answered():
+        plc.send(rtu(write)), time.sleep(0.3)
+        return not plc.is_silent() and plc.take(8) == rtu(write)
+    until(lambda: is_answered() and is_answered() and is_answered())
+    assert rig.gateway.log().count("is taken for the adapter's echo") == 1
+
+
+def test_a_write_that_is_repeated_after_a_while_is_no_echo(rig):
+    write = rtu('01 06 000A 0005')
+    plc = End(rig)
+    start(rig, plc.path, writable=True, timeout='2s')
+    for pause in 1.2, 0:
+        dropped = counts(rig)['dropped']
+        plc.send(write)
+        until(lambda: not plc.is_silent() or counts(rig)['dropped'] > dropped)
+        assert plc.is_silent() or plc.take(8) == write
+        time.sleep(pause)
+    assert "adapter's echo" not in rig.gateway.log()
+
+
 def test_an_odd_first_echo_starts_no_loop_of_writes(rig):
     write = '01 06 000A 0005'
     plc = End(rig)

@@ -257,6 +257,13 @@ TEST(a_setting_that_is_never_read_matters_only_where_it_is_used_and_can_be_state
     assert_shows(line, "c", "25");
     assert_true(device_diagnose(line->plant->devices[0], &why));
     assert_non_null(strstr(why.text, "reads b, but seldom or never dp"));
+    for (int wrong = 0; wrong < 2; wrong++) {
+        say(line, wrong ? "01 06 0008 0002" : "01 06 0008 0001");
+        other_line_wait(line, 10 * SEC);
+        for (int i = 0; i < 2; i++)
+            exchange(line, "01 03 0000 0001", "01 03 02 00FA");
+        assert_shows(line, "c", wrong ? "invalid" : "25");
+    }
     other_line_free(line);
 }
 

@@ -414,6 +414,21 @@ TEST(a_computed_total_falls_with_its_input_and_no_later)
     fake_line_free(fake);
 }
 
+TEST(a_write_to_another_device_excuses_no_fall_of_a_computed_total)
+{
+    struct fake_line *fake = start(
+        config_of("{buses: {b: {port: p}}, devices: {"
+                  "plc: {address: 1, writable: true, points: {b: {register: 20, access: rw}}},"
+                  "m: {address: 2, points: {a: {register: 20}}},"
+                  "site: {points: {e: {formula: m.a, total: true}, z: {formula: plc.b}}}}}"));
+
+    job(fake, "b", "5");
+    fake->slaves[2].registers[20] = 0;
+    clock_advance(&fake->clock, 2 * SEC);
+    assert_ptr_equal(value_at(fake->plant->devices[2], 0)->quality, quality_falling);
+    fake_line_free(fake);
+}
+
 static void check_rest(struct subscriber *subscriber UNUSED, const struct record *record,
                        enum group group UNUSED)
 {
@@ -464,6 +479,7 @@ int main(void)
         cmocka_unit_test(what_is_learned_is_bounded_and_a_dead_address_is_not_polled),
         cmocka_unit_test(a_computed_value_is_as_old_as_its_oldest_input_and_null_if_any_is),
         cmocka_unit_test(a_computed_total_falls_with_its_input_and_no_later),
+        cmocka_unit_test(a_write_to_another_device_excuses_no_fall_of_a_computed_total),
         cmocka_unit_test(a_write_outdates_what_is_computed_and_no_step_is_mixed_with_an_old_one),
     };
 

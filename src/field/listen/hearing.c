@@ -23,6 +23,7 @@ struct heard_point {
     usec_t read_us, unshown_until_us;
     bool waits;                /* for what it rests on to be read again */
     const struct point *lacks; /* the first of that */
+    bool contradicted;         /* its value is stated, and another has been written */
     bool has_value;            /* in the store, or else a null that was decoded */
 };
 
@@ -79,6 +80,20 @@ static struct hearing *hearing_of(struct poller *poller)
     return hearing;
 }
 
+void hearing_restart(struct poller *poller)
+{
+    struct hearing *hearing = hearing_of(poller);
+
+    hearing->began_us = station_now(poller->station);
+    FOR_HEARD (point, poller->profile) {
+        struct heard_point *heard = heard_of(hearing, point);
+
+        *heard = (struct heard_point){heard->words, heard->written,
+                                      .unshown_until_us = heard->unshown_until_us,
+                                      .contradicted = heard->contradicted};
+    }
+}
+
 void hearing_release(struct poller *poller)
 {
     if (!poller->hearing)
@@ -92,6 +107,12 @@ void hearing_release(struct poller *poller)
 usec_t hearing_patience_us(const struct device_config *device)
 {
     return MAX(MAX(device->max_age_us, 3 * device->interval_us), SEC);
+}
+
+/* The config gives the value of a setting that the other master does not read. */
+static bool is_stated(const struct point *point)
+{
+    return point->formula && expr_constant(point->formula, &(struct decimal){0});
 }
 
 static bool is_same(const struct point *point, const uint16_t *a, const uint16_t *b)
@@ -109,7 +130,7 @@ static void take_words(struct hearing *hearing, const struct point *point, const
 
     if (is_same(point, words, heard->written))
         heard->unshown_until_us = 0;
-    if (read_us < heard->unshown_until_us)
+    if (read_us < heard->unshown_until_us || heard->contradicted)
         heard->steady_from = 0;
     else if (changed || !heard->steady_from || read_us - heard->read_us > trust_us)
         heard->steady_from = hearing->reads;
@@ -170,6 +191,8 @@ static void decode_if_confirmed(struct hearing *hearing, const struct point *poi
             &(struct decimal){0});
     if (heard->lacks)
         return;
+    if (heard->contradicted)
+        value.quality = quality_invalid;
 
     usec_t wall_us = wall_clock_us() - (station_now(poller->station) - heard->read_us);
     value.quality = total_guard(poller, point, value.quality,
@@ -204,12 +227,6 @@ static bool starts_over(struct hearing *hearing, struct span span, uint64_t sinc
     return false;
 }
 
-/* The config gives the value of a setting that the other master does not read. */
-static bool is_stated(const struct point *point)
-{
-    return point->formula && expr_constant(point->formula, &(struct decimal){0});
-}
-
 void hearing_take_read(struct poller *poller, struct span span, const struct pdu *reply,
                        usec_t read_us)
 {
@@ -240,6 +257,25 @@ void hearing_take_read(struct poller *poller, struct span span, const struct pdu
     timer_after(&hearing->round_end, ROUND_END_US);
 }
 
+static void check_stated(struct hearing *hearing, const struct point *point)
+{
+    struct heard_point *heard = heard_of(hearing, point);
+    struct decimal stated, written;
+    bool agrees = expr_constant(point->formula, &stated) &&
+                  value_count(point, heard->written, &written) &&
+                  decimal_compare(stated, written) == 0;
+
+    if (!agrees && !heard->contradicted)
+        log_about(
+            &hearing->poller->station->subject, LOG_WARNING,
+            "the other master has written %s, and not with the value that the config states; what "
+            "rests on it is null until you correct that",
+            point->name);
+    heard->contradicted = !agrees;
+    if (!agrees)
+        heard->steady_from = 0;
+}
+
 /* Unless the write leaves the point as it is, nothing may rest on it until it shows that. */
 static void expect(struct hearing *hearing, const struct point *point, const struct pdu *write,
                    struct span span)
@@ -257,7 +293,9 @@ static void expect(struct hearing *hearing, const struct point *point, const str
          at++)
         heard->written[at - target.start] =
             pdu_written_word(write, at - span.start, heard->written[at - target.start]);
-    if (pending || !heard->read || !is_same(point, heard->written, heard->words)) {
+    if (is_stated(point))
+        check_stated(hearing, point);
+    else if (pending || !heard->read || !is_same(point, heard->written, heard->words)) {
         heard->steady_from = 0;
         heard->unshown_until_us = now + UNSHOWN_US;
     }

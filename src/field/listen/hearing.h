@@ -22,5 +22,7 @@ usec_t hearing_patience_us(const struct device_config *device);
 /* Words which points have no value for want of a read. False if there are none. */
 bool hearing_diagnose(const struct poller *poller, struct error *out);
 
-/* Forgets all that has been heard. */
+/* The device is offline, so what has been read of it no longer counts. */
+void hearing_restart(struct poller *poller);
+
 void hearing_release(struct poller *poller);

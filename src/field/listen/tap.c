@@ -22,7 +22,7 @@ struct tap {
 static struct poller *poller_of(struct station *station)
 {
     if (station->health == HEALTH_OFFLINE)
-        hearing_release(station->poller);
+        hearing_restart(station->poller);
     return station->poller;
 }
 

@@ -110,6 +110,15 @@ void totals_written(struct poller *poller, const struct span *span)
             poller->totals[i].reset_by_us = record_now(poller->record) + RESET_US;
 }
 
+void totals_excuse(struct poller *poller, size_t input, usec_t until_us)
+{
+    for (struct total *total = poller->totals;
+         total && total < poller->totals + poller->total_count; total++)
+        for (size_t i = 0; i < total->point->input_count; i++)
+            if (total->point->inputs[i] == input)
+                total->reset_by_us = MAX(total->reset_by_us, until_us);
+}
+
 void total_interrupt(struct poller *poller, const struct point *point)
 {
     if (point->total)

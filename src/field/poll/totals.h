@@ -22,6 +22,9 @@ const char *total_guard(struct poller *poller, const struct point *point, const 
 /* A write has ended that may reset those in `span`, or with NULL any. */
 void totals_written(struct poller *poller, const struct span *span);
 
+/* A fall stands until then, of the computed totals that rest on the point at index `input`. */
+void totals_excuse(struct poller *poller, size_t input, usec_t until_us);
+
 /* The point has no reading. If it is a total, its count is remembered; but a fall has not been seen
  * to last, and an earlier write no longer explains one. */
 void total_interrupt(struct poller *poller, const struct point *point);

@@ -174,13 +174,14 @@ static usec_t look_every_us(const struct port *port)
                                   : LOOK_EVERY_US;
 }
 
-static void note_lag(struct port *port, bool emptied)
+static void note_lag(struct port *port, bool got_any, bool emptied)
 {
     usec_t now = monotonic_us();
 
     /* A slave must reckon with the earliest that they can have come. */
-    port->carrier.lag_us =
-        MAX(now - port->looked_us - (port->config->is_slave ? 0 : LOOK_EVERY_US), 0);
+    if (got_any)
+        port->carrier.lag_us =
+            MAX(now - port->looked_us - (port->config->is_slave ? 0 : LOOK_EVERY_US), 0);
     if (emptied)
         port->looked_us = now;
 }
@@ -196,7 +197,7 @@ static void drain(struct carrier *carrier)
 
     ssize_t got = stream_read(&port->stream, bytes, sizeof(bytes));
     if (port->looked_us)
-        note_lag(port, got < (ssize_t)sizeof(bytes) / 2);
+        note_lag(port, got > 0, got < (ssize_t)sizeof(bytes) / 2);
     if (got < 0) {
         lose(port, port->stream.error);
     } else if (got > 0) {
@@ -363,6 +364,11 @@ static void opened(void *owner, struct port_task *task)
 
     port->task = NULL;
     port->context = port->context ?: tls_context_hold(task->context);
+    /* The system's certificates may be brought up to date at any time. */
+    if (!task->succeeded && config->tls && !config->tls->ca_file) {
+        tls_context_free(port->context);
+        port->context = NULL;
+    }
     if (!task->succeeded) {
         port->trouble = task->error;
         if (config->host)

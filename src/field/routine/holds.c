@@ -78,7 +78,7 @@ static void note_fallback(struct hold *hold, const struct job *job)
                   (job->error == JOB_EXPIRED || job->error == JOB_BUSY ||
                    job->error == JOB_OFFLINE || job->error == JOB_CANCELLED);
 
-    if (unsent && hold->jobs->station->health != HEALTH_OFFLINE)
+    if (unsent && hold->jobs->station->health != HEALTH_OFFLINE && !hold->jobs->station->stopping)
         timer_after(&hold->timer, FALLBACK_AGAIN_US);
     else
         deactivate(hold);
@@ -128,7 +128,7 @@ static void note_set(struct hold *hold, const struct job *job)
                   hold->point->name);
         forget_value(hold);
     }
-    if (written || (hold->state == HOLD_IDLE && job->error == JOB_NO_REPLY)) {
+    if (written || (hold->state != HOLD_LEASED && job->error == JOB_NO_REPLY)) {
         hold->state = HOLD_LEASED;
         hold->lease_end_us = time_after_us(now, hold->config->lease_us);
     }

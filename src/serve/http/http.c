@@ -110,10 +110,11 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
         add_client(http, fd, peer);
 }
 
-static void secured(void *owner, int fd, SSL *session, const struct endpoint *peer)
+static void secured(void *owner, int fd, SSL *session, const struct endpoint *peer,
+                    usec_t accepted_us)
 {
     struct http *http = owner;
-    int plain_fd = relay_open(&http->relays, http->gateway->loop, fd, session);
+    int plain_fd = relay_open(&http->relays, http->gateway->loop, fd, session, accepted_us);
 
     if (plain_fd >= 0)
         add_client(http, plain_fd, peer);

@@ -118,13 +118,13 @@ static void make_room(struct list *relays)
             close_relay(relay);
 }
 
-int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session)
+int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session, usec_t accepted_us)
 {
     struct relay *relay = xalloc(1, sizeof(*relay));
     int pair[2] = {-1, -1};
 
     make_room(relays);
-    relay->client.read_us = monotonic_us();
+    relay->client.read_us = accepted_us;
     list_prepend(relays, &relay->link);
     timer_init(&relay->linger, loop_clock(loop), close_relay, relay);
     stream_init(&relay->client.stream, loop, STREAM_SOCKET, client_ready, relay);

@@ -7,7 +7,7 @@
 
 /* Takes over the socket and the session, and joins `relays` until either side closes. Returns the
  * plain socket, which is the caller's, or -1. */
-int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session);
+int relay_open(struct list *relays, struct loop *loop, int fd, SSL *session, usec_t accepted_us);
 
 /* As net_last_heard_us(), for the server's socket, whether or not a relay stands before it. */
 usec_t relay_last_heard_us(const struct list *relays, int fd);

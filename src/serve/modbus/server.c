@@ -92,7 +92,8 @@ static void accepted(void *owner, int fd, const struct endpoint *peer)
 }
 
 /* A reload may have come since it was accepted. */
-static void secured(void *owner, int fd, SSL *session, const struct endpoint *peer)
+static void secured(void *owner, int fd, SSL *session, const struct endpoint *peer,
+                    usec_t accepted_us UNUSED)
 {
     struct caller caller = {*peer, .port = TCP_PORT_TLS};
 

@@ -10,6 +10,8 @@
 #define SENDING_US (250 * MSEC)
 /* Replies to writes that must have had no echo, for that to be sure. One to a read does too. */
 #define WRITES_WITHOUT_ECHO 3
+/* An echo may once be later than this, but not so many times in a row. */
+#define USUAL_ECHO_US (100 * MSEC)
 
 enum slave_state {
     SLAVE_IDLE,
@@ -36,8 +38,10 @@ struct slave {
     enum echo echo;
     uint8_t sent[FRAME_MAX];
     size_t sent_length; /* 0 once its echo has come */
-    usec_t echo_by_us;
-    bool sent_like_request, noise_since_sent;
+    usec_t sent_us;     /* when its last byte has left */
+    bool sent_like_request;
+    bool seems_echoless; /* no noise has come since, and no copy in the usual time */
+    struct log_once echo_said;
     unsigned echoless; /* such replies in a row */
 };
 
@@ -86,26 +90,25 @@ static void answered(struct query *query, const struct pdu *reply)
 static void send_reply(struct slave *slave)
 {
     size_t length = framing_encode(&slave->line.framing, &slave->frame, slave->sent);
-    usec_t sent_us = monotonic_us() + line_time_us(&slave->line.line, length);
 
     slave->state = SLAVE_IDLE;
     slave->sent_length = length;
     slave->sent_like_request = pdu_check_request(&slave->frame.pdu) == 0;
-    slave->noise_since_sent = false;
-    slave->echo_by_us = sent_us + MAX(SENDING_US, slave->line.timeout_us / 2);
-    timer_at(&slave->sending, sent_us + SENDING_US);
+    slave->seems_echoless = true;
+    slave->sent_us = monotonic_us() + line_time_us(&slave->line.line, length);
+    timer_at(&slave->sending, slave->sent_us + SENDING_US);
     slave->carrier->send(slave->carrier, slave->sent, length);
 }
 
 /* The next request has come and ended, so the last reply has had all its time to come back. */
 static void learn_no_echo(struct slave *slave)
 {
-    if (slave->sent_length == 0 || slave->noise_since_sent)
+    if (!slave->seems_echoless)
         slave->echoless = 0;
     else if (slave->echo == ECHO_UNKNOWN &&
              (++slave->echoless == WRITES_WITHOUT_ECHO || !slave->sent_like_request))
         slave->echo = ECHO_ABSENT;
-    slave->sent_length = 0;
+    slave->seems_echoless = false;
 }
 
 static void start_query(struct slave *slave)
@@ -149,32 +152,35 @@ static void step(void *owner)
     }
 }
 
-static bool begins_like_reply(const struct slave *slave, const struct heard *heard)
+static usec_t echo_delay_us(const struct slave *slave, const struct heard *heard)
 {
-    return slave->sent_length > 0 &&
-           memcmp(heard->bytes, slave->sent, MIN(heard->size, slave->sent_length)) == 0;
+    return heard->ended_us - slave->carrier->lag_us - slave->sent_us;
 }
 
 static bool may_be_echo(void *owner, const struct heard *heard)
 {
     const struct slave *slave = owner;
 
-    return slave->echo != ECHO_ABSENT && begins_like_reply(slave, heard);
+    if (!slave->carrier || slave->echo == ECHO_ABSENT ||
+        (slave->echo == ECHO_UNKNOWN &&
+         echo_delay_us(slave, heard) > MAX(SENDING_US, slave->line.timeout_us / 2)))
+        return false;
+    return slave->sent_length > 0 &&
+           memcmp(heard->bytes, slave->sent, MIN(heard->size, slave->sent_length)) == 0;
 }
 
 /* The echo of the reply to a single write looks like that write again. So until it is known that
  * the adapter has no echo, the first copy that comes soon is taken for one. */
 static bool take_echo(struct slave *slave, const struct heard *heard)
 {
-    if (heard->size != slave->sent_length || !begins_like_reply(slave, heard))
-        return false;
-    if (!slave->sent_like_request)
-        slave->echo = ECHO_PRESENT;
-    if (slave->echo == ECHO_ABSENT ||
-        (slave->echo == ECHO_UNKNOWN &&
-         heard->ended_us - slave->carrier->lag_us > slave->echo_by_us))
+    if (heard->size != slave->sent_length || !may_be_echo(slave, heard))
         return false;
     slave->sent_length = 0;
+    slave->seems_echoless &= echo_delay_us(slave, heard) > USUAL_ECHO_US;
+    if (slave->echo == ECHO_UNKNOWN)
+        log_complain(&slave->echo_said, &slave->subject,
+                     "a write has come again at once, and is taken for the adapter's echo; set "
+                     "\"echo: true\" on this port, or false if the master repeats its writes");
     return true;
 }
 
@@ -185,12 +191,17 @@ static void take_heard(void *owner, const struct heard *heard)
 
     if (heard->kind == HEARD_NOISE) {
         slave->status.noise_bytes += heard->size;
-        slave->noise_since_sent = true;
+        slave->seems_echoless = false;
         return;
     }
+    if (!slave->carrier || !config || !config->units[heard->frame.address])
+        return;
+    /* Nobody else replies from our addresses. */
+    if (heard->kind == HEARD_REPLY && pdu_check_request(&heard->frame.pdu) != 0)
+        slave->echo = ECHO_PRESENT;
     /* Behind noise and with no gap, it may be a part of the data of a damaged frame. */
-    if (!slave->carrier || take_echo(slave, heard) || heard->kind != HEARD_REQUEST || !config ||
-        !config->units[heard->frame.address] || heard->frame.pdu.bytes[0] & PDU_EXCEPTION_BIT ||
+    if (take_echo(slave, heard) || heard->kind == HEARD_REPLY ||
+        heard->frame.pdu.bytes[0] & PDU_EXCEPTION_BIT ||
         (heard->after_noise && heard->gap_us < line_silence_us(&slave->line.line)))
         return;
     drop_request(slave);
@@ -246,6 +257,7 @@ static void opened(void *owner, struct carrier *carrier)
                   : slave->line.no_echo ? ECHO_ABSENT
                                         : ECHO_UNKNOWN;
     slave->sent_length = 0;
+    slave->seems_echoless = false;
     slave->status.trouble = NULL;
 }
 

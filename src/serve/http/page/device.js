@@ -28,14 +28,15 @@ export function deviceView(name) {
   const where = make('p', 'muted'), diagnosis = make('p'), readOnly = make('p', 'notice');
   const missing = make('p', 'notice warn', `The gateway has no device named ${name}.`);
   const traffic = make('a', {href: `#traffic=${encodeURIComponent(name)}`}, 'Its traffic');
+  const counters = make('section', 'panel counters',
+    make('div', 'heading', make('h2', {}, 'Exchanges'), traffic), facts.element);
   const body = make('div', 'stack device',
     make('div', 'title', make('h1', {}, name), pill.element, stops.element),
     where, diagnosis, leading.element,
     make('div', 'columns',
       make('div', 'stack controls', readOnly, commands.element),
       make('div', 'stack points', live.element, settings.element),
-      make('section', 'panel counters',
-        make('div', 'heading', make('h2', {}, 'Exchanges'), traffic), facts.element)));
+      counters));
 
   return {
     element: make('div', {}, missing, body),
@@ -51,6 +52,7 @@ export function deviceView(name) {
       const age = health.age_s === undefined ? 'never' : `${duration(health.age_s)} ago`;
 
       pill.update(health);
+      counters.hidden = Boolean(health.computed);
       setText(where, [device.description, whereabouts(health),
         device.unit_id && `Modbus TCP unit ${device.unit_id}`].filter(Boolean).join(' · '));
       setText(diagnosis, health.diagnosis ?? '');

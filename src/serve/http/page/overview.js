@@ -117,7 +117,7 @@ function busPanel({name}) {
       make('div', 'load', make('span', 'muted', 'Load'), meter, load), facts.element),
     update(/** @type {import('./types.js').Bus} */ bus) {
       setText(where, [bus.port, bus.line, bus.protocol, bus.listen_only && 'listens only',
-        bus.learned && `${bus.learned.length} learned reads`].filter(Boolean).join(' · '));
+        bus.learned && `learned reads: ${bus.learned.length}`].filter(Boolean).join(' · '));
       setText(state, bus.open ? 'open' : 'not open');
       state.className = `pill health ${!bus.open ? 'bad' : bus.diagnosis ? 'warn' : 'good'}`;
       setText(load, `${Math.round(bus.load * 100)} %`);

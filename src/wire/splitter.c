@@ -45,9 +45,18 @@ struct odd_frame {
     size_t strays, size;
 };
 
+/* Whether they are a few bytes of a line that is held low or high, as while a driver switches. */
+static bool are_blank(const uint8_t *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        if (bytes[i] != 0 && bytes[i] != UINT8_MAX)
+            return false;
+    return length <= STRAY_BYTES_MAX;
+}
+
 static bool find_odd_frame(const uint8_t *bytes, size_t length, struct odd_frame *odd)
 {
-    for (odd->strays = 0; odd->strays <= STRAY_BYTES_MAX; odd->strays++) {
+    for (odd->strays = 0; odd->strays < length && are_blank(bytes, odd->strays); odd->strays++) {
         uint16_t crc = RTU_CRC_START;
 
         for (odd->size = 1;
@@ -59,7 +68,7 @@ static bool find_odd_frame(const uint8_t *bytes, size_t length, struct odd_frame
     return false;
 }
 
-/* Noise has a good CRC at some length by chance, so odd frames count only if they are all of it. */
+/* Some part of noise has a good CRC by chance, so odd frames count only if they are all of it. */
 static void hand_over_noise(struct splitter *splitter)
 {
     struct odd_frame odd[ODD_FRAMES_MAX];
@@ -70,7 +79,7 @@ static void hand_over_noise(struct splitter *splitter)
            find_odd_frame(splitter->held + end, splitter->noise - end, &odd[count]);
          count++)
         end += odd[count].strays + odd[count].size;
-    if (splitter->noise - end > STRAY_BYTES_MAX)
+    if (!are_blank(splitter->held + end, splitter->noise - end))
         count = 0;
     for (size_t i = 0; i < count; i++) {
         heard.kind = HEARD_NOISE;

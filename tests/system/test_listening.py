@@ -34,26 +34,37 @@ def listen(rig, port, **keys):
 def test_mbpolls_reads_become_values_and_nothing_is_ever_sent(rig):
     wire, ours, theirs = shared_line(rig)
     listen(rig, ours)
-    master = rig.spawn(*MBPOLL, '-a', '1,2', '-r', 10, '-c', 4, '-l', 20, theirs)
+    scada = rig.scada()
+
+    def mbpoll(*arguments):
+        # Each runs to its end: one that was killed would leave a reply for the next to find.
+        subprocess.run([*MBPOLL, '-1', theirs, *arguments], check=True, capture_output=True)
+
+    def poll():
+        mbpoll('-a', '1,2', '-r', '10', '-c', '4')
+
+    def poll_until_heard(word):
+        until(lambda: poll() or scada.read(1, 11) == [word])
+        poll()  # Only its next cycle shows what the master does not read.
+
+    poll_until_heard(11)
     state = rig.mqtt.latest('tank/state', lambda message: message['values']['a'] == 10)
     assert (state['values']['b'], state['quality']) == (1.1, {'far': 'unheard'})
     rig.sim.command('poke d1 11 250')
+    poll_until_heard(250)
     rig.mqtt.values('tank', b=25)
 
-    scada = rig.scada()
     assert scada.read(1, 11, 3) == [250, 12, 13]
     assert [scada.read(1, 150), scada.read(2, 10), scada.write(1, 10, 5)] == [0x0B, 0x0A, 0x01]
     assert 'listen_only' in rig.mqtt.set('tank', 'a', 5)['message']
     assert '250' in rig.cli('get', 'tank', '--register', 11).stdout
     assert 'only listens' in rig.cli('get', 'tank', '--register', 150).stderr
 
-    master.stop()
-    until(lambda: (stats := rig.sim.stats())['requests'] == stats['replies'])
-    subprocess.run([*MBPOLL, '-a', '1', '-r', '11', theirs, '7'], check=True, capture_output=True)
+    mbpoll('-a', '1', '-r', '11', '7')
     until(lambda: scada.read(1, 11) == 0x0B)
     rig.config['buses']['line1']['timeout'] = '9s'
     rig.reload()
-    rig.spawn(*MBPOLL, '-a', 1, '-r', 10, '-c', 4, '-l', 20, theirs)
+    poll_until_heard(7)
     rig.mqtt.values('tank', b=0.7)
     assert rig.gateway.stop() == 0 and wire.sent[ours] == b''
 

@@ -139,6 +139,24 @@ TEST(a_damaged_reply_costs_only_itself_but_a_damaged_request_that_looks_like_one
     }
 }
 
+TEST(a_damaged_request_is_owed_even_if_a_part_of_it_has_a_good_crc)
+{
+    /* The middle five bytes of the first, and all of the second, which is cut short. */
+    static const char *const damaged[] = {"02 03 0002 0001 8439", "02 03 0000 F19C"};
+
+    for (size_t i = 0; i < ARRAY_SIZE(damaged); i++) {
+        struct other_line *line = other_line_new("rtu", "d: {address: 2, " TWO_POINTS "}");
+        uint8_t bytes[8];
+
+        exchange(line, "02 03 0000 0001", "02 03 02 0001");
+        other_line_carry(line, bytes, from_hex(damaged[i], bytes));
+        other_line_wait(line, 200 * MSEC);
+        exchange(line, "02 03 0009 0001", "02 03 02 0001");
+        assert_false(is_cached(line, 9, 1));
+        other_line_free(line);
+    }
+}
+
 TEST(a_link_that_comes_to_lag_by_a_whole_request_gives_no_value)
 {
     struct other_line *line = line_with(TWO_POINTS);
@@ -310,6 +328,7 @@ int main(void)
         cmocka_unit_test(a_start_in_the_middle_of_a_request_is_not_forgotten),
         cmocka_unit_test(
             a_damaged_reply_costs_only_itself_but_a_damaged_request_that_looks_like_one_is_owed),
+        cmocka_unit_test(a_damaged_request_is_owed_even_if_a_part_of_it_has_a_good_crc),
         cmocka_unit_test(a_link_that_comes_to_lag_by_a_whole_request_gives_no_value),
         cmocka_unit_test(each_value_of_a_register_is_heard_even_if_its_reply_begins_like_a_request),
         cmocka_unit_test(a_vendors_function_is_no_noise_and_may_be_a_write),

@@ -207,6 +207,8 @@ static bool begins_like_reply(const struct pairing *pairing, const struct frame 
 
 static void take_request(struct pairing *pairing, const struct heard *heard)
 {
+    bool well_formed = pdu_check_request(&heard->frame.pdu) == 0;
+
     /* The reply to a single write looks like its retry, so both count as unanswered. */
     if (answers(pairing, heard) && pdu_reply_repeats(&pairing->request.pdu)) {
         struct sending sending = sending_of(pairing);
@@ -233,10 +235,12 @@ static void take_request(struct pairing *pairing, const struct heard *heard)
     book_unread(pairing, heard->frame.address);
     pairing->request = heard->frame;
     pairing->asked_us = heard->ended_us;
-    pairing->awaiting = heard->frame.address != MODBUS_BROADCAST_ADDRESS &&
-                        pdu_check_request(&heard->frame.pdu) == 0;
-    if (pdu_check_request(&heard->frame.pdu) == 0)
+    pairing->awaiting = well_formed && heard->frame.address != MODBUS_BROADCAST_ADDRESS;
+    /* An ill-formed request may be the start of a good one, with a CRC that holds by chance. */
+    if (well_formed)
         pairing->timeout_us = pairing->events->asked(pairing->owner, &pairing->request);
+    else
+        ledger_unheard(pairing->ledger, heard->frame.address, 1);
 }
 
 /* Whether it has the length and the head of the awaited reply, which is all that is owed. */

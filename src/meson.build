@@ -30,7 +30,7 @@ core = declare_dependency(
 field = declare_dependency(
   dependencies: core,
   link_with: static_library('field',
-    'points/baseline.c', 'points/checks.c', 'points/store.c',
+    'points/age.c', 'points/baseline.c', 'points/checks.c', 'points/store.c',
     'field/device.c', 'field/diagnosis.c', 'field/identify.c', 'field/learn.c', 'field/links.c',
     'field/plant.c', 'field/reload.c', 'field/survey.c',
     'field/routine/holds.c', 'field/routine/timetable.c',

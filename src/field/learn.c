@@ -171,7 +171,7 @@ void learner_note(struct station *station, struct span span)
     habit->asked_us = now;
     habit->asks += !is_learned(habit);
 
-    usec_t time_us = is_learned(habit) ? due_us(learner, habit, now) : USEC_NEVER;
+    usec_t time_us = due_us(learner, habit, now);
     if (!learner->polled &&
         (!timer_running(&learner->timer) || time_us < learner->timer.deadline_us))
         timer_at(&learner->timer, time_us);

@@ -1,4 +1,5 @@
 #include "serve/modbus/query.h"
+#include "serve/emit.h"
 
 #include <stdio.h>
 
@@ -169,4 +170,11 @@ void query_withdraw(struct query *query)
     if (query->setting)
         device_withdraw_job(query->setting, query);
     query->setting = NULL;
+}
+
+void query_counters_emit(const struct query_counters *counters, struct buf *out)
+{
+    emit_count(out, "cached", counters->cached);
+    emit_count(out, "forwarded", counters->forwarded);
+    emit_count(out, "refused", counters->refused);
 }

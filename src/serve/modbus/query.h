@@ -2,11 +2,15 @@
  * docs/modbus-tcp.md has the table. A client has one query, for one request at a time. */
 #pragma once
 
+#include "base/buf.h"
 #include "field/plant.h"
 
 struct query_counters {
     uint64_t cached, forwarded, refused;
 };
+
+/* Adds them to an object of the status. */
+void query_counters_emit(const struct query_counters *counters, struct buf *out);
 
 struct query {
     struct plant *plant;

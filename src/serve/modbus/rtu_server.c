@@ -70,9 +70,7 @@ static void add_status(const void *self, struct buf *out)
         emit_text(out, "name", status.line->name);
         emit_text(out, "port", status.line->port);
         emit_bool(out, "open", status.open);
-        emit_count(out, "cached", status.counters.cached);
-        emit_count(out, "forwarded", status.counters.forwarded);
-        emit_count(out, "refused", status.counters.refused);
+        query_counters_emit(&status.counters, out);
         emit_count(out, "dropped", status.dropped);
         emit_count(out, "noise_bytes", status.noise_bytes);
         emit_text(out, "diagnosis", status.trouble);

@@ -218,9 +218,7 @@ static void add_status(const void *self, struct buf *out)
         return;
     emit_open(out, "modbus_tcp", '{');
     emit_count(out, "clients", server->clients.count);
-    emit_count(out, "cached", server->clients.counters.cached);
-    emit_count(out, "forwarded", server->clients.counters.forwarded);
-    emit_count(out, "refused", server->clients.counters.refused);
+    query_counters_emit(&server->clients.counters, out);
     if (server->handshakes.context)
         emit_count(out, "failed_handshakes", server->handshakes.failures);
     emit_close(out, '}');

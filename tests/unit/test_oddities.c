@@ -431,6 +431,19 @@ static void confirm_writes(struct fake_line *fake UNUSED, const struct frame *re
     *reply = request->pdu;
 }
 
+TEST(a_set_before_the_first_read_does_not_report_the_old_value)
+{
+    struct fake_line *fake = fake_line_new(config_of(
+        ONE_DEVICE("writable: true, points: {s: {register: 10, group: settings, access: rw}}")));
+    int64_t read_back = -1;
+
+    fake->slaves[1].lag_us = 400 * MSEC;
+    start_set(fake, "s", "77", &read_back);
+    clock_advance(&fake->clock, 2 * SEC);
+    assert_int_equal(read_back, 77);
+    fake_line_free(fake);
+}
+
 TEST(a_set_of_a_bit_does_not_undo_a_mask_write_that_shows_late)
 {
     struct fake_line *fake = fake_line_new(config_of(ONE_DEVICE(
@@ -910,10 +923,11 @@ int main(void)
         cmocka_unit_test(a_setting_that_shows_late_is_read_again_and_no_bit_of_it_is_lost),
         cmocka_unit_test(
             a_set_of_a_bit_waits_for_the_last_write_even_if_the_register_was_not_as_cached),
+        cmocka_unit_test(a_set_before_the_first_read_does_not_report_the_old_value),
+        cmocka_unit_test(a_set_of_a_bit_does_not_undo_a_mask_write_that_shows_late),
         cmocka_unit_test(
             a_set_of_an_eeprom_point_is_not_spared_for_a_value_that_it_only_still_shows),
         cmocka_unit_test(a_set_waits_for_the_unit_of_its_limit),
-        cmocka_unit_test(a_set_of_a_bit_does_not_undo_a_mask_write_that_shows_late),
         cmocka_unit_test(
             a_scale_that_is_in_force_before_it_shows_gives_no_wrong_value_and_no_wrong_write),
         cmocka_unit_test(

@@ -142,7 +142,8 @@ bool cache_store(struct poller *poller, size_t index, const struct pdu *reply)
 
     pdu_get_read_reply(reply, block->span, words);
     if (poller->unshown_count > 0)
-        unshown_compare(poller, block->span, words, read->words);
+        unshown_compare(poller, block->span, words,
+                        read->cache == CACHE_EMPTY ? NULL : read->words);
     if (read->cache == CACHE_EMPTY || memcmp(words, read->words, size) != 0) {
         for (size_t i = 0; block->is_source && i < block->point_count; i++) {
             const struct point *point = &poller->profile->points[block->points[i]];

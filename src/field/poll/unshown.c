@@ -94,7 +94,7 @@ void unshown_compare(struct poller *poller, struct span span, const uint16_t *wo
         size_t at = (size_t)(entry->span.start - span.start);
 
         entry->ended = words[at] == entry->word && !entry->follows_another;
-        entry->unchanged = words[at] != entry->word && words[at] == before[at];
+        entry->unchanged = words[at] != entry->word && (!before || words[at] == before[at]);
     }
     drop_ended(poller);
 }

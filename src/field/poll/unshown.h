@@ -9,7 +9,8 @@
 void unshown_add(struct poller *poller, const struct pdu *write, unsigned first, struct span part,
                  const uint16_t *shown);
 
-/* The registers of `span` have been read as `words`. They were last read as `before`. */
+/* The registers of `span` have been read as `words`. They were last read as `before`.
+ * If that is NULL, whatever differs from the write may be the old value. */
 void unshown_compare(struct poller *poller, struct span span, const uint16_t *words,
                      const uint16_t *before);
 
